@@ -1,0 +1,98 @@
+//! Self-contained jobs, and the pool that runs them.
+//!
+//! A job's input and output are serialisable, so whatever serves the [`Queue`] may run it in this
+//! process or in another. The searches see only [`Pool`] and [`Ticket`].
+
+mod queue;
+
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub use queue::{Priority, Queue, Ticket};
+
+/// A piece of work whose output depends on its own fields alone.
+pub trait Job: Serialize + DeserializeOwned + Send + 'static {
+    /// Names the job's type to another process.
+    const KIND: &'static str;
+    type Output: Serialize + DeserializeOwned + Send + 'static;
+    fn run(self) -> Self::Output;
+}
+
+/// Runs jobs on some number of workers.
+pub struct Pool {
+    queue: Arc<Queue>,
+    workers: usize,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Pool {
+    /// A pool of `count` threads (0: one for each core), of which the waiting caller is one.
+    pub fn threads(count: usize) -> Self {
+        let count = if count == 0 { cores() } else { count };
+        let queue = Arc::new(Queue::new(true));
+        // A thread that the system refuses only leaves more for the others.
+        let threads = (1..count)
+            .map_while(|_| {
+                let queue = Arc::clone(&queue);
+                thread::Builder::new().spawn(move || queue.serve()).ok()
+            })
+            .collect();
+        Self {
+            queue,
+            workers: count,
+            threads,
+        }
+    }
+
+    /// How many jobs run at once.
+    pub fn workers(&self) -> usize {
+        self.workers
+    }
+
+    /// Queues a job. Dropping the ticket cancels it, unless it has started.
+    pub fn submit<J: Job>(&self, job: J, priority: Priority) -> Ticket<J::Output> {
+        self.queue.submit(job, priority)
+    }
+
+    /// The outputs of `jobs` in order. Jobs are drawn lazily, and at most `ahead` are queued at a time.
+    pub fn stream<J: Job>(
+        &self,
+        jobs: impl IntoIterator<Item = J>,
+        ahead: usize,
+    ) -> impl Iterator<Item = J::Output> {
+        let mut jobs = jobs.into_iter().fuse();
+        let mut tickets = std::collections::VecDeque::new();
+        std::iter::from_fn(move || {
+            let room = ahead.max(1) - tickets.len();
+            tickets.extend(
+                jobs.by_ref()
+                    .take(room)
+                    .map(|job| self.submit(job, Priority::Now)),
+            );
+            tickets.pop_front().map(Ticket::wait)
+        })
+    }
+
+    /// The outputs of all `jobs`, in order.
+    pub fn map<J: Job>(&self, jobs: impl IntoIterator<Item = J>) -> Vec<J::Output> {
+        self.stream(jobs, usize::MAX).collect()
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        self.queue.close();
+        for thread in self.threads.drain(..) {
+            // A job's panic has already been passed to whoever waited for it.
+            let _ = thread.join();
+        }
+    }
+}
+
+/// The number of cores that this process may use.
+pub fn cores() -> usize {
+    thread::available_parallelism().map_or(1, usize::from)
+}

@@ -1,0 +1,13 @@
+//! Proves integers prime, and writes certificates that `ecverify` checks.
+#![deny(unsafe_code)]
+
+mod error;
+mod jobs;
+mod methods;
+mod options;
+
+pub use ecprove_schema::Certificate;
+pub use error::{Error, Evidence};
+pub use methods::prove;
+pub use options::{Backend, Checkpoint, Event, Hints, Method, Observer, Options, QuadraticHint};
+pub use rug::Integer;

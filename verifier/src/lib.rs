@@ -1,0 +1,2 @@
+//! Checks ecprove primality certificates.
+#![forbid(unsafe_code)]
