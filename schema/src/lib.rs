@@ -1,7 +1,35 @@
 //! Types and encoding of ecprove primality certificates. Nothing here checks a proof.
+//!
+//! ```
+//! use ecprove_schema::Certificate;
+//!
+//! let certificate = Certificate { n: 97.into(), steps: vec![], note: None };
+//! assert_eq!(Certificate::from_bytes(&certificate.to_cbor())?, certificate);
+//! # Ok::<(), ecprove_schema::DecodeError>(())
+//! ```
 #![forbid(unsafe_code)]
+#![warn(missing_docs)]
 
+mod cbor;
+mod file;
+
+pub use file::{DecodeError, decode_text};
 use rug::Integer;
+
+/// The version of the format that this crate reads and writes.
+pub const VERSION: u64 = 1;
+/// The most bytes in a file.
+pub const MAX_FILE_BYTES: usize = 1 << 30;
+/// The most bits in any n.
+pub const MAX_BITS: u32 = 1 << 25;
+/// The largest degree k of a ring.
+pub const MAX_DEGREE: usize = 64;
+/// The lowest discriminant D.
+pub const MIN_DISCRIMINANT: i64 = -10_000;
+/// The most primes in the order of a `cm` step.
+pub const MAX_CM_PRIMES: usize = 12;
+/// The most bytes in a note.
+pub const MAX_NOTE_BYTES: usize = 4096;
 
 /// A claimed proof that `n` is prime.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,2 +1,124 @@
 //! Checks ecprove primality certificates.
+//!
+//! `Ok` from [`verify`] proves that the certificate's `n` is prime. A [`Rejection`] says nothing
+//! about `n`, only about the certificate. Its labels are those of the format's page.
+//!
+//! ```
+//! use ecverify::{Certificate, Options, verify};
+//!
+//! let file = "d9d9f7a4616ec258270d45fb08a4843092f63a708928ab4ff12ae4cd191959542f6d40000000000000
+//!     0000000000000165737465707381a1656669656c64a36472696e67a261668100657369676d61810065
+//!     6f72646572818202186e67656c656d656e7481c25826c574aa5ef52e7935786b9f6c32952afbc45b3e
+//!     25314f687151aff919fd44817b68444de3f1dd66666f726d617467656370726f76656776657273696f
+//!     6e01";
+//! let mut certificate = Certificate::from_bytes(file.as_bytes())?;
+//! verify(&certificate, &Options::default())?;
+//!
+//! certificate.n += 2;
+//! assert!(verify(&certificate, &Options::default()).is_err());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 #![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod cm;
+mod curve;
+mod ecpp;
+mod field;
+mod hilbert;
+mod lifts;
+mod order;
+mod poly;
+mod ranges;
+mod ring;
+mod schedule;
+mod walk;
+
+use std::{fmt, sync::Arc};
+
+pub use ecprove_schema::{Certificate, DecodeError};
+use rug::Integer;
+
+/// How [`verify`] works. Start from `Options::default()`.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many steps to check at once. 0, the default, means one for each core.
+    pub threads: usize,
+    /// Refuse a certificate with any n of more bits. The default is the format's own limit.
+    pub max_bits: u32,
+    /// Called often, from any thread, with an estimate from 0 to 1 of the work done.
+    pub progress: Option<Arc<dyn Fn(f64) + Send + Sync>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            threads: 0,
+            max_bits: ecprove_schema::MAX_BITS,
+            progress: None,
+        }
+    }
+}
+
+/// Why a certificate was not accepted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rejection {
+    /// The step at fault, counted from 1, if the fault lies in one.
+    pub step: Option<usize>,
+    /// A label such as `"C7"`, or `"range"`, or `"limit"`, which is no verdict on the proof.
+    pub check: &'static str,
+    /// The reason in words.
+    pub reason: &'static str,
+}
+
+impl Rejection {
+    fn at(mut self, step: usize) -> Self {
+        self.step = Some(step);
+        self
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(step) = self.step {
+            write!(f, "step {step}, ")?;
+        }
+        write!(f, "check {}: {}", self.check, self.reason)
+    }
+}
+
+impl std::error::Error for Rejection {}
+
+/// Checks the whole proof. `Ok` proves that `certificate.n` is prime.
+///
+/// Every step's cheap checks run before any step's long ones. The answer does not depend on the
+/// number of threads.
+pub fn verify(certificate: &Certificate, options: &Options) -> Result<(), Rejection> {
+    schedule::check_all(certificate, options)
+}
+
+/// The n of each step, in order. This checks limits, ranges, S1 to S3 and E1, and proves nothing.
+pub fn walk(certificate: &Certificate) -> Result<Vec<Integer>, Rejection> {
+    let walk = || walk::Walk::new(certificate, ecprove_schema::MAX_BITS);
+    // A dry run, so that a false certificate is refused before its numbers fill memory.
+    walk().try_for_each(|claim| claim.map(drop))?;
+    walk().map(|claim| Ok(claim?.n)).collect()
+}
+
+/// The result of one check: nothing, or the reason that it fails.
+type Verdict = Result<(), &'static str>;
+
+fn require(condition: bool, reason: &'static str) -> Verdict {
+    if condition { Ok(()) } else { Err(reason) }
+}
+
+/// Turns a check's reason into a rejection with the check's label.
+fn label(check: &'static str) -> impl Fn(&'static str) -> Rejection {
+    move |reason| Rejection {
+        step: None,
+        check,
+        reason,
+    }
+}

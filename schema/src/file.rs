@@ -1,0 +1,105 @@
+//! What a file holds: CBOR, CBOR as hexadecimal text, or something saved by mistake.
+
+use std::{borrow::Cow, fmt};
+
+use crate::{Certificate, MAX_FILE_BYTES, VERSION, cbor};
+
+/// Why some bytes are not a certificate that this crate reads.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// There is nothing but white space.
+    Empty,
+    /// The file ends in the middle of a certificate.
+    Truncated,
+    /// The file is larger than [`MAX_FILE_BYTES`].
+    TooLarge,
+    /// The certificate has this version of the format, which is not [`VERSION`].
+    Version(u64),
+    /// The file is a certificate of the named program.
+    Foreign(&'static str),
+    /// Anything else, in words.
+    Malformed(String),
+}
+
+impl fmt::Display for DecodeError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Empty => write!(f, "the file is empty"),
+            Self::Truncated => write!(f, "the file is cut short"),
+            Self::TooLarge => write!(f, "the file is past the limit of 1 GiB"),
+            Self::Version(found) => write!(
+                f,
+                "unknown version {found}: this release reads version {VERSION}, a newer one may help"
+            ),
+            Self::Foreign(tool) => write!(f, "this is a {tool} certificate: use `ecprove convert`"),
+            Self::Malformed(reason) => f.write_str(reason),
+        }
+    }
+}
+
+impl std::error::Error for DecodeError {}
+
+impl Certificate {
+    /// The deterministic CBOR encoding, behind the self-describe tag.
+    pub fn to_cbor(&self) -> Vec<u8> {
+        cbor::encode(self)
+    }
+
+    /// Reads CBOR, or CBOR as hexadecimal text. This checks the shape of the data, not its ranges.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, DecodeError> {
+        if bytes.len() > MAX_FILE_BYTES {
+            return Err(DecodeError::TooLarge);
+        }
+        // A certificate starts with the self-describe tag or with a map.
+        if let [0xd9 | 0xa0..=0xbf, ..] = bytes {
+            return cbor::decode(bytes);
+        }
+        let text = decode_text(bytes);
+        let digits: String = text.split_whitespace().collect();
+        if digits.is_empty() {
+            return Err(DecodeError::Empty);
+        }
+        let is_hex = digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+        if is_hex && digits.starts_with(['a', 'A', 'b', 'B', 'd', 'D']) {
+            return cbor::decode(&hex::decode(digits).map_err(|_| DecodeError::Truncated)?);
+        }
+        Err(diagnose(bytes, text.trim_start()))
+    }
+}
+
+/// Reads text in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Without one, the
+/// first character must be ASCII. What cannot be read becomes U+FFFD.
+pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
+    let (width, big_endian) = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => (4, false),
+        [0, 0, ..] => (4, true),
+        [0xff, 0xfe, ..] | [_, 0, ..] => (2, false),
+        [0xfe, 0xff, ..] | [0, ..] => (2, true),
+        [0xef, 0xbb, 0xbf, text @ ..] | text => return String::from_utf8_lossy(text),
+    };
+    let append = |code: u32, byte: &u8| code * 256 + u32::from(*byte);
+    let codes = bytes.chunks(width).map(|unit| match big_endian {
+        true => unit.iter().fold(0, append),
+        false => unit.iter().rfold(0, append),
+    });
+    let characters = codes.map(|code| char::from_u32(code).unwrap_or('\u{fffd}'));
+    characters.skip_while(|&c| c == '\u{feff}').collect()
+}
+
+/// Names what a file is, given that it is neither CBOR nor hexadecimal CBOR.
+fn diagnose(bytes: &[u8], text: &str) -> DecodeError {
+    let reason = match bytes {
+        [0x1f, 0x8b, ..] => "the file is compressed with gzip: unpack it first",
+        _ if text.contains("[PRIMO") => return DecodeError::Foreign("Primo"),
+        _ if text.contains("[MPU") => return DecodeError::Foreign("Math::Prime::Util"),
+        _ if text.starts_with('[') => return DecodeError::Foreign("PARI/GP"),
+        _ if text.starts_with('<') => "the file is a web page: download the raw file",
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {
+            "the file is UTF-16 text, as PowerShell's `>` makes of binary output: use `ecprove -o`"
+        }
+        _ if text.contains("ecprove") => "the file is not CBOR: was it saved or copied as text?",
+        _ => "the file is not a certificate: it is neither CBOR nor CBOR in hexadecimal",
+    };
+    DecodeError::Malformed(reason.to_owned())
+}

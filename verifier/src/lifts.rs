@@ -1,0 +1,83 @@
+//! The residue lifts: every small β in O that is congruent to a power of λ.
+
+use std::collections::BTreeSet;
+
+use ecprove_schema::{Cm, Quadratic};
+use rug::{Complete, Integer};
+
+use crate::order;
+
+/// Four times the inner product whose square is the norm: t·t′ − D·v·v′.
+pub fn dot(d: i64, [t, v]: &Quadratic, [t2, v2]: &Quadratic) -> Integer {
+    (t * t2).complete() - (v * v2).complete() * d
+}
+
+/// The list, in order, for the classes λ^i. It needs C4, and is `None` if two q share a factor.
+pub fn lifts(n: &Integer, step: &Cm, m: &Integer, classes: &[Integer]) -> Option<Vec<Quadratic>> {
+    let bound = n.sqrt_ref().complete() * 4u32;
+    let mut found = BTreeSet::new();
+    for root in roots(step, m)? {
+        // The (t, v) with (t + v·root)/2 ≡ 0 mod m.
+        let lattice = [[(m * 2u32).complete(), 0.into()], [-root, 1.into()]];
+        let basis = reduce(step.d, lattice);
+        for [t, v] in classes.iter().flat_map(|class| candidates(&basis, class)) {
+            // With v < 0, the conjugate is a lift for −root.
+            let lift = [t, v.abs()];
+            if dot(step.d, &lift, &lift) <= bound {
+                found.insert(lift);
+            }
+        }
+    }
+    Some(found.into_iter().collect())
+}
+
+/// One of each pair ±r′: `root`, with its sign changed at any of the primes but the first.
+fn roots(step: &Cm, m: &Integer) -> Option<Vec<Integer>> {
+    let mut roots = vec![step.root.clone()];
+    for factor in step.order.chunks(1).skip(1) {
+        let power = order::product(factor);
+        let rest = (m / &power).complete();
+        // 1 modulo this prime's power, and 0 modulo the others.
+        let selector = rest.clone().invert(&power).ok()? * rest;
+        let change = selector * &step.root % m * 2u32;
+        roots.extend(roots.clone().into_iter().map(|root| root - &change));
+    }
+    Some(roots)
+}
+
+/// u − c·w.
+fn subtract([t, v]: &Quadratic, c: &Integer, w: &Quadratic) -> Quadratic {
+    [(t - c * &w[0]).complete(), (v - c * &w[1]).complete()]
+}
+
+/// Gauss's reduction of a basis.
+fn reduce(d: i64, [mut long, mut short]: [Quadratic; 2]) -> [Quadratic; 2] {
+    loop {
+        let length = dot(d, &short, &short);
+        let (c, _) = dot(d, &long, &short).div_rem_round(length.clone());
+        long = subtract(&long, &c, &short);
+        if dot(d, &long, &long) >= length {
+            return [short, long];
+        }
+        std::mem::swap(&mut long, &mut short);
+    }
+}
+
+/// The nine members of a class that are nearest to zero in the coordinates of a reduced basis.
+///
+/// There xu + yw has norm at least ¾m·max(x², y²). A lift has norm below m, so both its coordinates
+/// are below 1.16 in absolute value, and those of all other members are not.
+fn candidates([u, w]: &[Quadratic; 2], class: &Integer) -> Vec<Quadratic> {
+    let target = [(class * 2u32).complete(), 0.into()];
+    let determinant = (&u[0] * &w[1]).complete() - &u[1] * &w[0];
+    let (x, _) = (&target[0] * &w[1])
+        .complete()
+        .div_rem_round(determinant.clone());
+    let (y, _) = (&target[0] * &u[1]).complete().div_rem_round(-determinant);
+    let centre = subtract(&subtract(&target, &x, u), &y, w);
+    let around = |point: &Quadratic, step| [-1, 0, 1].map(|c| subtract(point, &c.into(), step));
+    around(&centre, u)
+        .iter()
+        .flat_map(|point| around(point, w))
+        .collect()
+}

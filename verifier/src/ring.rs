@@ -1,0 +1,132 @@
+//! The ring R = (Z/n)\[x\]/(f), with its map σ. Nothing here assumes that n is prime.
+
+use std::cell::OnceCell;
+
+use rug::{Complete, Integer};
+
+use crate::{Verdict, poly::Poly, require, schedule::Tick};
+
+/// An element is any polynomial that stands for it, so compare with [`Ring::equal`].
+pub struct Ring<'a> {
+    pub n: &'a Integer,
+    pub k: usize,
+    pub tick: Tick<'a>,
+    /// The coefficients of f below x^k, each least in absolute value.
+    f: Vec<Integer>,
+    sigma: Poly,
+    /// sigma^i, for 0 ≤ i ≤ k.
+    powers: OnceCell<Vec<Poly>>,
+}
+
+pub fn constant(value: impl Into<Integer>) -> Poly {
+    Poly(vec![value.into()])
+}
+
+impl<'a> Ring<'a> {
+    pub fn new(n: &'a Integer, f: &[Integer], sigma: &[Integer], tick: Tick<'a>) -> Self {
+        let least = |c: &Integer| c.div_rem_round_ref(n).complete().1;
+        let (k, f) = (f.len(), f.iter().map(least).collect());
+        let (sigma, powers) = (Poly(sigma.to_vec()), OnceCell::new());
+        Self {
+            n,
+            k,
+            tick,
+            f,
+            sigma,
+            powers,
+        }
+    }
+
+    /// The same element, with at most k coefficients, each below n in absolute value.
+    pub fn reduce(&self, mut u: Poly) -> Poly {
+        while u.0.len() > self.k {
+            let mut top = u.0.pop().expect("over k coefficients");
+            // A short f lengthens the coefficients so little that one reduction at the end will do.
+            if self.f.iter().any(|c| c.to_i64().is_none()) {
+                top %= self.n;
+            }
+            for (c, f) in u.0.iter_mut().rev().zip(self.f.iter().rev()) {
+                *c -= &top * f;
+            }
+        }
+        u.0.iter_mut().for_each(|c| *c %= self.n);
+        u
+    }
+
+    pub fn mul(&self, u: &Poly, v: &Poly) -> Poly {
+        self.reduce(u * v)
+    }
+
+    pub fn equal(&self, u: &Poly, v: &Poly) -> bool {
+        self.reduce(u.clone() - v).0.iter().all(Integer::is_zero)
+    }
+
+    /// base^exponent, for exponent ≥ 0, taking the exponent four bits at a time.
+    pub fn pow(&self, base: &Poly, exponent: &Integer) -> Poly {
+        let table = self.first_powers(base, exponent.to_usize().map_or(15, |small| small.min(15)));
+        let (mut power, mut digit) = (constant(1), 0);
+        for bit in (0..exponent.significant_bits()).rev() {
+            (self.tick)();
+            power = self.mul(&power, &power);
+            digit = 2 * digit + usize::from(exponent.get_bit(bit));
+            if bit % 4 == 0 {
+                power = self.mul(&power, &table[std::mem::take(&mut digit)]);
+            }
+        }
+        power
+    }
+
+    /// base^i, for 0 ≤ i ≤ last.
+    fn first_powers(&self, base: &Poly, last: usize) -> Vec<Poly> {
+        let mut powers = vec![constant(1)];
+        (0..last).for_each(|i| powers.push(self.mul(&powers[i], base)));
+        powers
+    }
+
+    /// u(sigma), for u of degree k at most. In a cyclic ring that is σ(u).
+    pub fn sigma(&self, u: &Poly) -> Poly {
+        let powers = self
+            .powers
+            .get_or_init(|| self.first_powers(&self.sigma, self.k));
+        let terms =
+            u.0.iter()
+                .zip(powers)
+                .map(|(c, power)| &constant(c) * power);
+        self.reduce(terms.fold(constant(0), |sum, term| sum + &term))
+    }
+
+    /// 1/u, if u is a unit: that is, if ∏ σ^i(u) is a constant prime to n.
+    pub fn invert(&self, u: &Poly) -> Option<Poly> {
+        let mut conjugate = self.reduce(u.clone());
+        let mut others = constant(1);
+        for _ in 1..self.k {
+            conjugate = self.sigma(&conjugate);
+            others = self.mul(&others, &conjugate);
+        }
+        let norm = self.mul(u, &others).0;
+        let inverse = constant(norm[0].clone().invert(self.n).ok()?);
+        let is_constant = norm[1..].iter().all(Integer::is_zero);
+        is_constant.then(|| self.mul(&others, &inverse))
+    }
+
+    /// C3 and F1.
+    pub fn check_cyclic(&self) -> Verdict {
+        let f = Poly([&self.f[..], &[1.into()]].concat());
+        require(
+            self.equal(&self.sigma(&f), &constant(0)),
+            "sigma is not a root of f",
+        )?;
+        let x = Poly(vec![0.into(), 1.into()]);
+        // A product is a unit only if each of its factors is.
+        let (mut image, mut differences) = (self.sigma(&x), constant(1));
+        for _ in 1..self.k {
+            differences = self.mul(&differences, &(image.clone() - &x));
+            image = self.sigma(&image);
+        }
+        require(self.equal(&image, &x), "σ^k(x) is not x")?;
+        require(
+            self.invert(&differences).is_some(),
+            "some σ^i(x) − x is not a unit",
+        )
+    }
+}
