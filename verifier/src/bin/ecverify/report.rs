@@ -1,0 +1,116 @@
+//! What is printed about one file.
+
+use std::collections::BTreeSet;
+
+use ecprove_schema::{Certificate, Step};
+use sha2::{Digest, Sha256};
+
+/// Why a file is not a proof.
+pub struct Failure {
+    pub step: Option<usize>,
+    /// A label of the library's, or `io`, `decode` or `number`.
+    pub check: &'static str,
+    pub reason: String,
+}
+
+/// The outcome for one file.
+pub struct Report {
+    pub file: String,
+    pub file_sha256: Option<String>,
+    pub outcome: Result<Certificate, Failure>,
+}
+
+pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    hex::encode(Sha256::digest(bytes))
+}
+
+impl Report {
+    pub fn text(&self) -> String {
+        let file = escape(&self.file, "");
+        let certificate = match &self.outcome {
+            Ok(certificate) => certificate,
+            Err(Failure {
+                step,
+                check,
+                reason,
+            }) => {
+                let step = step.map_or(String::new(), |step| format!("step {step}, "));
+                return match *check {
+                    "io" => format!("{file}: cannot be read: {reason}"),
+                    "limit" => format!("{file}: NOT CHECKED: {step}past a limit: {reason}"),
+                    "decode" | "number" => format!("{file}: REJECTED: {reason}"),
+                    _ => format!("{file}: REJECTED: {step}check {check}: {reason}"),
+                };
+            }
+        };
+        let mut number = certificate.n.to_string();
+        let (digits, digest) = (number.len(), sha256(&number));
+        if digits > 60 {
+            number.replace_range(25..digits - 25, "...");
+        }
+        format!(
+            "{file}: PRIME
+  number          {number}
+  digits          {digits}
+  number SHA-256  {digest}
+  file SHA-256    {}
+  methods         {}
+  steps           {}",
+            self.file_sha256.as_deref().unwrap_or_default(),
+            methods(certificate).join(", "),
+            certificate.steps.len(),
+        )
+    }
+
+    pub fn json(&self) -> String {
+        let quote = |text: &str| format!("\"{}\"", escape(text, "\"\\"));
+        let details = match &self.outcome {
+            Ok(certificate) => {
+                let (number, steps) = (certificate.n.to_string(), certificate.steps.len());
+                let (digits, digest, methods) =
+                    (number.len(), sha256(&number), methods(certificate));
+                format!(
+                    r#""prime","number":"{number}","digits":{digits},"number_sha256":"{digest}","#
+                ) + &format!(r#""methods":{methods:?},"steps":{steps}"#)
+            }
+            Err(Failure {
+                step,
+                check,
+                reason,
+            }) => {
+                let step = step.map_or("null".to_owned(), |step| step.to_string());
+                format!(
+                    r#""rejected","step":{step},"check":"{check}","reason":{}"#,
+                    quote(reason)
+                )
+            }
+        };
+        let digest = self.file_sha256.as_deref().map_or("null".to_owned(), quote);
+        format!(
+            r#"{{"file":{},"file_sha256":{digest},"verdict":{details}}}"#,
+            quote(&self.file)
+        )
+    }
+}
+
+/// The kinds of step used, in alphabetical order. A number below 2^64 needs none.
+fn methods(certificate: &Certificate) -> Vec<&'static str> {
+    let kinds = BTreeSet::from_iter(certificate.steps.iter().map(|step| match step {
+        Step::Cm(_) => "cm",
+        Step::Field(_) => "field",
+        Step::Ecpp(_) => "ecpp",
+    }));
+    match kinds.is_empty() {
+        true => vec!["small"],
+        false => Vec::from_iter(kinds),
+    }
+}
+
+/// Escapes, as JSON does, these characters and the controls, with which a name could fake a verdict.
+fn escape(text: &str, special: &str) -> String {
+    let one = |c: char| match c.is_control() || special.contains(c) {
+        true => format!("\\u{:04x}", u32::from(c)),
+        false => c.to_string(),
+    };
+    text.chars().map(one).collect()
+}
