@@ -1,8 +1,23 @@
 //! Self-contained jobs, and the pool that runs them.
 //!
 //! A job's input and output are serialisable, so whatever serves the [`Queue`] may run it in this
-//! process or in another. The searches see only [`Pool`] and [`Ticket`].
+//! process or in another. The searches see only [`Pool`] and [`Ticket`]. There are two executors:
+//! [`Pool::threads`], and [`cluster::run`], whose workers are MPI ranks.
+//!
+//! # Adding a job
+//!
+//! 1. Implement [`Job`], with a `KIND` that no other job has. It may run in a process that shares
+//!    nothing with the caller, so it reads no setting but its own fields and writes no file.
+//! 2. Add `Kind::of::<TheJob>()` to its layer's list, `pub(crate) const JOBS: &[Kind]` in
+//!    `methods/mod.rs` or `front/mod.rs`. A rank finds a job's code by those lists.
+//! 3. If it caches something costly in its process, give it a [`Job::affinity`].
+//!
+//! Messages are in postcard's encoding, which does not describe itself: `#[serde(untagged)]`,
+//! `flatten` and `skip_serializing_if` do not work in a job or its output.
 
+#[allow(dead_code)]
+pub mod cluster;
+mod kind;
 mod queue;
 
 use std::sync::Arc;
@@ -11,7 +26,9 @@ use std::thread::{self, JoinHandle};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use queue::{Priority, Queue, Ticket};
+pub use kind::Kind;
+use queue::Queue;
+pub use queue::{Priority, Ticket};
 
 /// A piece of work whose output depends on its own fields alone.
 pub trait Job: Serialize + DeserializeOwned + Send + 'static {
@@ -19,6 +36,12 @@ pub trait Job: Serialize + DeserializeOwned + Send + 'static {
     const KIND: &'static str;
     type Output: Serialize + DeserializeOwned + Send + 'static;
     fn run(self) -> Self::Output;
+
+    /// Jobs with the same key go to the same process where possible, and consecutive keys to
+    /// different ones. So number the parts of a split cache 0, 1, 2, …
+    fn affinity(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// Runs jobs on some number of workers.
@@ -44,6 +67,15 @@ impl Pool {
             queue,
             workers: count,
             threads,
+        }
+    }
+
+    /// A pool whose queue something else serves, with this many workers.
+    fn served(queue: &Arc<Queue>, workers: usize) -> Self {
+        Self {
+            queue: Arc::clone(queue),
+            workers,
+            threads: Vec::new(),
         }
     }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
-use super::Job;
+use super::{Job, kind};
 
 /// How long an idle thread watches for work before it sleeps. A wake-up costs more than most gaps.
 const SPIN: Duration = Duration::from_micros(300);
@@ -23,6 +23,13 @@ pub enum Priority {
 pub trait Task: Send {
     fn cancelled(&self) -> bool;
     fn run(self: Box<Self>);
+
+    fn kind(&self) -> &'static str;
+    fn affinity(&self) -> Option<u64>;
+    /// The message that has another process run the job.
+    fn request(&self) -> Result<Vec<u8>, String>;
+    /// Takes the encoded output of that run, or the reason why there is none.
+    fn finish(self: Box<Self>, output: Result<&[u8], String>);
 }
 
 type Slot<T> = Mutex<Option<std::thread::Result<T>>>;
@@ -41,6 +48,29 @@ impl<J: Job> Task for Queued<J> {
         let Self { job, slot } = *self;
         let output = panic::catch_unwind(AssertUnwindSafe(|| job.run()));
         if let Some(slot) = slot.upgrade() {
+            *lock(&slot) = Some(output);
+        }
+    }
+
+    fn kind(&self) -> &'static str {
+        J::KIND
+    }
+
+    fn affinity(&self) -> Option<u64> {
+        self.job.affinity()
+    }
+
+    fn request(&self) -> Result<Vec<u8>, String> {
+        kind::request(&self.job)
+    }
+
+    fn finish(self: Box<Self>, output: Result<&[u8], String>) {
+        if let Some(slot) = self.slot.upgrade() {
+            let output = output.and_then(kind::decode).map_err(|reason| {
+                let fault = format!("a job of the kind {} failed: {reason}", J::KIND);
+                eprintln!("{fault}");
+                Box::new(fault) as _
+            });
             *lock(&slot) = Some(output);
         }
     }
@@ -93,11 +123,34 @@ impl Queue {
         self.change(|state| state.closed = true);
     }
 
+    pub fn is_closed(&self) -> bool {
+        lock(&self.state).closed
+    }
+
+    /// A count that moves on with each submission and completion.
+    pub fn epoch(&self) -> u64 {
+        self.epoch.load(Ordering::Acquire)
+    }
+
+    /// Wakes those who wait, after a task has been given its output.
+    pub fn announce(&self) {
+        self.change(|_| ());
+    }
+
+    /// Sleeps until the epoch has moved on, or for at most `limit`.
+    pub fn await_change_for(&self, epoch: u64, limit: Duration) {
+        let state = lock(&self.state);
+        drop(
+            self.changed
+                .wait_timeout_while(state, limit, |_| self.epoch() == epoch),
+        );
+    }
+
     /// Runs jobs until the queue is closed.
     pub fn serve(&self) {
         loop {
-            let epoch = self.epoch.load(Ordering::Acquire);
-            if lock(&self.state).closed {
+            let epoch = self.epoch();
+            if self.is_closed() {
                 return;
             }
             if !self.run_one(Priority::Later) {
@@ -115,7 +168,7 @@ impl Queue {
     }
 
     /// The most urgent live task of at least this priority.
-    fn pop(&self, least: Priority) -> Option<Box<dyn Task>> {
+    pub fn pop(&self, least: Priority) -> Option<Box<dyn Task>> {
         let mut state = lock(&self.state);
         state.tasks[..=least as usize].iter_mut().find_map(|tasks| {
             std::iter::from_fn(|| tasks.pop_front()).find(|task| !task.cancelled())
@@ -127,12 +180,12 @@ impl Queue {
             return false;
         };
         task.run();
-        self.change(|_| ());
+        self.announce();
         true
     }
 
     fn await_change(&self, epoch: u64) {
-        let unchanged = || self.epoch.load(Ordering::Acquire) == epoch;
+        let unchanged = || self.epoch() == epoch;
         let start = Instant::now();
         while self.waiters_work && unchanged() && start.elapsed() < SPIN {
             std::hint::spin_loop();
@@ -155,7 +208,7 @@ impl<T> Ticket<T> {
 
     pub fn wait(self) -> T {
         loop {
-            let epoch = self.queue.epoch.load(Ordering::Acquire);
+            let epoch = self.queue.epoch();
             if let Some(output) = lock(&self.slot).take() {
                 return output.unwrap_or_else(|fault| panic::resume_unwind(fault));
             }

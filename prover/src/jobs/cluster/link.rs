@@ -1,0 +1,100 @@
+//! Messages between ranks: the only code that knows MPI.
+
+/// MPI counts a message's bytes in a signed 32-bit integer.
+pub const LONGEST_MESSAGE: usize = i32::MAX as usize;
+
+/// One process's connection to the others.
+pub trait Link {
+    /// This process's number, from 0.
+    fn rank(&self) -> usize;
+    /// The number of processes.
+    fn ranks(&self) -> usize;
+    fn send(&self, to: usize, message: &[u8]);
+    /// A message and its sender, if one has come.
+    fn poll(&self) -> Option<(usize, Vec<u8>)>;
+}
+
+#[cfg(feature = "mpi")]
+pub use with_mpi::connect;
+#[cfg(not(feature = "mpi"))]
+pub use without_mpi::connect;
+
+#[cfg(feature = "mpi")]
+mod with_mpi {
+    use mpi::Threading;
+    use mpi::environment::Universe;
+    use mpi::topology::SimpleCommunicator;
+    use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
+
+    pub struct Mpi {
+        world: SimpleCommunicator,
+        /// Finalises MPI when it is dropped.
+        _universe: Universe,
+    }
+
+    pub fn connect() -> Result<Mpi, String> {
+        let (universe, threading) = mpi::initialize_with_threading(Threading::Funneled)
+            .ok_or("MPI has been started already")?;
+        if threading < Threading::Funneled {
+            return Err("this MPI library does not allow threads (MPI_THREAD_FUNNELED)".into());
+        }
+        Ok(Mpi {
+            world: universe.world(),
+            _universe: universe,
+        })
+    }
+
+    impl super::Link for Mpi {
+        fn rank(&self) -> usize {
+            self.world.rank() as usize
+        }
+
+        fn ranks(&self) -> usize {
+            self.world.size() as usize
+        }
+
+        fn send(&self, to: usize, message: &[u8]) {
+            self.world.process_at_rank(to as i32).send(message);
+        }
+
+        fn poll(&self) -> Option<(usize, Vec<u8>)> {
+            // A probe that finds nothing lets the library take in what has come; a second sees it.
+            let probe = || self.world.any_process().immediate_matched_probe();
+            let (message, status) = probe().or_else(probe)?.matched_receive_vec();
+            Some((status.source_rank() as usize, message))
+        }
+    }
+}
+
+#[cfg(not(feature = "mpi"))]
+mod without_mpi {
+    /// There is no link in this build.
+    pub enum Absent {}
+
+    pub fn connect() -> Result<Absent, String> {
+        Err(
+            "this ecprove was built without MPI. Install an MPI library and libclang (Debian: \
+             libopenmpi-dev openmpi-bin libclang-dev), then build it with \
+             `cargo build --release -p ecprove --features mpi`"
+                .into(),
+        )
+    }
+
+    impl super::Link for Absent {
+        fn rank(&self) -> usize {
+            match *self {}
+        }
+
+        fn ranks(&self) -> usize {
+            match *self {}
+        }
+
+        fn send(&self, _: usize, _: &[u8]) {
+            match *self {}
+        }
+
+        fn poll(&self) -> Option<(usize, Vec<u8>)> {
+            match *self {}
+        }
+    }
+}
