@@ -1,11 +1,16 @@
 //! Proves integers prime, and writes certificates that `ecverify` checks.
 #![deny(unsafe_code)]
+#![allow(dead_code, unused_imports)]
 
+mod algebra;
+mod arith;
 mod error;
 mod jobs;
 mod methods;
 mod options;
 
+#[doc(hidden)]
+pub use arith::measure;
 pub use ecprove_schema::Certificate;
 pub use error::{Error, Evidence};
 pub use methods::prove;

@@ -131,4 +131,6 @@ pub enum Event {
     Checkpointing(PathBuf),
     /// Saved work was read from this directory.
     Resumed(PathBuf),
+    /// Something went wrong that does not stop the proof, such as a full disk under the checkpoint.
+    Warning(String),
 }

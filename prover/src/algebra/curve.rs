@@ -1,0 +1,310 @@
+//! Points of y² = x³ + ax + b over any ring, for a prime n.
+//!
+//! Points carry t = 2y in place of y, which takes the small multiples out of the formulas. Each formula
+//! is a run of pairs of multiplications, and [`Ring::both`] may give a pair to two cores.
+
+use rug::Integer;
+
+use super::NotPrime;
+use crate::arith::Ring;
+use crate::arith::journal::Loop;
+
+/// A finite point (x, t/2).
+pub struct Affine<R: Ring> {
+    x: R::Element,
+    t: R::Element,
+}
+
+/// A point, where `None` is the point at infinity.
+pub type Point<R> = Option<Affine<R>>;
+
+/// The point (x/z², t/2z³), or infinity if z = 0.
+struct Jacobian<R: Ring> {
+    x: R::Element,
+    t: R::Element,
+    z: R::Element,
+    /// a·z⁴, where the last operation gave it cheaply.
+    w: Option<R::Element>,
+}
+
+/// A map of the ring that fixes the curve.
+pub type Automorphism<'a, R> = &'a (dyn Fn(&<R as Ring>::Element) -> <R as Ring>::Element + Sync);
+
+/// The tables of one sum hold at most this many bits.
+const TABLE_BITS: f64 = 2e8;
+
+pub struct Curve<'r, R: Ring> {
+    ring: &'r R,
+    a: R::Element,
+}
+
+impl<'r, R: Ring> Curve<'r, R> {
+    pub fn new(ring: &'r R, a: &Integer) -> Self {
+        Self {
+            ring,
+            a: ring.constant(a),
+        }
+    }
+
+    pub fn point(&self, x: R::Element, y: &R::Element) -> Point<R> {
+        Some(Affine {
+            x,
+            t: self.ring.add(y, y),
+        })
+    }
+
+    /// The coordinates of x and of y.
+    pub fn coordinates(&self, p: &Affine<R>) -> [Vec<Integer>; 2] {
+        let n = self.ring.n();
+        let halve = |t: Integer| if t.is_odd() { (t + n) >> 1 } else { t >> 1 };
+        [
+            self.ring.export(&p.x),
+            self.ring.export(&p.t).into_iter().map(halve).collect(),
+        ]
+    }
+
+    fn infinity(&self) -> Jacobian<R> {
+        let [x, t, z] = [1, 2, 0].map(|c| self.ring.constant(c));
+        Jacobian { x, t, z, w: None }
+    }
+
+    /// 2p, ready for another doubling if `again`.
+    fn double(&self, p: Jacobian<R>, again: bool) -> Jacobian<R> {
+        let r = self.ring;
+        let (w, s, xx, tt);
+        if let Some(known) = p.w {
+            (xx, tt) = r.both(|| r.sqr(&p.x), || r.sqr(&p.t));
+            (w, s) = (known, None);
+        } else {
+            let fourth = || r.mul(&self.a, &r.sqr(&r.sqr(&p.z)));
+            let rest = || {
+                let tt = r.sqr(&p.t);
+                (r.sqr(&p.x), Some(r.mul(&p.x, &tt)), tt)
+            };
+            (w, (xx, s, tt)) = r.both(fourth, rest);
+        }
+        let m = r.combine(&[(3, &xx), (1, &w)]);
+        let (s, mm) = match s {
+            Some(s) => (s, None),
+            None => r.both(|| r.mul(&p.x, &tt), || Some(r.sqr(&m))),
+        };
+        let (u, (mm, z)) = r.both(
+            || r.sqr(&tt),
+            || match mm {
+                Some(mm) => (mm, Some(r.mul(&p.t, &p.z))),
+                None => (r.sqr(&m), None),
+            },
+        );
+        let x = r.combine(&[(1, &mm), (-2, &s)]);
+        let (t, (z, w)) = r.both(
+            || r.combine(&[(2, &r.mul(&m, &r.sub(&s, &x))), (-1, &u)]),
+            || {
+                (
+                    z.unwrap_or_else(|| r.mul(&p.t, &p.z)),
+                    again.then(|| r.mul(&u, &w)),
+                )
+            },
+        );
+        Jacobian { x, t, z, w }
+    }
+
+    /// p + sign·q.
+    fn add(&self, p: Jacobian<R>, sign: i64, q: &Point<R>) -> Jacobian<R> {
+        let r = self.ring;
+        let Some(q) = q else { return p };
+        if r.is_zero(&p.z) {
+            let (x, t) = (q.x.clone(), r.combine(&[(sign, &q.t)]));
+            return Jacobian {
+                x,
+                t,
+                z: r.constant(1),
+                w: None,
+            };
+        }
+        let (zz, tz) = r.both(|| r.sqr(&p.z), || r.mul(&q.t, &p.z));
+        let (h, s) = r.both(
+            || r.sub(&r.mul(&q.x, &zz), &p.x),
+            || r.combine(&[(sign, &r.mul(&tz, &zz)), (-1, &p.t)]),
+        );
+        if r.is_zero(&h) {
+            return if r.is_zero(&s) {
+                self.double(p, false)
+            } else {
+                self.infinity()
+            };
+        }
+        let h2 = r.add(&h, &h);
+        let (i, ss) = r.both(|| r.sqr(&h2), || r.sqr(&s));
+        let (j, v) = r.both(|| r.mul(&h, &i), || r.mul(&p.x, &i));
+        let x = r.combine(&[(1, &ss), (-1, &j), (-2, &v)]);
+        let lower = || {
+            r.sum(&[
+                (2, &r.product(&s, &r.sub(&v, &x))),
+                (-2, &r.product(&p.t, &j)),
+            ])
+        };
+        let (t, z) = r.both(|| r.reduce(lower()), || r.mul(&p.z, &h2));
+        Jacobian { x, t, z, w: None }
+    }
+
+    /// Makes points affine with one inversion.
+    fn normalise(&self, points: Vec<Jacobian<R>>) -> Result<Vec<Point<R>>, NotPrime> {
+        let r = self.ring;
+        let mut products = vec![r.constant(1)];
+        for p in points.iter().filter(|p| !r.is_zero(&p.z)) {
+            products.push(r.mul(&products[products.len() - 1], &p.z));
+        }
+        let mut inverse = products
+            .pop()
+            .and_then(|all| r.invert(&all))
+            .ok_or(NotPrime)?;
+        let affine = |p: Jacobian<R>| {
+            let earlier = products.pop_if(|_| !r.is_zero(&p.z))?;
+            let z_inverse;
+            (z_inverse, inverse) = r.both(|| r.mul(&inverse, &earlier), || r.mul(&inverse, &p.z));
+            let (zz, tz) = r.both(|| r.sqr(&z_inverse), || r.mul(&p.t, &z_inverse));
+            let (x, t) = r.both(|| r.mul(&p.x, &zz), || r.mul(&tz, &zz));
+            Some(Affine { x, t })
+        };
+        let mut points: Vec<_> = points.into_iter().rev().map(affine).collect();
+        points.reverse();
+        Ok(points)
+    }
+
+    /// p, 3p, 5p and so on.
+    fn odd_multiples(&self, p: &Point<R>, count: usize) -> Result<Vec<Point<R>>, NotPrime> {
+        let first = || self.add(self.infinity(), 1, p);
+        let mut multiples = vec![first()];
+        if count > 1 {
+            let twice = self
+                .normalise(vec![self.double(first(), false)])?
+                .swap_remove(0);
+            for i in 1..count {
+                let Jacobian { x, t, z, .. } = &multiples[i - 1];
+                let last = Jacobian {
+                    x: x.clone(),
+                    t: t.clone(),
+                    z: z.clone(),
+                    w: None,
+                };
+                multiples.push(self.add(last, 1, &twice));
+            }
+        }
+        self.normalise(multiples)
+    }
+
+    pub fn multiple(&self, p: &Point<R>, scalar: &Integer) -> Result<Point<R>, NotPrime> {
+        self.frobenius_sum(p, std::slice::from_ref(scalar), &R::Element::clone)
+    }
+
+    /// Σ \[scalars\[i\]\]σ^i(p), with one run of doublings.
+    pub fn frobenius_sum(
+        &self,
+        p: &Point<R>,
+        scalars: &[Integer],
+        sigma: Automorphism<R>,
+    ) -> Result<Point<R>, NotPrime> {
+        let r = self.ring;
+        let Some(start) = p else { return Ok(None) };
+        let width = self.window_width(scalars);
+        let digits: Vec<_> = scalars
+            .iter()
+            .map(|scalar| signed_windows(scalar, width))
+            .collect();
+        let mut tables = vec![self.odd_multiples(p, 1 << (width - 2))?];
+        for i in 1..scalars.len() {
+            let image = |p: &Affine<R>| {
+                let (x, t) = r.both(|| sigma(&p.x), || sigma(&p.t));
+                Affine { x, t }
+            };
+            tables.push(
+                tables[i - 1]
+                    .iter()
+                    .map(|p| p.as_ref().map(image))
+                    .collect(),
+            );
+        }
+        let rounds = digits.iter().map(Vec::len).max().unwrap_or(0);
+        let additions = digits.iter().flatten().filter(|&&digit| digit != 0).count();
+        let walk = Loop {
+            ring: r,
+            name: "multiple",
+            elements: &[&self.a, &start.x, &start.t],
+            numbers: &[scalars, &[width.into()]].concat(),
+            rounds,
+            round_cost: 8.0 + 13.0 * additions as f64 / rounds.max(1) as f64,
+        };
+        let unpack = |state: Vec<R::Element>| {
+            let [x, t, z] = <[_; 3]>::try_from(state).ok()?;
+            Some(Jacobian { x, t, z, w: None })
+        };
+        let state = walk.run(Vec::new(), |state, range| {
+            let mut sum = unpack(state).unwrap_or_else(|| self.infinity());
+            for i in range.map(|round| rounds - 1 - round) {
+                let column = digits
+                    .iter()
+                    .map(|digits| digits.get(i).copied().unwrap_or(0));
+                sum = self.double(sum, column.clone().all(|digit| digit == 0));
+                for (digit, table) in column.zip(&tables).filter(|&(digit, _)| digit != 0) {
+                    sum = self.add(
+                        sum,
+                        digit.signum().into(),
+                        &table[digit.unsigned_abs() as usize / 2],
+                    );
+                }
+            }
+            vec![sum.x, sum.t, sum.z]
+        });
+        Ok(self
+            .normalise(unpack(state).into_iter().collect())?
+            .pop()
+            .flatten())
+    }
+
+    fn window_width(&self, scalars: &[Integer]) -> u32 {
+        let count = scalars.len() as f64;
+        let entry_bits = 2.0 * count * count * f64::from(self.ring.n().significant_bits());
+        let cost = |width: u32| {
+            let additions = |s: &Integer| {
+                let ones = s.as_abs().count_ones().unwrap_or(0);
+                f64::from(ones.min(s.significant_bits() / (width + 1)))
+            };
+            let (entries, inversion) = (
+                f64::from(1 << (width - 2)),
+                if width > 2 { 50.0 } else { 0.0 },
+            );
+            entries * (15.0 + 4.0 * count)
+                + inversion
+                + 13.0 * scalars.iter().map(additions).sum::<f64>()
+        };
+        let fits =
+            |&width: &u32| width == 2 || f64::from(1 << (width - 2)) * entry_bits < TABLE_BITS;
+        (2..=12)
+            .filter(fits)
+            .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
+            .unwrap_or(2)
+    }
+}
+
+/// Digits that are zero, or odd and below 2^(width−1) in size, least first.
+fn signed_windows(scalar: &Integer, width: u32) -> Vec<i16> {
+    let size = scalar.as_abs();
+    let mut digits = vec![0; (size.significant_bits() + width + 1) as usize];
+    let (mut i, mut carry) = (0, false);
+    while i < size.significant_bits() || carry {
+        if size.get_bit(i) == carry {
+            i += 1;
+            continue;
+        }
+        let window = (0..width)
+            .rev()
+            .fold(0, |value, b| 2 * value + i16::from(size.get_bit(i + b)))
+            | 1;
+        carry = window >> (width - 1) == 1;
+        let digit = window - (i16::from(carry) << width);
+        digits[i as usize] = if scalar.is_negative() { -digit } else { digit };
+        i += width;
+    }
+    while digits.pop_if(|digit| *digit == 0).is_some() {}
+    digits
+}

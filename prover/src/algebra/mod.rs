@@ -1,0 +1,23 @@
+//! Quadratic orders, class fields, extension rings and curves, over any back end.
+
+pub mod curve;
+mod euclid;
+pub mod extension;
+pub mod forms;
+pub mod galois;
+pub mod hecke;
+pub mod invariants;
+pub mod lifts;
+pub mod polynomial;
+pub mod primes;
+pub mod quadratic;
+pub mod random;
+pub mod roots;
+pub mod sqrt;
+#[cfg(test)]
+mod tests;
+mod tower;
+
+/// Something failed that cannot fail modulo a prime.
+#[derive(Debug)]
+pub struct NotPrime;

@@ -1,0 +1,188 @@
+//! A class field as a tower of extensions of prime degree, after Enge and Morain.
+//!
+//! A *number* of the field is the list of its conjugates, in the order of a [`Chain`]. One floor has a
+//! generator θ and some numbers α. Over each coset of the next subgroup, it forms U = ∏(X − θ) and each
+//! W = Σ α·U/(X − θ), so that α = W(θ)/U′(θ). Their coefficients are the numbers of the floor below,
+//! and on the ground floor they are integers.
+
+use std::collections::HashMap;
+
+use rug::{Complex, Integer};
+
+use super::forms::{Chain, Form};
+use super::polynomial::{self, derivative, evaluate, ratio};
+use super::roots::root;
+use crate::arith::Modular;
+
+type Number = Vec<Complex>;
+
+/// A generator that fails to tell a coset's members apart is replaced this many times.
+const ATTEMPTS: u32 = 8;
+
+/// What a tower is built from.
+pub struct Source<'a> {
+    pub chain: &'a Chain,
+    /// An upper bound on log₂ of each function's size at a form.
+    pub log_size: &'a dyn Fn(Form) -> f64,
+    /// Given a precision, gives the functions' values at a form; the first generates the field.
+    /// Inverse forms must have complex conjugate values.
+    pub functions: &'a dyn Fn(u32) -> Box<dyn Fn(Form) -> Vec<Complex> + 'a>,
+    /// Whether to stop below the top floor, and return the lower coefficients of its U.
+    pub top_polynomial: bool,
+}
+
+impl Source<'_> {
+    /// The functions' values modulo n at one common place. `None` if n is not a prime that splits completely.
+    pub fn values<M: Modular>(&self, m: &M) -> Option<Vec<Integer>> {
+        (0..ATTEMPTS).find_map(|attempt| self.climb(m, self.ground(attempt)?, attempt))
+    }
+
+    /// Bits enough that no rounding error shows on the ground floor.
+    fn precision(&self, attempt: u32) -> u32 {
+        // For each coset, bounds on log₂(1 + |θ|), and on log₂|α| for every α.
+        let size = |&form| (self.log_size)(form).max(0.0);
+        let one_more = |log: f64| log + (1.0 + f64::from(attempt + 1) * (-log).exp2()).log2();
+        let mut bounds: Vec<_> = self
+            .chain
+            .forms
+            .iter()
+            .map(size)
+            .map(|log| (one_more(log), log))
+            .collect();
+        for &degree in &self.chain.degrees {
+            let spread = (degree as f64).log2();
+            let below = |coset: &[(f64, f64)]| {
+                let product: f64 = coset.iter().map(|b| b.0).sum();
+                let greatest =
+                    |f: fn(&(f64, f64)) -> f64| coset.iter().map(f).fold(0.0, f64::max) + spread;
+                let generator = if attempt == 0 {
+                    greatest(|b| b.0)
+                } else {
+                    one_more(product)
+                };
+                (generator, product + greatest(|b| b.1 - b.0))
+            };
+            bounds = bounds.chunks(degree).map(below).collect();
+        }
+        bounds[0].1 as u32 + 64
+    }
+
+    /// The ground floor's integers.
+    fn ground(&self, attempt: u32) -> Option<Vec<Integer>> {
+        let function = (self.functions)(self.precision(attempt));
+        let mut known = HashMap::new();
+        let mut numbers: Vec<Number> = Vec::new();
+        for &form in &self.chain.forms {
+            let upper = Form {
+                b: form.b.abs(),
+                ..form
+            };
+            let values = known.entry(upper).or_insert_with(|| function(upper));
+            numbers.resize(values.len(), Vec::new());
+            for (number, value) in numbers.iter_mut().zip(values) {
+                number.push(if form.b < 0 {
+                    value.clone().conj()
+                } else {
+                    value.clone()
+                });
+            }
+        }
+        let mut generator = numbers.remove(0);
+        for &degree in &self.chain.degrees {
+            (generator, numbers) = descend(&generator, &numbers, degree, attempt);
+        }
+        let nearest = |number: &Number| {
+            let integer = number[0].real().to_integer()?;
+            let error = number[0].clone() - &integer;
+            (error.real().to_f64().abs() + error.imag().to_f64().abs() < 1e-6).then_some(integer)
+        };
+        [generator].iter().chain(&numbers).map(nearest).collect()
+    }
+
+    /// Each floor's values, generator first, from those of the floor below.
+    fn climb<M: Modular>(
+        &self,
+        m: &M,
+        mut values: Vec<Integer>,
+        attempt: u32,
+    ) -> Option<Vec<Integer>> {
+        let n = m.n();
+        for (floor, &degree) in self.chain.degrees.iter().enumerate().rev() {
+            // The generator stands for the coefficient of U that `descend` left out.
+            let mut u = values[1..degree].to_vec();
+            if attempt == 0 {
+                u.push(values[0].clone());
+            } else {
+                u.insert(0, Integer::ZERO);
+                let monic = [&u[..], &[1.into()]].concat();
+                u[0] = &values[0] - evaluate(&monic, &attempt.into(), n);
+            }
+            let u = polynomial::normalised(u.into_iter().chain([1.into()]), n);
+            let slope = polynomial::normalised(derivative(&u), n);
+            if polynomial::gcd(u.clone(), slope.clone(), n)?.len() > 1 {
+                return None;
+            }
+            if floor == 0 && self.top_polynomial {
+                return Some(u[..degree].to_vec());
+            }
+            let theta = root(m, u)?;
+            let slope = evaluate(&slope, &theta, n);
+            let inverse = ratio(1.into(), &slope, n)?;
+            let numbers = values[degree..]
+                .chunks(degree)
+                .map(|w| evaluate(w, &theta, n) * &inverse % n);
+            values = [theta.clone()].into_iter().chain(numbers).collect();
+        }
+        Some(values)
+    }
+}
+
+/// The floor below. Its generator is the top coefficient of U at first, and U(attempt) on a retry.
+/// Its numbers are U's other coefficients, then each W's.
+fn descend(
+    generator: &Number,
+    numbers: &[Number],
+    degree: usize,
+    attempt: u32,
+) -> (Number, Vec<Number>) {
+    let mut below = vec![Number::new(); degree * (numbers.len() + 1)];
+    for (coset, thetas) in generator.chunks(degree).enumerate() {
+        // Both hold their lower coefficients, from the top down; U's leading 1 is implied.
+        let (mut u, mut ws) = (
+            Vec::<Complex>::new(),
+            vec![Vec::<Complex>::new(); numbers.len()],
+        );
+        for (i, theta) in thetas.iter().enumerate() {
+            for (w, number) in ws.iter_mut().zip(numbers) {
+                let alpha = &number[coset * degree + i];
+                // W becomes W·(X − θ) + α·U.
+                w.push(Complex::new(theta.prec()));
+                for j in (1..=i).rev() {
+                    let change = u[j - 1].clone() * alpha - w[j - 1].clone() * theta;
+                    w[j] += change;
+                }
+                w[0] += alpha;
+            }
+            u.push(Complex::new(theta.prec()));
+            for j in (1..=i).rev() {
+                let change = u[j - 1].clone() * theta;
+                u[j] -= change;
+            }
+            u[0] -= theta;
+        }
+        let next = if attempt == 0 {
+            u.remove(0)
+        } else {
+            let value = u
+                .iter()
+                .fold(Complex::with_val(u[0].prec(), 1), |x, c| x * attempt + c);
+            u.pop();
+            value
+        };
+        let coefficients = [u].into_iter().chain(ws).flat_map(|f| f.into_iter().rev());
+        for (number, value) in below.iter_mut().zip([next].into_iter().chain(coefficients)) {
+            number.push(value);
+        }
+    }
+    (below.remove(0), below)
+}

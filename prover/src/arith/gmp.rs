@@ -1,0 +1,111 @@
+//! The portable back end: GMP's own products and division.
+
+use rug::Integer;
+use rug::ops::RemRounding;
+
+use super::{Modular, Ring, Setting, power};
+
+/// Below this many bits a power is too short to watch or resume, and goes to `mpz_powm` whole.
+const WATCHED_FROM: u32 = 20_000;
+
+/// Elements are integers of absolute value below n.
+pub struct Gmp(Setting);
+
+impl Gmp {
+    pub fn new(setting: Setting) -> Self {
+        Self(setting)
+    }
+
+    fn whole_powers(&self) -> bool {
+        self.0.journal.is_none() || self.0.n.significant_bits() < WATCHED_FROM
+    }
+}
+
+impl Ring for Gmp {
+    type Element = Integer;
+    type Wide = Integer;
+
+    fn setting(&self) -> &Setting {
+        &self.0
+    }
+
+    fn import(&self, coordinates: &[Integer]) -> Integer {
+        coordinates
+            .first()
+            .map(|c| Integer::from(c % self.n()))
+            .unwrap_or_default()
+    }
+
+    fn export(&self, a: &Integer) -> Vec<Integer> {
+        vec![a.clone().rem_euc(self.n())]
+    }
+
+    fn is_zero(&self, a: &Integer) -> bool {
+        a.is_zero()
+    }
+
+    fn invert(&self, a: &Integer) -> Option<Integer> {
+        a.invert_ref(self.n()).map(Integer::from)
+    }
+
+    fn combine(&self, terms: &[(i64, &Integer)]) -> Integer {
+        self.reduce(self.sum(terms))
+    }
+
+    fn product(&self, a: &Integer, b: &Integer) -> Integer {
+        Integer::from(a * b)
+    }
+
+    fn square(&self, a: &Integer) -> Integer {
+        Integer::from(a.square_ref())
+    }
+
+    fn sum(&self, terms: &[(i64, &Integer)]) -> Integer {
+        let mut total = Integer::with_capacity(terms[0].1.significant_bits() as usize + 128);
+        for &(c, w) in terms {
+            match c {
+                1 => total += w,
+                -1 => total -= w,
+                _ => total += w * c,
+            }
+        }
+        total
+    }
+
+    fn reduce(&self, w: Integer) -> Integer {
+        if w.cmp_abs(self.n()).is_lt() {
+            w
+        } else {
+            Integer::from(&w % self.n())
+        }
+    }
+
+    fn capacity(&self) -> i64 {
+        1 << 60
+    }
+
+    fn pow(&self, a: &Integer, e: &Integer) -> Integer {
+        match a.pow_mod_ref(e, self.n()) {
+            Some(power) if self.whole_powers() => power.into(),
+            _ => power::sliding_window(self, a, e),
+        }
+    }
+}
+
+impl Modular for Gmp {
+    fn karatsuba_from(&self) -> usize {
+        if self.n().significant_bits() > 1200 {
+            2
+        } else {
+            6
+        }
+    }
+
+    fn pow_small(&self, base: u32, e: &Integer) -> Integer {
+        if self.whole_powers() {
+            self.pow(&base.into(), e)
+        } else {
+            power::small_base(self, base, e)
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Long loops that report their progress and resume part-way.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use rug::Integer;
+use rug::integer::Order;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::Ring;
+
+/// A loop's state after some of its rounds.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Snapshot {
+    pub rounds: usize,
+    /// The coordinates of each element of the state.
+    pub state: Vec<Vec<Integer>>,
+}
+
+/// Watches long loops, and keeps their snapshots.
+pub trait Journal: Send + Sync {
+    /// This many multiplications modulo n have been done.
+    fn advance(&self, multiplications: f64);
+    /// This many need not be done, since a snapshot holds their result.
+    fn skip(&self, multiplications: f64);
+    /// The time between snapshots. A loop that ends within a tenth of it leaves none.
+    fn interval(&self) -> Duration;
+    fn recall(&self, key: &str) -> Option<Snapshot>;
+    fn record(&self, key: &str, snapshot: Snapshot);
+}
+
+/// A name for a list of integers, in 32 hexadecimal digits.
+pub fn fingerprint<'a>(values: impl IntoIterator<Item = &'a Integer>) -> String {
+    let mut hash = Sha256::new();
+    for value in values {
+        let digits = value.to_digits::<u8>(Order::Lsf);
+        hash.update([u8::from(value.is_negative())]);
+        hash.update((digits.len() as u64).to_le_bytes());
+        hash.update(digits);
+    }
+    hex::encode(&hash.finalize()[..16])
+}
+
+/// A loop whose state is a list of ring elements.
+pub struct Loop<'a, R: Ring> {
+    pub ring: &'a R,
+    /// With `elements` and `numbers`, this must fix what the state is after each round.
+    pub name: &'static str,
+    pub elements: &'a [&'a R::Element],
+    pub numbers: &'a [Integer],
+    pub rounds: usize,
+    /// Ring multiplications in one round.
+    pub round_cost: f64,
+}
+
+/// Rounds between looks at the clock.
+const STRIDE: usize = 128;
+
+impl<R: Ring> Loop<'_, R> {
+    /// The state after all rounds. `advance` carries a state through a range of them.
+    pub fn run(
+        &self,
+        mut state: Vec<R::Element>,
+        mut advance: impl FnMut(Vec<R::Element>, Range<usize>) -> Vec<R::Element>,
+    ) -> Vec<R::Element> {
+        let ring = self.ring;
+        let Some(journal) = ring
+            .setting()
+            .journal
+            .as_ref()
+            .filter(|_| self.rounds > STRIDE)
+        else {
+            return advance(state, 0..self.rounds);
+        };
+        let key = self.key();
+        let work = |rounds: usize| rounds as f64 * self.round_cost * ring.cost();
+        let mut done = 0;
+        if let Some(saved) = journal.recall(&key) {
+            state = saved
+                .state
+                .iter()
+                .map(|element| ring.import(element))
+                .collect();
+            done = saved.rounds;
+            journal.skip(work(done));
+        }
+        let (start, mut saved_at) = (Instant::now(), Instant::now());
+        while done < self.rounds {
+            let end = self.rounds.min(done + STRIDE);
+            state = advance(state, done..end);
+            journal.advance(work(end - done));
+            done = end;
+            let worth_keeping = done == self.rounds && start.elapsed() >= journal.interval() / 10;
+            if worth_keeping || saved_at.elapsed() >= journal.interval() {
+                let state = state.iter().map(|element| ring.export(element)).collect();
+                journal.record(
+                    &key,
+                    Snapshot {
+                        rounds: done,
+                        state,
+                    },
+                );
+                saved_at = Instant::now();
+            }
+        }
+        state
+    }
+
+    fn key(&self) -> String {
+        let coordinates: Vec<_> = self
+            .elements
+            .iter()
+            .flat_map(|e| self.ring.export(e))
+            .collect();
+        let inputs = [self.ring.n()]
+            .into_iter()
+            .chain(&coordinates)
+            .chain(self.numbers);
+        format!("{}-{}", self.name, fingerprint(inputs))
+    }
+}
