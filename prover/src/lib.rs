@@ -4,7 +4,11 @@
 
 mod algebra;
 mod arith;
+#[doc(hidden)]
+pub mod cli;
+mod durable;
 mod error;
+mod front;
 mod jobs;
 mod methods;
 mod options;
@@ -13,6 +17,7 @@ mod options;
 pub use arith::measure;
 pub use ecprove_schema::Certificate;
 pub use error::{Error, Evidence};
+pub use front::evaluate;
 pub use methods::prove;
 pub use options::{Backend, Checkpoint, Event, Hints, Method, Observer, Options, QuadraticHint};
 pub use rug::Integer;

@@ -21,6 +21,10 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+// ecprove makes the manual page and the completions from this.
+#[doc(hidden)]
+#[path = "bin/ecverify/arguments.rs"]
+pub mod arguments;
 mod cm;
 mod curve;
 mod ecpp;

@@ -1,0 +1,58 @@
+//! How a command ends when it does not succeed.
+
+use std::io;
+use std::path::Path;
+
+use crate::Error;
+
+/// The exit codes other than 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    NotPrime = 1,
+    /// Bad input, or trouble with a file or checkpoint.
+    BadInput = 2,
+    NotApplicable = 3,
+    Internal = 4,
+}
+
+/// An exit code, and the message that goes with it.
+#[derive(Debug)]
+pub struct Failure {
+    pub status: Status,
+    pub message: String,
+}
+
+impl Failure {
+    pub fn new(status: Status, message: impl Into<String>) -> Self {
+        Self {
+            status,
+            message: message.into(),
+        }
+    }
+
+    pub fn bad_input(message: impl Into<String>) -> Self {
+        Self::new(Status::BadInput, message)
+    }
+
+    /// `cannot <verb> <path>: <fault>`.
+    pub fn io(verb: &str, path: &Path, fault: &io::Error) -> Self {
+        Self::bad_input(format!("cannot {verb} {}: {fault}", path.display()))
+    }
+
+    /// The same failure, said of one file or option.
+    pub fn about(self, subject: impl std::fmt::Display) -> Self {
+        Self::new(self.status, format!("{subject}: {}", self.message))
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let status = match error {
+            Error::NotPrime(_) => Status::NotPrime,
+            Error::BadInput(_) | Error::Checkpoint(_) => Status::BadInput,
+            Error::NotApplicable(_) => Status::NotApplicable,
+            Error::Internal(_) => Status::Internal,
+        };
+        Self::new(status, error.to_string())
+    }
+}

@@ -1,0 +1,143 @@
+//! The options of `ecprove family`, and the plan that they make.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::{Args, value_parser};
+use rug::Integer;
+
+use crate::cli::Failure;
+use crate::cli::args::{TEMPLATE, WorkArgs};
+use crate::front::expression::value;
+use crate::front::family::{Gamma, Plan, Sequence, Shard};
+use crate::{Error, evaluate};
+
+const EXAMPLES: &str = "\
+Examples:
+  ecprove family --iota '2+3*sqrt(-17)' --k 13 --root 14 --gamma 1..30 --n 10..100 --out found
+  ecprove family --iota '(1+sqrt(-7))/2' --gamma 2 --n 2..1500 --shard 1/2 --out found
+  ecprove family --iota '2+3*sqrt(-17)' --k 3 --digits 1000 --count 5 --out found";
+
+const DETAILS: &str = "\
+b_n is the k-th root of unity modulo iota^n that --root lifts to, of least norm in its class.
+Ranges include both ends. Standard output has a tab-separated row for each prime.";
+
+#[derive(Args)]
+#[command(help_template = TEMPLATE, before_help = EXAMPLES, after_help = DETAILS)]
+pub struct FamilyArgs {
+    /// An imaginary quadratic integer whose norm's primes q all split
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    iota: String,
+    /// The order of b_n, which divides q - 1
+    #[arg(long, default_value_t = 1)]
+    k: u32,
+    /// A root of unity of order k modulo iota [default: the least]
+    #[arg(long, value_name = "b", allow_hyphen_values = true)]
+    root: Option<String>,
+    /// A range such as 1..30, or one quadratic integer [default: 1]
+    #[arg(long, value_name = "RANGE", allow_hyphen_values = true)]
+    gamma: Option<String>,
+    /// The exponents: a range such as 10..100, or one
+    #[arg(long, value_name = "RANGE", allow_hyphen_values = true)]
+    #[arg(required_unless_present = "digits")]
+    n: Option<String>,
+    /// Vary gamma and n to find primes of exactly D digits
+    #[arg(long, value_name = "D", value_parser = value_parser!(u32).range(1..))]
+    digits: Option<u32>,
+    /// Stop after C primes [default: 1 with --digits, and otherwise all]
+    #[arg(long, value_name = "C", value_parser = value_parser!(u32).range(1..))]
+    count: Option<u32>,
+    /// Search only part i of n, counted from 1
+    #[arg(long, value_name = "i/n", default_value = "1/1", value_parser = shard)]
+    shard: Shard,
+    /// Where the certificates and the progress go; the same command resumes from it
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+    #[command(flatten)]
+    pub work: WorkArgs,
+}
+
+impl FamilyArgs {
+    pub fn plan(&self) -> Result<Plan, Failure> {
+        let iota = value(&self.iota).map_err(|error| Failure::from(error).about("--iota"))?;
+        let root = read("--root", self.root.as_deref(), integer)?;
+        let sequence = Sequence::new(&iota, self.k, root.as_ref())?;
+        let gamma = read("--gamma", self.gamma.as_deref(), gamma)?;
+        let exponents = read("--n", self.n.as_deref(), exponents)?;
+        Ok(Plan::new(
+            sequence,
+            gamma,
+            exponents,
+            self.digits,
+            self.shard,
+        )?)
+    }
+
+    /// How many primes end the search, if any number does.
+    pub fn wanted(&self) -> Option<usize> {
+        let count = self.count.or(self.digits.map(|_| 1));
+        count.map(|count| count as usize)
+    }
+
+    /// Whether to find fewer than [`wanted`](Self::wanted) is to fail.
+    pub fn insists(&self) -> bool {
+        self.digits.is_some()
+    }
+}
+
+fn read<T>(
+    option: &str,
+    text: Option<&str>,
+    parse: fn(&str) -> Result<T, Error>,
+) -> Result<Option<T>, Failure> {
+    let parsed = text.map(parse).transpose();
+    parsed.map_err(|error| Failure::from(error).about(option))
+}
+
+fn integer(text: &str) -> Result<Integer, Error> {
+    Ok(evaluate(text)?.0)
+}
+
+fn range(text: &str) -> Result<RangeInclusive<Integer>, Error> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    if first.trim().is_empty() || last.trim().is_empty() || last.starts_with('.') {
+        return Err(Error::BadInput(
+            "a range has two ends and two dots, as 1..30 has".into(),
+        ));
+    }
+    let (first, last) = (integer(first)?, integer(last.trim_start_matches('='))?);
+    if first > last {
+        return Err(Error::BadInput(format!(
+            "the range is empty; {last}..{first} would work"
+        )));
+    }
+    Ok(first..=last)
+}
+
+fn gamma(text: &str) -> Result<Gamma, Error> {
+    match text.contains("..") {
+        true => range(text).map(Gamma::Range),
+        false => value(text).map(Gamma::One),
+    }
+}
+
+fn exponents(text: &str) -> Result<RangeInclusive<u32>, Error> {
+    let (first, last) = range(text)?.into_inner();
+    if first < 1 {
+        return Err(Error::BadInput(
+            "the least exponent is 1; write a range as 10..100".into(),
+        ));
+    }
+    // The plan names the limit that a huge exponent is past.
+    let [first, last] = [first, last].map(|n| n.to_u32().unwrap_or(u32::MAX));
+    Ok(first..=last)
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parts = text.split_once('/');
+    let parts = parts.and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    match parts {
+        Some((index, count)) if (1..=count).contains(&index) => Ok(Shard { index, count }),
+        _ => Err("shards are counted from 1: the two halves of a search are 1/2 and 2/2"),
+    }
+}

@@ -1,0 +1,89 @@
+//! `ecprove N`.
+
+use std::fs;
+use std::path::PathBuf;
+
+use rug::Integer;
+
+use super::args::ProveArgs;
+use super::output::Output;
+use super::progress::{Progress, spoken};
+use super::{Failure, source};
+use crate::front::digest::{counted, digits, fingerprint, methods, shortened};
+use crate::jobs::Pool;
+use crate::methods::prove_on;
+use crate::{Certificate, Checkpoint, Hints, Options};
+
+pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
+    let argument = args.number.as_deref().expect("clap requires N");
+    let (n, shown) = source::number(argument, args.work.quiet)?;
+    let hints = hints(args, shown)?;
+    let method = args.output.format.method(args.method.into())?;
+    let output = Output::open(&args.output)?;
+    let progress = Progress::new(args.work.quiet);
+    let options = Options {
+        method,
+        hints,
+        checkpoint: match &args.checkpoint {
+            Some(directory) => Checkpoint::In(directory.clone()),
+            None => Checkpoint::IfLong(default_checkpoint(&n)),
+        },
+        observer: Some(progress.observer()),
+        ..args.work.options()
+    };
+
+    let proved = prove_on(pool, &n, &options);
+    progress.clear();
+    let mut certificate = proved?;
+    output.write(&mut certificate)?;
+
+    if let Checkpoint::IfLong(directory) = &options.checkpoint
+        && directory.exists()
+        && let Err(fault) = output.sync().and_then(|()| fs::remove_dir_all(directory))
+    {
+        progress.tell(Failure::io("clear away", directory, &fault).message);
+    }
+    if !args.work.quiet {
+        let time = spoken(progress.elapsed());
+        progress.tell(format_args!("{}, in {time}", summary(&certificate)));
+    }
+    Ok(())
+}
+
+/// The directory, below the current one, in which a long proof of `n` saves its work.
+fn default_checkpoint(n: &Integer) -> PathBuf {
+    format!("ecprove-{}.checkpoint", fingerprint(n)).into()
+}
+
+/// The hints from the options, followed by those that the expression showed.
+fn hints(args: &ProveArgs, mut hints: Hints) -> Result<Hints, Failure> {
+    let discriminants = args.discriminant.iter().copied();
+    hints.discriminants.splice(..0, discriminants);
+    hints.primes.splice(..0, listed("--prime", &args.prime)?);
+    hints.factors.splice(..0, listed("--factor", &args.factor)?);
+    Ok(hints)
+}
+
+fn listed(option: &str, arguments: &[String]) -> Result<Vec<Integer>, Failure> {
+    let mut numbers = Vec::new();
+    for argument in arguments {
+        numbers.extend(source::numbers(argument).map_err(|failure| failure.about(option))?);
+    }
+    match numbers.iter().find(|number| **number < 1) {
+        Some(number) => {
+            Err(Failure::bad_input(format!("{} is not positive", shortened(number))).about(option))
+        }
+        None => Ok(numbers),
+    }
+}
+
+/// One line on what a certificate proves, and how.
+pub fn summary(certificate: &Certificate) -> String {
+    let how = match certificate.steps.len() as u64 {
+        0 => "below 2^64, so no steps".to_owned(),
+        steps => format!("{} ({})", counted(steps, "step"), methods(certificate)),
+    };
+    let n = &certificate.n;
+    let size = counted(digits(n), "digit");
+    format!("{} is prime: {size}, {how}", shortened(n))
+}

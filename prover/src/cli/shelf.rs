@@ -1,0 +1,129 @@
+//! A directory of certificates, and the proofs that are on their way into it.
+
+use std::collections::VecDeque;
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Failure;
+use super::output::{Format, rescue};
+use super::progress::Progress;
+use crate::front::attempt::{Attempt, Outcome, Proof, Task};
+use crate::jobs::{Pool, Priority, Ticket};
+use crate::{Certificate, Checkpoint, Error, durable};
+
+/// A longer number gets all the workers, a progress report and a checkpoint.
+const MOST_BITS_ON_ONE_WORKER: u32 = 3400;
+
+/// Makes the directory if need be, and fails if files cannot be written in it.
+pub fn prepare(directory: &Path) -> Result<(), Failure> {
+    fs::create_dir_all(directory)
+        .and_then(|()| durable::check_writable(&directory.join(".ecprove-probe")))
+        .map_err(|fault| Failure::io("write in", directory, &fault))
+}
+
+/// Proves numbers side by side, and hands them back in order, each with its caller's tag.
+pub struct Shelf<'a, T> {
+    pool: &'a Pool,
+    progress: &'a Arc<Progress>,
+    waiting: VecDeque<Waiting<T>>,
+}
+
+struct Waiting<T> {
+    tag: T,
+    path: PathBuf,
+    existed: bool,
+    ticket: Ticket<Outcome>,
+}
+
+/// What became of one number. If there is a proof, it is in the file.
+pub struct Settled<T> {
+    pub tag: T,
+    pub outcome: Result<Proof, Error>,
+    /// Whether the file held the proof already.
+    pub kept: bool,
+}
+
+impl<'a, T> Shelf<'a, T> {
+    pub fn new(pool: &'a Pool, progress: &'a Arc<Progress>) -> Self {
+        Self {
+            pool,
+            progress,
+            waiting: VecDeque::new(),
+        }
+    }
+
+    /// Starts on a task whose certificate goes to `path`. It has all the workers if it is `alone`.
+    pub fn add(&mut self, tag: T, task: Task, path: PathBuf, alone: bool) -> Result<(), Failure> {
+        let earlier = match fs::read(&path) {
+            Err(fault) if fault.kind() == ErrorKind::NotFound => None,
+            read => Some(read.map_err(|fault| Failure::io("read", &path, &fault))?),
+        };
+        let existed = earlier.is_some();
+        let defer = alone || task.n.significant_bits() > MOST_BITS_ON_ONE_WORKER;
+        let attempt = Attempt {
+            task,
+            earlier,
+            defer,
+        };
+        let ticket = self.pool.submit(attempt, Priority::Now);
+        self.waiting.push_back(Waiting {
+            tag,
+            path,
+            existed,
+            ticket,
+        });
+        Ok(())
+    }
+
+    pub fn waiting(&self) -> usize {
+        self.waiting.len()
+    }
+
+    /// Whether the oldest task is done, or there are enough behind it to keep the workers busy.
+    pub fn is_due(&self) -> bool {
+        let ready = |oldest: &Waiting<T>| oldest.ticket.is_ready();
+        self.waiting() >= 8 * self.pool.workers() || self.waiting.front().is_some_and(ready)
+    }
+
+    /// Waits for the oldest task, if there is one, and saves its certificate.
+    pub fn take(&mut self) -> Result<Option<Settled<T>>, Failure> {
+        let Some(oldest) = self.waiting.pop_front() else {
+            return Ok(None);
+        };
+        let checkpoint = oldest.path.with_extension("checkpoint");
+        let (outcome, kept) = match oldest.ticket.wait() {
+            Outcome::Kept(proof) => (Ok(proof), true),
+            Outcome::Settled(outcome) => (outcome, false),
+            Outcome::Deferred(mut task) => {
+                task.options.checkpoint = Checkpoint::IfLong(checkpoint.clone());
+                task.options.observer = Some(self.progress.observer());
+                (task.prove_on(self.pool), false)
+            }
+        };
+        if !kept && let Ok(proof) = &outcome {
+            if oldest.existed {
+                let path = oldest.path.display();
+                self.progress.warn(format_args!(
+                    "{path} is not a proof of its number: replacing it"
+                ));
+            }
+            save(&oldest.path, &proof.bytes)?;
+            // Usually there is none, and one that stays does no harm.
+            let _ = fs::remove_dir_all(checkpoint);
+        }
+        let tag = oldest.tag;
+        Ok(Some(Settled { tag, outcome, kept }))
+    }
+}
+
+fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    durable::write(path, bytes).map_err(|fault| {
+        let failure = Failure::io("write", path, &fault);
+        match Certificate::from_bytes(bytes) {
+            Ok(certificate) => rescue(failure, &certificate, Format::Cbor, bytes),
+            Err(_) => failure,
+        }
+    })
+}

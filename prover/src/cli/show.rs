@@ -1,0 +1,58 @@
+//! `ecprove eval` and `ecprove inspect`, which print and prove nothing.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::args::TEMPLATE;
+use super::output::print;
+use super::{Failure, source};
+use crate::Certificate;
+use crate::front::inspect::Outline;
+
+const EVAL_EXAMPLES: &str = "\
+Examples:
+  ecprove eval '2^127-1'
+  ecverify cert.cbor --number \"$(ecprove eval 'norm((1+I)^997-1)')\"";
+
+const INSPECT_EXAMPLES: &str = "\
+Examples:
+  ecprove inspect cert.cbor
+  ecprove '2^521-1' | ecprove inspect --json -";
+
+#[derive(Args)]
+#[command(help_template = TEMPLATE, before_help = EVAL_EXAMPLES, after_help = super::args::EXPRESSIONS)]
+pub struct EvalArgs {
+    /// A number or expression, @FILE, or - for standard input
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+    expression: String,
+}
+
+#[derive(Args)]
+#[command(help_template = TEMPLATE, before_help = INSPECT_EXAMPLES)]
+pub struct InspectArgs {
+    /// A certificate, in CBOR or hexadecimal; - is standard input
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    /// Print every field, as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn eval(args: &EvalArgs) -> Result<(), Failure> {
+    let (n, _) = source::number(&args.expression, false)?;
+    print(&format!("{n}\n"))
+}
+
+pub fn inspect(args: &InspectArgs) -> Result<(), Failure> {
+    let bad = |reason: String| Failure::bad_input(reason).about(args.file.display());
+    let certificate = Certificate::from_bytes(&source::bytes(&args.file)?);
+    let certificate = certificate.map_err(|fault| bad(fault.to_string()))?;
+    let outline = Outline::new(&certificate);
+    let outline = outline.map_err(|fault| bad(format!("this is not a proof: {fault}")))?;
+    print(&if args.json {
+        outline.json()
+    } else {
+        outline.text()
+    })
+}

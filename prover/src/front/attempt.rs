@@ -1,0 +1,93 @@
+//! The proof of one number among many, as a job.
+
+use rug::Integer;
+use serde::{Deserialize, Serialize};
+
+use super::digest::methods;
+use crate::arith::probable_prime;
+use crate::jobs::{Job, Pool};
+use crate::methods::prove_on;
+use crate::{Certificate, Error, Method, Options};
+
+/// A number to prove, and how.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Task {
+    pub n: Integer,
+    pub options: Options,
+    /// Whether a search found it: it has passed a test, and its method is only a preference.
+    pub found: bool,
+}
+
+/// An encoded certificate.
+#[derive(Serialize, Deserialize)]
+pub struct Proof {
+    pub bytes: Vec<u8>,
+    /// As [`methods`] names them.
+    pub methods: String,
+}
+
+impl Task {
+    pub fn prove_on(mut self, pool: &Pool) -> Result<Proof, Error> {
+        let certificate = match prove_on(pool, &self.n, &self.options) {
+            Err(Error::NotApplicable(_)) if self.found => {
+                self.options.method = Method::Auto;
+                prove_on(pool, &self.n, &self.options)?
+            }
+            outcome => outcome?,
+        };
+        Ok(Proof {
+            bytes: certificate.to_cbor(),
+            methods: methods(&certificate),
+        })
+    }
+
+    /// The proof in `bytes`, if it verifies and is of this number.
+    fn check(&self, bytes: Vec<u8>) -> Option<Proof> {
+        let certificate = Certificate::from_bytes(&bytes).ok()?;
+        let mut options = ecverify::Options::default();
+        options.threads = 1;
+        let holds = certificate.n == self.n && ecverify::verify(&certificate, &options).is_ok();
+        let methods = methods(&certificate);
+        holds.then_some(Proof { bytes, methods })
+    }
+}
+
+/// Settles a task on one worker, unless it deserves them all.
+#[derive(Serialize, Deserialize)]
+pub struct Attempt {
+    pub task: Task,
+    /// What an earlier run left as its certificate.
+    pub earlier: Option<Vec<u8>>,
+    /// Whether to leave the proof itself to the whole pool.
+    pub defer: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Outcome {
+    /// The earlier certificate holds.
+    Kept(Proof),
+    Settled(Result<Proof, Error>),
+    Deferred(Box<Task>),
+}
+
+impl Job for Attempt {
+    const KIND: &'static str = "attempt";
+    type Output = Outcome;
+
+    fn run(self) -> Outcome {
+        let mut task = self.task;
+        if let Some(proof) = self.earlier.and_then(|bytes| task.check(bytes)) {
+            return Outcome::Kept(proof);
+        }
+        if !self.defer {
+            task.options.threads = 1;
+            return Outcome::Settled(task.prove_on(&Pool::threads(1)));
+        }
+        if !task.found
+            && let Err(evidence) = probable_prime(&task.n, task.options.backend)
+        {
+            return Outcome::Settled(Err(Error::NotPrime(evidence)));
+        }
+        Outcome::Deferred(Box::new(task))
+    }
+}

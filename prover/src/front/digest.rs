@@ -1,0 +1,70 @@
+//! Short ways to name a long number, or a certificate.
+
+use ecprove_schema::Step;
+use rug::Integer;
+use sha2::{Digest, Sha256};
+
+use crate::Certificate;
+
+/// SHA-256, in lower-case hexadecimal.
+pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    hex::encode(Sha256::digest(bytes))
+}
+
+/// A name for the files that belong to `n`: the start of the SHA-256 of its decimal form.
+pub fn fingerprint(n: &Integer) -> String {
+    sha256(n.to_string())[..16].to_owned()
+}
+
+/// The count of decimal digits, without the sign.
+pub fn digits(n: &Integer) -> u64 {
+    n.as_abs().to_string().len() as u64
+}
+
+/// The decimal form, with the middle of a long one left out.
+pub fn shortened(n: &Integer) -> String {
+    const END: usize = 12;
+    let decimal = n.to_string();
+    if decimal.len() <= 3 * END + 4 {
+        return decimal;
+    }
+    format!("{}...{}", &decimal[..END], &decimal[decimal.len() - END..])
+}
+
+/// Text that cannot move the cursor, start a line or reorder what is around it.
+pub fn escaped(text: &str) -> String {
+    let reorders = |c| matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let one = |c: char| match c.is_control() || reorders(c) {
+        true => c.escape_default().to_string(),
+        false => c.to_string(),
+    };
+    text.chars().map(one).collect()
+}
+
+/// A count with its noun, such as `1 step` or `2 steps`.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The name that the format gives to a step's kind.
+pub fn step_name(step: &Step) -> &'static str {
+    match step {
+        Step::Cm(_) => "cm",
+        Step::Field(_) => "field",
+        Step::Ecpp(_) => "ecpp",
+    }
+}
+
+/// The kinds of step in order of first use, such as `field+ecpp`; `small` where there are none.
+pub fn methods(certificate: &Certificate) -> String {
+    let mut names = Vec::new();
+    for name in certificate.steps.iter().map(step_name) {
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    if names.is_empty() {
+        return "small".into();
+    }
+    names.join("+")
+}

@@ -1,0 +1,64 @@
+//! The search for primes among Norm(γ·ι^n + b_n), where b_n is a root of unity modulo ι^n.
+
+mod plan;
+mod saved;
+mod search;
+mod sequence;
+mod sieve;
+
+use rug::Integer;
+use rug::ops::Pow;
+
+use super::expression::Value;
+use crate::algebra::quadratic::Quadratic;
+use crate::{Hints, Method, QuadraticHint};
+pub use plan::{Gamma, Place, Plan, Shard};
+pub use saved::Saved;
+pub use search::{Sieve, Test, search};
+pub use sequence::Sequence;
+
+/// One number of a family.
+pub struct Member {
+    pub number: Integer,
+    pub gamma: Value,
+    /// Evaluates to the number.
+    pub expression: String,
+    pub hints: Hints,
+    /// `Cm`, unless γ is so large that ι^n is too small a part of the number.
+    pub method: Method,
+}
+
+impl Member {
+    pub fn new(plan: &Plan, place: &Place) -> Self {
+        let term = plan.term(place.n);
+        let element = term.at(&place.gamma);
+        let number = element.norm();
+        let gamma = plan.gamma(&place.gamma);
+        let factor = match &gamma {
+            Value::Rational(gamma) if *gamma == 1 => String::new(),
+            Value::Rational(gamma) => format!("{gamma}*"),
+            Value::Quadratic(_) => format!("({gamma})*"),
+        };
+        let iota = Value::from(plan.sequence.iota.clone());
+        let offset = Value::from(term.offset).to_string();
+        let plus = if offset.starts_with('-') { "" } else { "+" };
+        let Quadratic { d, t, v } = element;
+        let reach = plan.sequence.iota.norm().pow(2 * place.n);
+        Self {
+            method: if reach > number {
+                Method::Cm
+            } else {
+                Method::Auto
+            },
+            number,
+            gamma,
+            expression: format!("norm({factor}({iota})^{}{plus}{offset})", place.n),
+            hints: Hints {
+                discriminants: vec![d],
+                primes: plan.sequence.primes.clone(),
+                elements: vec![QuadraticHint { d, t, v }],
+                factors: Vec::new(),
+            },
+        }
+    }
+}

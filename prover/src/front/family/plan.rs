@@ -1,0 +1,232 @@
+//! Which (n, γ) a search visits, in what order, and in what blocks.
+
+use std::ops::RangeInclusive;
+
+use ecprove_schema::MAX_BITS;
+use rug::Integer;
+use serde::{Deserialize, Serialize};
+
+use super::sequence::{Sequence, Term};
+use crate::Error;
+use crate::algebra::quadratic::Quadratic;
+use crate::front::expression::{Value, log2};
+
+/// A test's time grows about as this power of n.
+const COST_EXPONENT: f64 = 2.5;
+
+/// The values of γ.
+#[derive(Clone)]
+pub enum Gamma {
+    Range(RangeInclusive<Integer>),
+    One(Value),
+}
+
+/// Part `index` of `count`, counted from 1.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: u32,
+    pub count: u32,
+}
+
+impl Shard {
+    /// Scatters the candidates, since primes often keep to some classes of n or γ. Searches are
+    /// shared between machines and resumed by later releases, so this must never change.
+    pub fn holds(self, n: u32, low_gamma: u64) -> bool {
+        let mix = |x: u64| (x ^ x >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = mix(mix(mix(low_gamma) ^ u64::from(n))) >> 32;
+        hash % u64::from(self.count) == u64::from(self.index - 1)
+    }
+}
+
+/// One candidate, and so a place in the search.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    pub n: u32,
+    /// γ, or 1 where γ is irrational.
+    pub gamma: Integer,
+}
+
+/// `length` consecutive γ with one n.
+pub struct Block {
+    pub first: Place,
+    pub length: u32,
+}
+
+/// Everything that decides which primes a search finds.
+pub struct Plan {
+    pub sequence: Sequence,
+    pub shard: Shard,
+    /// γ if it is irrational, and otherwise 1.
+    pub scale: Quadratic,
+    /// Without an end only if there are `digits`.
+    gammas: Option<RangeInclusive<Integer>>,
+    /// Ascending, but descending if there are `digits`.
+    exponents: RangeInclusive<u32>,
+    digits: Option<u32>,
+}
+
+impl Plan {
+    pub fn new(
+        sequence: Sequence,
+        gamma: Option<Gamma>,
+        exponents: Option<RangeInclusive<u32>>,
+        digits: Option<u32>,
+        shard: Shard,
+    ) -> Result<Self, Error> {
+        let bad = |reason: &str| Err(Error::BadInput(reason.into()));
+        let d = sequence.iota.d;
+        let mut scale = Value::from(1).in_field(d);
+        let only = |gamma: Integer| Some(gamma.clone()..=gamma);
+        let gammas = match gamma {
+            None if digits.is_some() => None,
+            None => only(1.into()),
+            Some(Gamma::Range(range)) => Some(range),
+            Some(Gamma::One(_)) if digits.is_some() => {
+                return bad("--digits varies gamma: give --gamma as a range, or leave it out");
+            }
+            Some(Gamma::One(Value::Rational(gamma))) => only(gamma),
+            Some(Gamma::One(Value::Quadratic(gamma))) if gamma.d == d => {
+                scale = gamma;
+                only(1.into())
+            }
+            Some(Gamma::One(_)) => return bad("--gamma and --iota must lie in the same field"),
+        };
+        if gammas == only(0.into()) {
+            return bad("--gamma must not be 0");
+        }
+        let growth = log2(&sequence.iota.norm());
+        let most = |bits: f64| (bits / growth) as u32;
+        let widest = gammas.iter().flat_map(|range| [range.start(), range.end()]);
+        let gamma_bits = 2.0 * widest.map(log2).fold(0.0, f64::max) + log2(&scale.norm());
+        let largest = most(f64::from(MAX_BITS) - gamma_bits - 16.0);
+        let exponents = match (exponents, digits) {
+            (_, Some(digits)) if f64::from(digits) * 10_f64.log2() > f64::from(MAX_BITS) => {
+                return bad("--digits is past the limit of 2^25 bits (about 10 million digits)");
+            }
+            (Some(range), None) if *range.end() > largest => {
+                return bad(&format!(
+                    "--n passes the limit of 2^25 bits: at most {largest} would work"
+                ));
+            }
+            (Some(range), None) => range,
+            (range, Some(digits)) => {
+                let top = most(f64::from(digits) * 10_f64.log2());
+                let range = range.unwrap_or(1..=u32::MAX);
+                if top < *range.start() {
+                    return bad(&match top {
+                        0 => "--digits is fewer than the norm of --iota has".into(),
+                        _ => format!("--n is too large for --digits: at most {top} would work"),
+                    });
+                }
+                *range.start()..=top.min(*range.end())
+            }
+            (None, None) => return bad("give --n, or --digits"),
+        };
+        Ok(Self {
+            sequence,
+            shard,
+            scale,
+            gammas,
+            exponents,
+            digits,
+        })
+    }
+
+    /// Tells this search from every other. Saved progress is tied to it, so it must never change.
+    pub fn description(&self) -> String {
+        let Sequence { iota, k, root, .. } = &self.sequence;
+        let mut text = format!("--iota {} --k {k} --root {root}", Value::from(iota.clone()));
+        match &self.gammas {
+            _ if !self.scale.v.is_zero() => text += &format!(" --gamma {}", self.gamma(&1.into())),
+            Some(range) => text += &format!(" --gamma {}..{}", range.start(), range.end()),
+            None => {}
+        }
+        text += &format!(" --n {}..{}", self.exponents.start(), self.exponents.end());
+        text.extend(self.digits.map(|digits| format!(" --digits {digits}")));
+        text + &format!(" --shard {}/{}", self.shard.index, self.shard.count)
+    }
+
+    /// The γ that a place's `gamma` stands for.
+    pub fn gamma(&self, gamma: &Integer) -> Value {
+        Value::from(self.scale.clone()).times(&Value::Rational(gamma.clone()))
+    }
+
+    pub fn term(&self, n: u32) -> Term {
+        self.sequence.term(n, &self.scale)
+    }
+
+    pub fn has_exponent(&self, n: u32) -> bool {
+        self.exponents.contains(&n)
+    }
+
+    /// The blocks of every candidate that comes after `done`.
+    pub fn blocks(&self, done: Option<Place>) -> impl Iterator<Item = Block> {
+        let (low, high) = self.exponents.clone().into_inner();
+        let exponents: Box<dyn Iterator<Item = u32>> = match (&done, self.digits) {
+            (done, None) => Box::new(done.as_ref().map_or(low, |done| done.n)..=high),
+            (done, Some(_)) => Box::new((low..=done.as_ref().map_or(high, |done| done.n)).rev()),
+        };
+        exponents.flat_map(move |n| {
+            let (mut next, last) = self.gammas_at(n).into_inner();
+            if let Some(done) = done.as_ref().filter(|done| done.n == n) {
+                next = next.max(Integer::from(&done.gamma + 1));
+            }
+            // A block holds a prime or so. Longer ones would be sieved deeper, but perhaps in vain.
+            let longest = (self.bits(n) as u32 / 2).clamp(1 << 10, 1 << 18);
+            std::iter::from_fn(move || {
+                let left = Integer::from(&last - &next) + 1_u32;
+                let length = left.min(longest.into()).to_u32().filter(|&left| left > 0)?;
+                let gamma = next.clone();
+                next += length;
+                let first = Place { n, gamma };
+                Some(Block { first, length })
+            })
+        })
+    }
+
+    /// About how many bits the candidates have at `n`.
+    pub fn bits(&self, n: u32) -> f64 {
+        match self.digits {
+            Some(digits) => f64::from(digits) * 10_f64.log2(),
+            None => f64::from(n) * log2(&self.sequence.iota.norm()),
+        }
+    }
+
+    /// The share of the work that is done at `place`, unless the search is for a number of digits.
+    pub fn fraction(&self, place: &Place) -> Option<f64> {
+        let gammas = self.gammas.as_ref().filter(|_| self.digits.is_none())?;
+        let through = |gamma: &Integer| Integer::from(gamma - gammas.start()).to_f64() + 1.0;
+        let work_below = |n: f64| n.powf(COST_EXPONENT + 1.0);
+        let [low, high] = [self.exponents.start(), self.exponents.end()].map(|&n| f64::from(n));
+        let here = f64::from(place.n) + through(&place.gamma) / through(gammas.end());
+        Some((work_below(here) - work_below(low)) / (work_below(high + 1.0) - work_below(low)))
+    }
+
+    fn gammas_at(&self, n: u32) -> RangeInclusive<Integer> {
+        let Some(digits) = self.digits else {
+            return self.gammas.clone().expect("there is a range or digits");
+        };
+        let term = self.term(n);
+        let norm = |gamma: &Integer| term.at(gamma).norm();
+        // The norm rises with γ ≥ 1, and its square root is within a few steps of linear.
+        let first_with = |digits: u32| {
+            let bound = Integer::from(Integer::u_pow_u(10, digits - 1));
+            let mut gamma = (&bound / term.power.norm()).sqrt() + 2_u32;
+            while gamma > 1 && norm(&Integer::from(&gamma - 1)) >= bound {
+                gamma -= 1;
+            }
+            gamma
+        };
+        let (mut first, mut last) = (first_with(digits), first_with(digits + 1) - 1);
+        if let Some(range) = &self.gammas {
+            first = first.max(range.start().clone());
+            last = Integer::min(last, range.end().clone());
+        }
+        // A quadratic's first three values have the divisors that all its values share.
+        let values = (0..3).map(|gamma| norm(&gamma.into()));
+        if values.fold(Integer::ZERO, |shared, value| shared.gcd(&value)) != 1 {
+            last = Integer::from(&first - 1);
+        }
+        first..=last
+    }
+}

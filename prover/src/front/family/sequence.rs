@@ -1,0 +1,235 @@
+//! The sequence γ·ι^n + b_n: its parameters, and its terms.
+
+use ecprove_schema::{MAX_DEGREE, MIN_DISCRIMINANT};
+use rug::Integer;
+use rug::ops::{DivRounding, Pow, RemRounding};
+use serde::{Deserialize, Serialize};
+
+use crate::algebra::primes::{gcd, prime_divisors};
+use crate::algebra::quadratic::Quadratic;
+use crate::arith::probable_prime;
+use crate::front::expression::Value;
+use crate::{Backend, Error};
+
+/// Bounds a composite norm of ι, which is factored by trial division.
+const MOST_FACTORED_BITS: u32 = 48;
+/// Bounds the roots of unity among which the least is sought.
+const MOST_ROOTS: usize = 1 << 18;
+
+/// ι, and a primitive k-th root of unity modulo ι.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Sequence {
+    pub iota: Quadratic,
+    /// The primes of ι's norm.
+    pub primes: Vec<Integer>,
+    pub k: u32,
+    /// Reduced modulo the product of `primes`.
+    pub root: Integer,
+}
+
+/// The numbers γ·power + offset, for one n.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Term {
+    /// ι^n, times γ's irrational part if it has one.
+    pub power: Quadratic,
+    /// b_n.
+    pub offset: Quadratic,
+}
+
+impl Term {
+    pub fn at(&self, gamma: &Integer) -> Quadratic {
+        let (a, b) = (&self.power, &self.offset);
+        let (t, v) = (&a.t * gamma + &b.t, &a.v * gamma + &b.v);
+        let (t, v) = (t.into(), v.into());
+        Quadratic { d: a.d, t, v }
+    }
+}
+
+impl Sequence {
+    /// Checks the parameters. An error says what would work.
+    pub fn new(iota: &Value, k: u32, root: Option<&Integer>) -> Result<Self, Error> {
+        let (iota, primes) = split_primes(iota).map_err(Error::BadInput)?;
+        let root = root_of_unity(&primes, k, root).map_err(Error::BadInput)?;
+        Ok(Self {
+            iota,
+            primes,
+            k,
+            root,
+        })
+    }
+
+    /// The term for `n`, with its power multiplied by `scale`.
+    pub fn term(&self, n: u32, scale: &Quadratic) -> Term {
+        let power = Value::from(self.iota.clone()).power(n.into());
+        let power = power.in_field(self.iota.d);
+        Term {
+            offset: least_in_class(&self.lift(n), &power),
+            power: power.times(scale),
+        }
+    }
+
+    /// The k-th root of unity modulo Norm(ι)^n that the root lifts to, by Newton's method.
+    fn lift(&self, n: u32) -> Integer {
+        if self.k == 1 {
+            return 1.into();
+        }
+        let norm = self.iota.norm();
+        // The root is right modulo the norm's primes, and no prime divides the norm more often
+        // than it has bits.
+        let warm_up = std::iter::repeat_n(1, 1 + norm.significant_bits().ilog2() as usize);
+        let halvings = (0..n.next_power_of_two().ilog2()).rev();
+        let exponents = warm_up.chain(halvings.map(|halvings| n.div_ceil(1 << halvings)));
+        exponents.fold(self.root.clone(), |x, exponent| {
+            let m = Integer::from((&norm).pow(exponent));
+            let inverse = Integer::from(self.k).invert(&m).expect("k divides q − 1");
+            let error = power_mod(&x, &self.k.into(), &m) - 1;
+            let step: Integer = error * &x % &m * inverse;
+            (x - step).rem_euc(m)
+        })
+    }
+}
+
+/// The element of least norm that is congruent to `b` modulo `a`; of equals, the greatest (t, v).
+fn least_in_class(b: &Integer, a: &Quadratic) -> Quadratic {
+    // b/a = (t + v√d)/2m. The nearest integer is at a corner of the cell that holds it.
+    let (d, m) = (a.d, a.norm());
+    let (t, v) = (Integer::from(b * &a.t), -Integer::from(b * &a.v));
+    let (t, v) = (t.div_floor(&m), v.div_floor(&m));
+    let corners = (-1..=2).flat_map(|i| [(i, 0), (i, 1)]);
+    let corners = corners.map(|(i, j)| (-Integer::from(&t + i), -Integer::from(&v + j)));
+    let integral = corners.filter(|(t, v)| t.is_odd() == (v.is_odd() && d % 2 != 0));
+    let class = integral.map(|(t, v)| Quadratic { d, t, v }.times(a).plus(b));
+    let least = class.max_by_key(|x| (-x.norm(), x.t.clone(), x.v.clone()));
+    least.expect("half of the corners are integers")
+}
+
+fn power_mod(base: &Integer, exponent: &Integer, m: &Integer) -> Integer {
+    let power = base.pow_mod_ref(exponent, m);
+    power.expect("the exponent is not negative").into()
+}
+
+/// ι and the primes of its norm, if each of them splits and has just one ideal in ι.
+fn split_primes(iota: &Value) -> Result<(Quadratic, Vec<Integer>), String> {
+    let x = match iota {
+        Value::Quadratic(x) if (MIN_DISCRIMINANT..0).contains(&x.d) => x.clone(),
+        _ => {
+            return Err(format!(
+                "--iota must be an imaginary quadratic integer whose discriminant is at least \
+                 {MIN_DISCRIMINANT}, such as 2+3*sqrt(-17) or (1+sqrt(-7))/2"
+            ));
+        }
+    };
+    let norm = x.norm();
+    if let Some(flaw) = flaw(&x) {
+        let example = Value::from(split_example(x.d));
+        return Err(format!(
+            "--iota is not split: {flaw}; in this field, {example} would work"
+        ));
+    }
+    let primes = if norm.significant_bits() <= MOST_FACTORED_BITS {
+        let primes = prime_divisors(norm.to_u64_wrapping());
+        primes.into_iter().map(Integer::from).collect()
+    } else if probable_prime(&norm, Backend::Gmp).is_ok() {
+        vec![norm]
+    } else {
+        return Err(format!(
+            "the norm of --iota must be prime, or have at most {MOST_FACTORED_BITS} bits"
+        ));
+    };
+    Ok((x, primes))
+}
+
+/// Why O/x^n is not the integers modulo Norm(x)^n.
+fn flaw(x: &Quadratic) -> Option<String> {
+    let (norm, content) = (x.norm(), x.content());
+    let ramified = gcd(norm.mod_u(-x.d as u32).into(), x.d.unsigned_abs());
+    if norm == 1 {
+        Some("it is a unit".into())
+    } else if content != 1 {
+        Some(format!("it is a multiple of {content}"))
+    } else {
+        let prime = *prime_divisors(ramified).first()?;
+        Some(format!("{prime} divides its norm and the discriminant"))
+    }
+}
+
+/// A small element of prime norm that would do for ι.
+fn split_example(d: i64) -> Quadratic {
+    let pairs = (1_i64..).flat_map(|t| [(t, 1), (t, 2), (t, 3)]);
+    let integral = pairs.filter(|(t, v)| (t - v * d) % 2 == 0);
+    let mut elements = integral.map(|(t, v)| Quadratic {
+        d,
+        t: t.into(),
+        v: v.into(),
+    });
+    let works =
+        |x: &Quadratic| flaw(x).is_none() && probable_prime(&x.norm(), Backend::Gmp).is_ok();
+    elements.find(works).expect("the search has no end")
+}
+
+/// The given root, if its order is k modulo each of the primes; or else the least such.
+fn root_of_unity(primes: &[Integer], k: u32, given: Option<&Integer>) -> Result<Integer, String> {
+    let divides = |k: u32, q: &Integer| q.is_congruent_u(1, k);
+    let possible = |k: &u32| primes.iter().all(|q| divides(*k, q));
+    let degrees = || (1..=MAX_DEGREE as u32).filter(possible);
+    if !degrees().any(|degree| degree == k) {
+        let q = listed(primes.iter());
+        return Err(format!(
+            "--k must be at most {MAX_DEGREE} and divide q - 1, where q = {q}; \
+             these would work: {}",
+            listed(degrees())
+        ));
+    }
+    let modulus: Integer = primes.iter().product();
+    let has_order = |root: &Integer, k| primes.iter().all(|q| is_primitive(root, k, q));
+    match given {
+        Some(root) if has_order(root, k) => Ok(root.clone().rem_euc(modulus)),
+        Some(root) => {
+            let mut advice = format!("--root {root} does not have order {k} modulo {modulus}");
+            if let Some(order) = degrees().find(|&order| has_order(root, order)) {
+                advice += &format!(", but would work with --k {order}");
+            }
+            if let Some(roots) = primitive_roots(primes, k) {
+                let roots = listed(roots.iter().take(12));
+                advice += &format!("; with --k {k} these would work: {roots}");
+            }
+            Err(advice)
+        }
+        None => match primitive_roots(primes, k) {
+            Some(mut roots) => Ok(roots.swap_remove(0)),
+            None => Err("there are too many roots of unity to find the least: give --root".into()),
+        },
+    }
+}
+
+fn is_primitive(root: &Integer, k: u32, q: &Integer) -> bool {
+    (1..=k).find(|&i| power_mod(root, &i.into(), q) == 1) == Some(k)
+}
+
+/// Every residue whose order is k modulo each of the primes, ascending.
+fn primitive_roots(primes: &[Integer], k: u32) -> Option<Vec<Integer>> {
+    let (mut roots, mut modulus) = (vec![Integer::ZERO], Integer::from(1));
+    for q in primes {
+        let cofactor = Integer::from(q - 1) / k;
+        let mut powers = (1_u32..).map(|g| power_mod(&g.into(), &cofactor, q));
+        let first = powers.find(|root| is_primitive(root, k, q))?;
+        let exponents = (1..=k).filter(|&i| gcd(i.into(), k.into()) == 1);
+        let here: Vec<_> = exponents.map(|i| power_mod(&first, &i.into(), q)).collect();
+        if roots.len() * here.len() > MOST_ROOTS {
+            return None;
+        }
+        let inverse = modulus.clone().invert(q).ok()?;
+        let combine = |old: &Integer, new: &Integer| {
+            (Integer::from(new - old) * &inverse).rem_euc(q) * &modulus + old
+        };
+        let with_each = |old| here.iter().map(move |new| combine(old, new));
+        roots = roots.iter().flat_map(with_each).collect();
+        modulus *= q;
+    }
+    roots.sort();
+    Some(roots)
+}
+
+fn listed(items: impl Iterator<Item = impl ToString>) -> String {
+    Vec::from_iter(items.map(|item| item.to_string())).join(", ")
+}

@@ -1,0 +1,215 @@
+//! A certificate as a person reads it, or as JSON. Nothing here checks the proof.
+
+use ecprove_schema::{Cm, Curve, Ecpp, Order, Ring, Step, VERSION};
+use ecverify::Rejection;
+use rug::Integer;
+use serde_json::{Value, json};
+
+use super::digest::{counted, digits, escaped, methods, sha256, shortened, step_name};
+use crate::Certificate;
+use crate::algebra::forms::reduced_forms;
+use crate::algebra::primes::primes_below;
+
+/// An `ecpp` step does not store its D, which is shown if its primes are below this.
+const DISCRIMINANT_PRIMES: u64 = 1 << 18;
+/// Class numbers are counted down to this D.
+const LEAST_COUNTED: i64 = -10_000_000;
+const MOST_PRIMES_SHOWN: usize = 6;
+const DEEPEST_INDENT: usize = 16;
+
+/// A certificate, with what its walk shows of each step.
+pub struct Outline<'a> {
+    certificate: &'a Certificate,
+    nodes: Vec<Node<'a>>,
+}
+
+struct Node<'a> {
+    step: &'a Step,
+    n: Integer,
+    /// The step that needs this one, counted from 1.
+    parent: Option<usize>,
+    /// How many steps above it have several steps below them.
+    depth: usize,
+    order: Order,
+    d: Option<i64>,
+}
+
+impl<'a> Outline<'a> {
+    /// Fails if the steps do not fit together.
+    pub fn new(certificate: &'a Certificate) -> Result<Self, Rejection> {
+        let numbers = ecverify::walk(certificate)?;
+        let primes = primes_below(DISCRIMINANT_PRIMES);
+        let (mut nodes, mut pending) = (Vec::new(), Vec::new());
+        for (step, n) in certificate.steps.iter().zip(numbers) {
+            let (parent, depth) = pending.pop().unwrap_or((None, 0));
+            let (order, d) = match step {
+                Step::Cm(cm) => (cm.order.clone(), Some(cm.d)),
+                Step::Field(field) => (field.order.clone(), None),
+                Step::Ecpp(ecpp) => {
+                    let q = (n.clone() + 1 - &ecpp.trace) / &ecpp.cofactor;
+                    (vec![(q, 1)], discriminant(&n, &ecpp.trace, &primes))
+                }
+            };
+            let children = order.iter().filter(|(q, _)| needs_step(q)).count();
+            let below = (Some(nodes.len() + 1), depth + usize::from(children > 1));
+            pending.extend(std::iter::repeat_n(below, children));
+            nodes.push(Node {
+                step,
+                n,
+                parent,
+                depth,
+                order,
+                d,
+            });
+        }
+        Ok(Self { certificate, nodes })
+    }
+
+    pub fn text(&self) -> String {
+        let Certificate { n, note, .. } = self.certificate;
+        let mut lines = vec![
+            format!("number   {}", shortened(n)),
+            format!(
+                "size     {}, {} bits",
+                counted(digits(n), "digit"),
+                n.significant_bits()
+            ),
+            format!("SHA-256  {}", sha256(n.to_string())),
+            format!("methods  {}", methods(self.certificate)),
+            format!("steps    {}", self.nodes.len()),
+        ];
+        let note = note.iter().map(|note| escaped(note));
+        lines.extend(note.map(|note| format!("note     (unchecked) {note}")));
+        lines.push(String::new());
+        let width = self.nodes.len().to_string().len();
+        for (node, place) in self.nodes.iter().zip(1..) {
+            let indent = "  ".repeat(node.depth.min(DEEPEST_INDENT));
+            let (name, size) = (step_name(node.step), digits(&node.n));
+            let parent = node.parent.filter(|parent| parent + 1 != place);
+            let parent = parent.map_or(String::new(), |parent| format!(" (for step {parent})"));
+            let facts = node.facts().join(", ");
+            lines.push(format!(
+                "{place:width$}  {indent}{name:5} {size} digits{parent}: {facts}"
+            ));
+        }
+        lines.extend((!self.nodes.is_empty()).then(String::new));
+        lines.push("This does not check the proof: ecverify does.\n".into());
+        lines.join("\n")
+    }
+
+    /// One object. Long integers are decimal strings, and the text is all ASCII.
+    pub fn json(&self) -> String {
+        let Certificate { n, note, .. } = self.certificate;
+        let steps: Vec<_> = self.nodes.iter().map(Node::json).collect();
+        let object = json!({
+            "format": "ecprove", "version": VERSION, "n": n.to_string(), "digits": digits(n),
+            "steps": steps, "unchecked_note": note,
+        });
+        let units = format!("{object:#}\n").encode_utf16().collect::<Vec<_>>();
+        let ascii = |unit: u16| match u8::try_from(unit) {
+            Ok(byte @ ..0x7f) => char::from(byte).to_string(),
+            _ => format!("\\u{unit:04x}"),
+        };
+        units.into_iter().map(ascii).collect()
+    }
+}
+
+impl Node<'_> {
+    fn degree(&self) -> Option<usize> {
+        match self.step {
+            Step::Cm(cm) => Some(cm.ring.f.len()),
+            Step::Field(field) => Some(field.ring.f.len()),
+            Step::Ecpp(_) => None,
+        }
+    }
+
+    fn class_number(&self) -> Option<usize> {
+        let d = self.d.filter(|&d| d >= LEAST_COUNTED);
+        d.map(|d| reduced_forms(d).len())
+    }
+
+    fn facts(&self) -> Vec<String> {
+        let mut facts = Vec::from_iter(self.d.map(|d| format!("D = {d}")));
+        facts.extend(self.class_number().map(|h| format!("class number {h}")));
+        facts.extend(self.degree().map(|k| format!("k = {k}")));
+        let value = |q: &Integer| match needs_step(q) {
+            true => format!("({} digits)", digits(q)),
+            false => q.to_string(),
+        };
+        match (self.step, &self.order[..]) {
+            (Step::Ecpp(_), [(q, _)]) => facts.push(format!("q = {}", value(q))),
+            (_, [(q, x)]) => facts.push(format!("q = {}, x = {x}", value(q))),
+            (_, order) => {
+                let power = |(q, x): &(Integer, u64)| format!("{}^{x}", value(q));
+                let mut powers = Vec::from_iter(order.iter().take(MOST_PRIMES_SHOWN).map(power));
+                if order.len() > MOST_PRIMES_SHOWN {
+                    powers.push(format!("... ({} primes)", order.len()));
+                }
+                facts.push(format!("q^x = {}", powers.join(" * ")));
+            }
+        }
+        facts
+    }
+
+    fn json(&self) -> Value {
+        let order = self.order.iter().map(|(q, x)| json!([q.to_string(), x]));
+        let order = Vec::from_iter(order);
+        let ring = |ring: &Ring| json!({ "f": strings(&ring.f), "sigma": strings(&ring.sigma) });
+        let mut object = match self.step {
+            Step::Cm(cm) => {
+                let Cm { point, lifts, .. } = &**cm;
+                json!({
+                    "curve": strings(&cm.curve), "psi": strings(&cm.psi),
+                    "root": cm.root.to_string(), "ring": ring(&cm.ring), "order": order,
+                    "point": [strings(&point[0]), strings(&point[1])],
+                    "lifts": Vec::from_iter(lifts.iter().map(|lift| strings(lift))),
+                })
+            }
+            Step::Field(field) => json!({
+                "ring": ring(&field.ring), "element": strings(&field.element), "order": order,
+            }),
+            Step::Ecpp(Ecpp {
+                trace,
+                cofactor,
+                curve,
+                x,
+            }) => json!({
+                "trace": trace.to_string(), "cofactor": cofactor.to_string(), "x": x.to_string(),
+                "q": order[0][0],
+                "curve": match curve {
+                    Curve::J(j) => j.to_string().into(),
+                    Curve::Coefficients(pair) => strings(pair),
+                },
+            }),
+        };
+        object["method"] = step_name(self.step).into();
+        object["n"] = self.n.to_string().into();
+        object["digits"] = digits(&self.n).into();
+        object["parent"] = self.parent.into();
+        object["d"] = self.d.into();
+        object["class_number"] = self.class_number().into();
+        object["k"] = self.degree().into();
+        object
+    }
+}
+
+fn strings(numbers: &[Integer]) -> Value {
+    numbers.iter().map(Integer::to_string).collect()
+}
+
+fn needs_step(q: &Integer) -> bool {
+    q.significant_bits() > 64
+}
+
+/// The fundamental D with trace² − 4n = Dv², if its primes are among these.
+fn discriminant(n: &Integer, trace: &Integer, primes: &[u64]) -> Option<i64> {
+    let mut rest = Integer::from(n << 2) - trace.clone().square();
+    let (mut radicand, mut primes) = (-1_i64, primes.iter());
+    while !rest.is_perfect_square() {
+        let &p = primes.find(|&&p| rest.is_divisible_u(p as u32))?;
+        if rest.remove_factor_mut(&p.into()) % 2 == 1 {
+            radicand = radicand.checked_mul(p as i64)?;
+        }
+    }
+    radicand.checked_mul(if radicand.rem_euclid(4) == 1 { 1 } else { 4 })
+}

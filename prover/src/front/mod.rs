@@ -1,0 +1,42 @@
+//! What stands between people's input and the prover: expressions, foreign formats and families.
+
+pub mod attempt;
+pub mod digest;
+pub mod expression;
+pub mod family;
+pub mod input;
+pub mod inspect;
+
+use rug::Integer;
+
+use crate::jobs::Kind;
+use crate::{Error, Hints};
+
+/// This layer's jobs, for the processes that run them.
+pub(crate) const JOBS: &[Kind] = &[
+    Kind::of::<attempt::Attempt>(),
+    Kind::of::<family::Sieve>(),
+    Kind::of::<family::Test>(),
+];
+
+/// The number that `text` stands for, and what its form shows of its structure.
+///
+/// This reads all that the `ecprove` program does: digits as people paste them, and expressions.
+///
+/// ```
+/// let (n, hints) = ecprove::evaluate("norm(1 + 2*((1 + sqrt(-7))/2)^9)")?;
+/// assert_eq!(n, 2039);
+/// assert_eq!(hints.discriminants, [-7]);
+///
+/// assert_eq!(ecprove::evaluate("N = 1,000,003;")?.0, 1_000_003);
+/// assert!(ecprove::evaluate("7/2").is_err());
+/// # Ok::<(), ecprove::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::BadInput`], with the column at fault, if the text is malformed or ambiguous, if a
+/// division is not exact, or if the value has more than 2^25 bits.
+pub fn evaluate(text: &str) -> Result<(Integer, Hints), Error> {
+    expression::integer(&input::Entry::whole(text)?)
+}

@@ -1,0 +1,5 @@
+//! The `ecprove` program.
+
+fn main() -> std::process::ExitCode {
+    ecprove::cli::main()
+}
