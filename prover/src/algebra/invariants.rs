@@ -141,8 +141,7 @@ impl Weber {
     /// The conjugate at a reduced form of discriminant −4m.
     pub fn value(self, form: Form, factors: &[Complex]) -> Complex {
         let precision = factors[0].prec().0;
-        // The standard's θ is exp(−πiτ̄), the conjugate of the usual nome.
-        let z = nome(form, 24, precision).conj();
+        let z = nome(form, 24, precision);
         let theta = power(&z, 24);
         let square = theta.clone().square();
         let below = euler(&square);

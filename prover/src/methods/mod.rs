@@ -1,33 +1,132 @@
-//! The choice of method.
+//! From a number to its certificate.
+//!
+//! A search finds a [`plan::Plan`] for each number of the chain, and a plan is later built into a step.
+//! Every choice rests on a model of costs and on the seed, never on a clock or on the back end.
 
+mod chain;
+mod checkpoint;
+mod choice;
+mod cm;
+mod ecpp;
+mod factoring;
+mod field;
+mod plan;
+mod radicals;
+#[cfg(test)]
+mod tests;
+mod watch;
+
+use std::sync::Arc;
+
+use ecprove_schema::MAX_BITS;
 use rug::Integer;
 
-use crate::jobs::Pool;
-use crate::{Certificate, Error, Evidence, Options};
+use crate::arith::{self, Setting};
+use crate::jobs::{self, Kind, Pool};
+use crate::{Backend, Certificate, Error, Options};
+use watch::Watch;
+
+/// The jobs that a proof submits.
+pub(crate) const JOBS: &[Kind] = &[
+    Kind::of::<radicals::Powers>(),
+    Kind::of::<radicals::Root>(),
+    Kind::of::<radicals::Represent>(),
+    Kind::of::<cm::Examine>(),
+    Kind::of::<ecpp::Divide>(),
+    Kind::of::<ecpp::Test>(),
+    Kind::of::<plan::Build>(),
+];
 
 /// Proves `n` prime.
+///
+/// The same number, options and seed give the same certificate, on any back end and on up to four
+/// threads. More threads take longer strides.
 pub fn prove(n: &Integer, options: &Options) -> Result<Certificate, Error> {
     prove_on(&Pool::threads(options.threads), n, options)
 }
 
 /// [`prove`], with the jobs run by `pool`.
-pub(crate) fn prove_on(
-    _pool: &Pool,
-    n: &Integer,
-    _options: &Options,
-) -> Result<Certificate, Error> {
-    if *n < 2 {
-        return Err(Error::NotPrime(Evidence::BelowTwo));
+pub(crate) fn prove_on(pool: &Pool, n: &Integer, options: &Options) -> Result<Certificate, Error> {
+    if options.backend == Backend::Ifma && !arith::uses_ifma(Backend::Ifma) {
+        return Err(Error::BadInput(
+            "the ifma back end needs AVX-512 IFMA, which this processor or build lacks".into(),
+        ));
     }
-    if n.is_probably_prime(25) == rug::integer::IsPrime::No {
-        return Err(Error::NotPrime(Evidence::Witness(2)));
+    if n.is_positive() && n.significant_digits::<u8>() > MAX_BITS as usize / 8 {
+        return Err(Error::BadInput(format!(
+            "a certificate holds no number of more than {MAX_BITS} bits"
+        )));
     }
-    if n.significant_bits() > 64 {
-        return Err(Error::NotApplicable("no method applies".into()));
-    }
-    Ok(Certificate {
+    let run = Run {
+        pool,
+        options,
+        watch: Arc::new(Watch::open(n, options)?),
+    };
+    run.test(n)?;
+    let certificate = Certificate {
         n: n.clone(),
-        steps: Vec::new(),
+        steps: chain::steps(&run, n)?,
         note: None,
-    })
+    };
+    if options.verify {
+        run.verify(&certificate)?;
+    }
+    Ok(certificate)
+}
+
+/// What every part of one proof shares.
+struct Run<'a> {
+    pool: &'a Pool,
+    options: &'a Options,
+    watch: Arc<Watch>,
+}
+
+impl Run<'_> {
+    /// Arithmetic modulo n whose long loops report their progress and resume.
+    fn watched(&self, n: &Integer) -> Setting {
+        Setting::new(n, Some(self.watch.clone()))
+    }
+
+    /// The threads that this process may use for itself.
+    fn threads(&self) -> usize {
+        self.pool.workers().min(jobs::cores())
+    }
+
+    fn test(&self, n: &Integer) -> Result<(), Error> {
+        let bits = n.significant_bits();
+        self.watch.begin("testing", n, 3.2 * f64::from(bits));
+        let backend = self.options.backend;
+        let setting = |n: &Integer| self.watched(n);
+        arith::on_cores(self.threads(), arith::mul_seconds(bits), || {
+            arith::bpsw(n, backend, setting)
+        })
+        .map_err(Error::NotPrime)
+    }
+
+    fn verify(&self, certificate: &Certificate) -> Result<(), Error> {
+        self.watch.begin("verifying", &certificate.n, 1.0);
+        let watch = Arc::clone(&self.watch);
+        let mut options = ecverify::Options::default();
+        options.threads = self.threads();
+        options.progress = Some(Arc::new(move |fraction| watch.reach(fraction)));
+        ecverify::verify(certificate, &options).map_err(|rejection| {
+            Error::Internal(format!("the certificate fails its own check: {rejection}"))
+        })
+    }
+}
+
+/// A model of the time of one full-size modular power.
+fn power_seconds(bits: u32) -> f64 {
+    f64::from(bits) * arith::mul_seconds(bits)
+}
+
+/// Whether a certificate needs a step for this prime.
+fn needs_step(q: &Integer) -> bool {
+    q.significant_bits() > 64
+}
+
+/// log₂ x for x > 0, to within 2^−20 and alike on every machine.
+fn log2(x: &Integer) -> f64 {
+    let (mantissa, exponent) = x.to_f64_exp();
+    f64::from(exponent) + (mantissa.log2() * 1_048_576.0).round() / 1_048_576.0
 }

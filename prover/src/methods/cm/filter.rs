@@ -1,0 +1,98 @@
+//! Finds the small primes 𝔮 modulo a high power of which an element is a root of unity.
+
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
+use rug::Integer;
+use rug::ops::Pow;
+
+use crate::algebra::primes::{gcd, primes_below};
+use crate::algebra::quadratic::{Quadratic, hensel_root};
+
+struct Entry {
+    q: u32,
+    /// The greatest power of q below 2^32.
+    modulus: u32,
+    /// Every root of unity modulo q that a unit can bring to an order of at most 64 has an order that divides this.
+    exponent: u32,
+}
+
+static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+    // 12·lcm(1, …, 64), in two parts that are prime to each other.
+    const PARTS: [u64; 2] = [
+        256 * 81 * 25 * 49 * 11 * 13 * 17 * 19 * 23 * 29,
+        31 * 37 * 41 * 43 * 47 * 53 * 59 * 61,
+    ];
+    let entry = |q: u64| Entry {
+        q: q as u32,
+        modulus: q.pow(u64::from(u32::MAX).ilog(q)) as u32,
+        exponent: if q == 2 {
+            2
+        } else {
+            PARTS.iter().map(|&part| gcd(part, q - 1)).product::<u64>() as u32
+        },
+    };
+    primes_below(1 << 16).into_iter().map(entry).collect()
+});
+
+/// Whether Norm(π^e − 1) vanishes modulo m, for a π of this trace and norm.
+fn norm_vanishes(trace: u64, norm: u64, e: u32, m: u64) -> bool {
+    let less = |a: u64, b: u64| if a >= b { a - b } else { a + m - b };
+    // The Lucas sequence V_i = Trace(π^i) and V_(i+1), with norm^i.
+    let (mut v, mut next, mut power) = (2, trace, 1);
+    for i in (0..=e.ilog2()).rev() {
+        let between = less(v * next % m, trace * power % m);
+        let odd = e >> i & 1 == 1;
+        let (kept, its_power) = if odd {
+            (next, power * norm % m)
+        } else {
+            (v, power)
+        };
+        let double = less(less(kept * kept % m, its_power), its_power);
+        (v, next) = if odd {
+            (between, double)
+        } else {
+            (double, between)
+        };
+        power = power * its_power % m;
+    }
+    less(v, power) == 1
+}
+
+/// The split primes below `bound` at which π is a root of unity to a twenty-fourth of its norm's
+/// length, or to one machine word if that is more.
+pub fn deep_primes(pi: &Quadratic, bound: u32) -> BTreeSet<Integer> {
+    let n = pi.norm();
+    let character: Vec<_> = (0..-pi.d)
+        .map(|q| Integer::from(pi.d).kronecker(&q.into()) == 1)
+        .collect();
+    let to_a_word = |entry: &&Entry| {
+        let residue = |x: &Integer| u64::from(x.mod_u(entry.modulus));
+        character[entry.q as usize % character.len()]
+            && norm_vanishes(
+                residue(&pi.t),
+                residue(&n),
+                entry.exponent,
+                entry.modulus.into(),
+            )
+    };
+    let further = |entry: &&Entry| {
+        let (q, x) = (
+            Integer::from(entry.q),
+            (n.significant_bits() / 24 / (entry.q.ilog2() + 1)).max(1),
+        );
+        let modulus = q.clone().pow(x);
+        let is_unity = |root: &Integer| {
+            pi.residue(root, &modulus)
+                .pow_mod(&entry.exponent.into(), &modulus)
+                .is_ok_and(|x| x == 1)
+        };
+        hensel_root(pi.d, &q, x).is_some_and(|root| is_unity(&root) || is_unity(&-root))
+    };
+    let entries = ENTRIES.iter().take_while(|entry| entry.q < bound);
+    entries
+        .filter(to_a_word)
+        .filter(further)
+        .map(|entry| entry.q.into())
+        .collect()
+}

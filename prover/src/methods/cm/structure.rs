@@ -1,0 +1,208 @@
+//! The unit, the degree k and the ideal Λ that make a `cm` step.
+
+use std::collections::BTreeSet;
+
+use ecprove_schema::MAX_CM_PRIMES;
+use rug::Integer;
+use rug::ops::Pow;
+use serde::{Deserialize, Serialize};
+
+use super::Scope;
+use crate::Backend;
+use crate::algebra::extension::multiplication_cost;
+use crate::algebra::lifts::combined_root;
+use crate::algebra::polynomial::binomial;
+use crate::algebra::primes::{gcd, prime_divisors};
+use crate::algebra::quadratic::{Quadratic, hensel_root};
+use crate::arith::{probable_prime, product};
+use crate::methods::factoring::{least_root, small_primes, valuation};
+use crate::methods::log2;
+use crate::methods::plan::{Order, least_order, prime_powers};
+
+/// The curve with Frobenius ψ has a point of this order over the field of degree k.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Structure {
+    pub psi: Quadratic,
+    pub k: usize,
+    pub order: Order,
+}
+
+/// The group of points O/(α), where α = ψ^k − 1.
+pub struct Group {
+    alpha: Quadratic,
+    size: Integer,
+    content: Integer,
+}
+
+/// The group's part at a split prime q is Z/q^greater × Z/q^lesser.
+pub struct Part {
+    pub greater: u32,
+    pub lesser: u32,
+}
+
+impl Group {
+    fn of(alpha: Quadratic) -> Self {
+        Self {
+            size: alpha.norm(),
+            content: alpha.content(),
+            alpha,
+        }
+    }
+
+    pub fn part(&self, q: &Integer) -> Part {
+        let lesser = valuation(&self.content, q);
+        Part {
+            greater: valuation(&self.size, q) - lesser,
+            lesser,
+        }
+    }
+
+    /// A root of D that picks the ideal of the greater part, good modulo q^x and beyond q^lesser.
+    pub fn root(&self, q: &Integer, x: u32) -> Option<Integer> {
+        let depth = self.part(q).lesser + 1;
+        let root = hensel_root(self.alpha.d, q, x.max(depth))?;
+        Some(
+            if self.alpha.residue(&root, &q.clone().pow(depth)).is_zero() {
+                root
+            } else {
+                -root
+            },
+        )
+    }
+}
+
+impl Part {
+    /// What the exponent loses when the point must lie in the greater part alone. The lesser part is
+    /// removed by an integer, or by ψ − μ, which is divisible by q as often as ψ − ψ̄ is.
+    pub fn loss(&self, psi: &Quadratic, q: &Integer) -> u32 {
+        self.lesser.min(valuation(&psi.v, q))
+    }
+}
+
+/// The cost of building a step of degree k with this many primes, in full-size powers.
+pub fn powers(k: usize, primes: usize) -> f64 {
+    let scalars = (1..=k as u64).filter(|&i| gcd(i, k as u64) == 1).count() as f64;
+    let point = if k == 1 { 5.0 } else { 9.5 + 1.5 * scalars };
+    multiplication_cost(k) * (point + 5.0 * primes as f64) + 2.0
+}
+
+fn splits(d: i64, q: &Integer) -> bool {
+    Integer::from(d).kronecker(q) == 1
+}
+
+impl Structure {
+    pub fn powers(&self) -> f64 {
+        powers(self.k, self.order.len())
+    }
+
+    /// Whether check C8 applies, so that σ must act on the point as λ.
+    pub fn is_tied(&self) -> bool {
+        self.k > 1 && !matches!(&self.order[..], [(q, _)] if *q != 2)
+    }
+
+    pub fn group(&self) -> Group {
+        Group::of(self.psi.substituted_in(&binomial(self.k)))
+    }
+
+    /// The certificate's `root`, and λ.
+    pub fn ideal(&self, group: &Group) -> Option<(Integer, Integer)> {
+        let powers = prime_powers(&self.order);
+        let roots: Option<Vec<_>> = self.order.iter().map(|(q, x)| group.root(q, *x)).collect();
+        let root = combined_root(self.psi.d, roots?.into_iter().zip(powers.iter().cloned()));
+        let lambda = self.psi.residue(&root, &product(&powers));
+        Some((root, lambda))
+    }
+
+    /// The structure of least degree among the associates of π. `deep` holds the primes that are
+    /// thought to divide some ψ^k − 1 many times.
+    pub fn find(pi: &Quadratic, mut deep: BTreeSet<Integer>, scope: &Scope) -> Option<Self> {
+        let (units, bound) = (pi.associates(), pi.norm().sqrt());
+        deep.extend(units.iter().filter_map(large_base));
+        deep.retain(|q| splits(pi.d, q));
+        // Small primes that divide only once or twice give at most this many bits.
+        let plain_bits = 32.0 * MAX_CM_PRIMES as f64;
+        let needed = log2(&bound);
+        let plain_degree = if needed < plain_bits {
+            scope.plain_degree
+        } else {
+            0
+        };
+        let mut powers = units.clone();
+        for k in 1..=if deep.is_empty() {
+            plain_degree
+        } else {
+            scope.most_degree
+        } {
+            for (psi, power) in units.iter().zip(&mut powers) {
+                let group = Group::of(power.clone().plus(Integer::NEG_ONE));
+                *power = power.times(psi);
+                let mut primes = deep.clone();
+                let held: f64 = deep
+                    .iter()
+                    .map(|q| log2(q) * f64::from(group.part(q).greater))
+                    .sum();
+                if k <= plain_degree || held > (needed - plain_bits).max(needed / 2.0) {
+                    primes.extend(
+                        small_primes(group.size.clone(), 1 << 16)
+                            .0
+                            .into_iter()
+                            .filter(|q| splits(pi.d, q)),
+                    );
+                }
+                if let Some(found) = Self::within(psi, k, &group, &primes, &bound) {
+                    return Some(found);
+                }
+            }
+        }
+        None
+    }
+
+    /// An order above `bound`: of one prime if that can be, and otherwise of the fewest.
+    fn within(
+        psi: &Quadratic,
+        k: usize,
+        group: &Group,
+        primes: &BTreeSet<Integer>,
+        bound: &Integer,
+    ) -> Option<Self> {
+        let parts: Vec<_> = primes.iter().map(|q| (q, group.part(q))).collect();
+        [1, MAX_CM_PRIMES].into_iter().find_map(|count| {
+            let room = |(q, part): &(&Integer, Part)| {
+                let tied = k > 1 && (count > 1 || **q == 2);
+                (
+                    (*q).clone(),
+                    part.greater - if tied { part.loss(psi, q) } else { 0 },
+                )
+            };
+            let mut rooms: Order = parts.iter().map(room).collect();
+            let size = |(q, x): &(Integer, u32)| log2(q) * f64::from(*x);
+            rooms.sort_by(|a, b| size(b).total_cmp(&size(a)));
+            let structure = Self {
+                psi: psi.clone(),
+                k,
+                order: least_order(rooms.into_iter().take(count), bound)?,
+            };
+            let (lambda, m) = (
+                structure.ideal(group)?.1,
+                product(&prime_powers(&structure.order)),
+            );
+            let is_one = |e: u64| lambda.clone().pow_mod(&e.into(), &m).is_ok_and(|x| x == 1);
+            (!prime_divisors(k as u64)
+                .iter()
+                .any(|r| is_one(k as u64 / r)))
+            .then_some(structure)
+        })
+    }
+}
+
+/// The prime q, if Norm(ψ − 1) is a small multiple of q² or of a higher power.
+fn large_base(psi: &Quadratic) -> Option<Integer> {
+    let size = psi.clone().plus(Integer::NEG_ONE).norm();
+    let bound = (16 * u64::from(size.significant_bits()))
+        .next_power_of_two()
+        .min(1 << 16);
+    let rest = small_primes(size, bound).1;
+    (rest > 1 && rest.is_perfect_power())
+        .then(|| least_root(rest))
+        .filter(|q| probable_prime(q, Backend::Auto).is_ok())
+}

@@ -1,0 +1,74 @@
+//! Trial division of a whole batch at once.
+
+use std::ops::Range;
+
+use rug::Integer;
+use serde::{Deserialize, Serialize};
+
+use crate::Backend;
+use crate::arith::{shared_factors, uses_ifma};
+use crate::jobs::Job;
+use crate::methods::Run;
+use crate::methods::factoring::{primorial, strip};
+use crate::methods::radicals::LANES;
+
+/// The primes are cut into ranges of this length, so that no process need hold them all.
+const RANGE: u64 = 1 << 24;
+
+/// What is left of each number without its primes below `bound`.
+pub fn rough_parts(run: &Run, mut numbers: Vec<Integer>, bound: u64) -> Vec<Integer> {
+    for number in &mut numbers {
+        *number >>= number.find_one(0).unwrap_or(0);
+    }
+    let (backend, ranges) = (run.options.backend, bound.div_ceil(RANGE) as usize);
+    // Lanes take any share at the same rate, and a remainder tree likes its batch whole.
+    let jobs = run.pool.workers() * if uses_ifma(backend) { 4 } else { 1 };
+    let share = numbers
+        .len()
+        .div_ceil(jobs.div_ceil(ranges))
+        .max(1)
+        .next_multiple_of(LANES);
+    let job = |part: &[Integer], low: u64| Divide {
+        numbers: part.to_vec(),
+        primes: low..bound.min(low + RANGE),
+        backend,
+    };
+    let jobs = numbers.chunks(share).flat_map(|part| {
+        (0..bound)
+            .step_by(RANGE as usize)
+            .map(move |low| job(part, low))
+    });
+    let smooth_parts = run.pool.map(jobs);
+    for (part, outputs) in numbers.chunks_mut(share).zip(smooth_parts.chunks(ranges)) {
+        for output in outputs {
+            part.iter_mut()
+                .zip(output)
+                .for_each(|(number, smooth)| number.div_exact_mut(smooth));
+        }
+    }
+    numbers
+}
+
+/// For each odd number, its greatest divisor whose primes all lie in a range.
+#[derive(Serialize, Deserialize)]
+pub struct Divide {
+    numbers: Vec<Integer>,
+    primes: Range<u64>,
+    backend: Backend,
+}
+
+impl Job for Divide {
+    const KIND: &'static str = "divide";
+    type Output = Vec<Integer>;
+
+    fn run(self) -> Vec<Integer> {
+        let shared = shared_factors(&primorial(self.primes), &self.numbers, self.backend);
+        let smooth =
+            |(number, shared): (Integer, _)| number.clone().div_exact(&strip(number, shared));
+        self.numbers.into_iter().zip(shared).map(smooth).collect()
+    }
+
+    fn affinity(&self) -> Option<u64> {
+        (self.primes.start > 0).then_some(self.primes.start / RANGE)
+    }
+}

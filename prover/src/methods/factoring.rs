@@ -1,0 +1,173 @@
+//! The prime factors that a bounded effort finds.
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+
+use rug::Integer;
+
+use crate::Backend;
+use crate::algebra::primes::{primes_below, primes_in};
+use crate::arith::{probable_prime, product};
+
+/// The product of the primes in a range. Each process computes it once.
+pub fn primorial(range: Range<u64>) -> Arc<Integer> {
+    type Cache = HashMap<Range<u64>, Arc<OnceLock<Arc<Integer>>>>;
+    static CACHE: LazyLock<Mutex<Cache>> = LazyLock::new(Mutex::default);
+    let cell = Arc::clone(
+        CACHE
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(range.clone())
+            .or_default(),
+    );
+    let compute = || match u32::try_from(range.end - 1) {
+        Ok(last) if range.start == 0 => Integer::from(Integer::primorial(last)),
+        _ => product(
+            &primes_in(range)
+                .chunks(16)
+                .map(|primes| primes.iter().product())
+                .collect::<Vec<_>>(),
+        ),
+    };
+    Arc::clone(cell.get_or_init(|| compute().into()))
+}
+
+/// x without any prime that divides `shared`, itself a divisor of x.
+pub fn strip(mut x: Integer, mut shared: Integer) -> Integer {
+    while shared != 1 {
+        x.div_exact_mut(&shared);
+        shared = shared.square().gcd(&x);
+    }
+    x
+}
+
+/// The exponent of q in x ≠ 0.
+pub fn valuation(x: &Integer, q: &Integer) -> u32 {
+    if x.is_divisible(q) {
+        x.clone().remove_factor_mut(q)
+    } else {
+        0
+    }
+}
+
+/// The primes below `bound` that divide x > 0, and what is left of x without them.
+pub fn small_primes(x: Integer, bound: u64) -> (Vec<Integer>, Integer) {
+    let mut shared = Integer::from(&*primorial(0..bound) % &x).gcd(&x);
+    let rest = strip(x, shared.clone());
+    let mut primes = Vec::new();
+    let root = shared.clone().sqrt().to_u64().unwrap_or(bound);
+    for p in primes_below(bound.min(root.saturating_add(1))) {
+        if shared < p * p {
+            break;
+        }
+        if shared.is_divisible_u(p as u32) {
+            shared.div_exact_u_mut(p as u32);
+            primes.push(p.into());
+        }
+    }
+    primes.extend((shared != 1).then_some(shared));
+    (primes, rest)
+}
+
+/// The least number of which x > 1 is a power.
+pub fn least_root(mut x: Integer) -> Integer {
+    let mut exponents = (2..)
+        .filter(|&e| crate::algebra::primes::factors(e.into()).len() == 1)
+        .peekable();
+    while x.is_perfect_power() {
+        while let Some(&e) = exponents.peek() {
+            let (root, remainder) = x.clone().root_rem(Integer::new(), e);
+            if remainder.is_zero() {
+                x = root;
+                break;
+            }
+            exponents.next();
+        }
+    }
+    x
+}
+
+pub struct Factoring {
+    /// Trial division goes up to this power of 2.
+    pub trial_bound: u64,
+    /// No longer piece is tested for primality.
+    pub test_bits: u32,
+    /// Pollard's rho method takes this many steps on a composite piece of at most `rho_bits`.
+    pub rho_steps: u64,
+    pub rho_bits: u32,
+    pub backend: Backend,
+}
+
+impl Factoring {
+    /// Probable primes that divide x > 0. What x shares with each hint is split off first.
+    pub fn primes<'a>(
+        &self,
+        x: Integer,
+        hints: impl IntoIterator<Item = &'a Integer>,
+    ) -> BTreeSet<Integer> {
+        let (small, rest) = small_primes(x, self.trial_bound);
+        let mut primes = BTreeSet::from_iter(small);
+        let mut pieces = vec![rest];
+        for hint in hints {
+            pieces = pieces
+                .into_iter()
+                .flat_map(|piece| split(&piece, piece.clone().gcd(hint)))
+                .collect();
+        }
+        while let Some(piece) = pieces.pop() {
+            if piece == 1 {
+                continue;
+            }
+            let piece = least_root(piece);
+            let bits = piece.significant_bits();
+            if bits <= self.test_bits && probable_prime(&piece, self.backend).is_ok() {
+                primes.insert(piece);
+            } else if let Some(factor) = (bits <= self.rho_bits)
+                .then(|| rho(&piece, self.rho_steps))
+                .flatten()
+            {
+                pieces.extend(split(&piece, factor));
+            }
+        }
+        primes
+    }
+}
+
+/// Numbers above 1 that between them have the primes of x: the divisor, and what is prime to it.
+fn split(x: &Integer, divisor: Integer) -> impl Iterator<Item = Integer> + use<> {
+    [strip(x.clone(), divisor.clone()), divisor]
+        .into_iter()
+        .filter(|piece| *piece != 1)
+}
+
+/// A proper factor by Pollard's rho method, in Brent's form.
+fn rho(n: &Integer, steps: u64) -> Option<Integer> {
+    const BATCH: u64 = 64;
+    let attempt = |shift: u32, batch: u64| {
+        let (mut x, mut anchor, mut differences) =
+            (Integer::from(2), Integer::from(2), Integer::from(1));
+        for step in 1..=steps {
+            x.square_mut();
+            x += shift;
+            x %= n;
+            differences *= Integer::from(&x - &anchor);
+            differences %= n;
+            if let Some(shared) = (step % batch == 0)
+                .then(|| differences.clone().gcd(n))
+                .filter(|g| *g != 1)
+            {
+                return Some(shared);
+            }
+            if step.is_power_of_two() {
+                anchor.clone_from(&x);
+            }
+        }
+        None
+    };
+    // A batch may catch every prime at once. Single steps, or another map, then part them.
+    [(1, BATCH), (1, 1), (2, 1)]
+        .into_iter()
+        .map_while(|(shift, batch)| attempt(shift, batch))
+        .find(|factor| factor != n)
+}
