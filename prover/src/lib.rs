@@ -18,6 +18,7 @@ pub use arith::measure;
 pub use ecprove_schema::Certificate;
 pub use error::{Error, Evidence};
 pub use front::evaluate;
+pub use front::foreign::{Conversion, ConvertError, Source, convert};
 pub use methods::prove;
 pub use options::{Backend, Checkpoint, Event, Hints, Method, Observer, Options, QuadraticHint};
 pub use rug::Integer;

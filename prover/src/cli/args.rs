@@ -1,11 +1,13 @@
 //! The commands and their options. The doc comments here are the text of `--help`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use super::batch::BatchArgs;
+use super::convert::ConvertArgs;
 use super::family::FamilyArgs;
 use super::manual::{CompletionsArgs, ManualArgs};
 use super::output::Format;
@@ -55,6 +57,8 @@ pub enum Command {
     Batch(BatchArgs),
     /// Search for primes Norm(gamma * iota^n + b_n), and prove them
     Family(FamilyArgs),
+    /// Turn another tool's certificate into ours, or ours into theirs
+    Convert(ConvertArgs),
     /// Show what a certificate holds
     Inspect(InspectArgs),
     /// Print an expression's value in decimal
@@ -68,15 +72,28 @@ pub enum Command {
 impl Cli {
     /// This process's arguments. On a usage error, or after `--help`, the process exits.
     pub fn from_process() -> Self {
+        let arguments = arguments();
         // Hyphens are allowed in N only on a second try, so that a misspelt option is named as one.
-        let matches = match Self::command().try_get_matches() {
+        let matches = match Self::command().try_get_matches_from(&arguments) {
             Err(fault) if is_negative_expression(&fault) => Self::command()
                 .mut_arg("number", |number| number.allow_hyphen_values(true))
-                .get_matches(),
+                .get_matches_from(&arguments),
             parsed => parsed.unwrap_or_else(|fault| fault.exit()),
         };
         Self::from_arg_matches(&matches).unwrap_or_else(|fault| fault.exit())
     }
+}
+
+/// A job script may start every line with `ecprove --mpi`, and name the command after it.
+fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    if let [_, option, command, ..] = &arguments[..]
+        && option == "--mpi"
+        && Cli::command().find_subcommand(command).is_some()
+    {
+        arguments.swap(1, 2);
+    }
+    arguments
 }
 
 fn is_negative_expression(fault: &clap::Error) -> bool {
@@ -111,6 +128,8 @@ pub struct ProveArgs {
     pub checkpoint: Option<PathBuf>,
     #[command(flatten)]
     pub work: WorkArgs,
+    #[command(flatten)]
+    pub cluster: ClusterArgs,
 }
 
 /// Where one certificate goes, and in what form.
@@ -146,6 +165,14 @@ pub struct WorkArgs {
     /// Show no progress and no summary
     #[arg(short, long)]
     pub quiet: bool,
+}
+
+/// The option of every command that can run on a cluster.
+#[derive(Args)]
+pub struct ClusterArgs {
+    /// Send the work to the other ranks of mpirun or srun
+    #[arg(long)]
+    pub mpi: bool,
 }
 
 impl WorkArgs {

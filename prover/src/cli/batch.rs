@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use ecprove_schema::decode_text;
 
-use super::args::{MethodName, TEMPLATE, WorkArgs};
+use super::args::{ClusterArgs, MethodName, TEMPLATE, WorkArgs};
 use super::index::{Index, Row};
 use super::progress::{Progress, Timer, spoken};
 use super::shelf::{self, Settled, Shelf};
@@ -41,6 +41,8 @@ pub struct BatchArgs {
     method: MethodName,
     #[command(flatten)]
     pub work: WorkArgs,
+    #[command(flatten)]
+    pub cluster: ClusterArgs,
 }
 
 pub fn run(args: &BatchArgs, pool: &Pool) -> Result<(), Failure> {

@@ -2,6 +2,7 @@
 
 mod args;
 mod batch;
+mod convert;
 mod failure;
 mod family;
 mod index;
@@ -16,8 +17,9 @@ mod source;
 use std::panic;
 use std::process::ExitCode;
 
-use crate::jobs::Pool;
-use args::{Cli, Command, WorkArgs};
+use crate::front;
+use crate::jobs::{Pool, cluster};
+use args::{Cli, ClusterArgs, Command, WorkArgs};
 use failure::{Failure, Status};
 use progress::say;
 
@@ -39,9 +41,16 @@ pub fn main() -> ExitCode {
 
 fn run(cli: Cli) -> Result<(), Failure> {
     match &cli.command {
-        None => with_pool(&cli.prove.work, |pool| prove::run(&cli.prove, pool)),
-        Some(Command::Batch(args)) => with_pool(&args.work, |pool| batch::run(args, pool)),
-        Some(Command::Family(args)) => with_pool(&args.work, |pool| family::run(args, pool)),
+        None => with_pool(&cli.prove.work, &cli.prove.cluster, |pool| {
+            prove::run(&cli.prove, pool)
+        }),
+        Some(Command::Batch(args)) => {
+            with_pool(&args.work, &args.cluster, |pool| batch::run(args, pool))
+        }
+        Some(Command::Family(args)) => {
+            with_pool(&args.work, &args.cluster, |pool| family::run(args, pool))
+        }
+        Some(Command::Convert(args)) => convert::run(args),
         Some(Command::Inspect(args)) => show::inspect(args),
         Some(Command::Eval(args)) => show::eval(args),
         Some(Command::Completions(args)) => manual::completions(args),
@@ -52,8 +61,14 @@ fn run(cli: Cli) -> Result<(), Failure> {
 /// Runs a command with the pool for its jobs. The command does all its reading and writing inside.
 fn with_pool(
     work: &WorkArgs,
+    cluster: &ClusterArgs,
     command: impl FnOnce(&Pool) -> Result<(), Failure> + Send,
 ) -> Result<(), Failure> {
+    if cluster.mpi {
+        let outcome = cluster::run(front::JOBS, command);
+        // Rank 0 alone runs the command, and has an outcome.
+        return outcome.map_err(Failure::bad_input)?.unwrap_or(Ok(()));
+    }
     let pool = Pool::threads(work.threads.into());
     let outcome = command(&pool);
     // The process is about to end, and need not wait for jobs that nobody wants.

@@ -9,12 +9,15 @@ use ecprove_schema::MAX_NOTE_BYTES;
 use super::args::OutputArgs;
 use super::{Failure, say};
 use crate::front::digest::fingerprint;
+use crate::front::foreign::{to_pari, to_primo};
 use crate::{Certificate, Method, durable};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     Cbor,
     Hex,
+    Primo,
+    Pari,
 }
 
 impl Format {
@@ -22,6 +25,12 @@ impl Format {
     pub fn method(self, wanted: Method) -> Result<Method, Failure> {
         match self {
             Self::Cbor | Self::Hex => Ok(wanted),
+            Self::Primo | Self::Pari => match wanted {
+                Method::Auto | Method::Ecpp => Ok(Method::Ecpp),
+                Method::Cm | Method::Field => Err(Failure::bad_input(
+                    "the primo and pari formats need a chain of ecpp steps: leave out --method",
+                )),
+            },
         }
     }
 
@@ -29,6 +38,8 @@ impl Format {
         match self {
             Self::Cbor => Ok(certificate.to_cbor()),
             Self::Hex => Ok(hex_lines(&certificate.to_cbor())),
+            Self::Primo => Ok(to_primo(certificate)?.into()),
+            Self::Pari => Ok(to_pari(certificate)?.into()),
         }
     }
 
@@ -36,6 +47,8 @@ impl Format {
         match self {
             Self::Cbor => "cbor",
             Self::Hex => "hex",
+            Self::Primo => "out",
+            Self::Pari => "gp",
         }
     }
 }
@@ -67,6 +80,11 @@ impl Output {
             return Err(Failure::bad_input(format!(
                 "--note has {note_bytes} bytes, and a certificate holds at most {MAX_NOTE_BYTES}"
             )));
+        }
+        if args.note.is_some() && matches!(args.format, Format::Primo | Format::Pari) {
+            return Err(Failure::bad_input(
+                "the primo and pari formats hold no --note",
+            ));
         }
         let place = match &args.output {
             Some(path) if path == Path::new("-") => Place::Stdout,

@@ -4,6 +4,7 @@ pub mod attempt;
 pub mod digest;
 pub mod expression;
 pub mod family;
+pub mod foreign;
 pub mod input;
 pub mod inspect;
 

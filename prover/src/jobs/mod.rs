@@ -15,7 +15,6 @@
 //! Messages are in postcard's encoding, which does not describe itself: `#[serde(untagged)]`,
 //! `flatten` and `skip_serializing_if` do not work in a job or its output.
 
-#[allow(dead_code)]
 pub mod cluster;
 mod kind;
 mod queue;

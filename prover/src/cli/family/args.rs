@@ -7,7 +7,7 @@ use clap::{Args, value_parser};
 use rug::Integer;
 
 use crate::cli::Failure;
-use crate::cli::args::{TEMPLATE, WorkArgs};
+use crate::cli::args::{ClusterArgs, TEMPLATE, WorkArgs};
 use crate::front::expression::value;
 use crate::front::family::{Gamma, Plan, Sequence, Shard};
 use crate::{Error, evaluate};
@@ -55,6 +55,8 @@ pub struct FamilyArgs {
     pub out: PathBuf,
     #[command(flatten)]
     pub work: WorkArgs,
+    #[command(flatten)]
+    pub cluster: ClusterArgs,
 }
 
 impl FamilyArgs {

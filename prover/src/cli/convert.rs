@@ -1,0 +1,66 @@
+//! `ecprove convert FILE`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::args::{OutputArgs, TEMPLATE, WorkArgs};
+use super::output::Output;
+use super::progress::Progress;
+use super::prove::summary;
+use super::{Failure, say, source};
+use crate::{ConvertError, Options, convert};
+
+const EXAMPLES: &str = "\
+Examples:
+  ecprove convert primo.out -o cert.cbor
+  ecprove convert cert.cbor --format primo -o cert.out";
+
+const DETAILS: &str = "\
+FILE is a certificate of ecprove, Primo (format 3 or 4), CM, PARI/GP (ECPP or N-1) or
+Math::Prime::Util. Its format is told by its content.
+
+Exit status:
+  0  the certificate is written
+  2  the file is corrupt or partial, or cannot be read or written
+  3  --format cannot hold one of its steps";
+
+#[derive(Args)]
+#[command(help_template = TEMPLATE, before_help = EXAMPLES, after_help = DETAILS)]
+pub struct ConvertArgs {
+    /// A certificate; - is standard input
+    #[arg(value_name = "FILE")]
+    file: PathBuf,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    work: WorkArgs,
+}
+
+pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
+    let bytes = source::bytes(&args.file)?;
+    let output = Output::open(&args.output)?;
+    let progress = Progress::new(args.work.quiet);
+    let options = Options {
+        observer: Some(progress.observer()),
+        ..args.work.options()
+    };
+    let converted = convert(&bytes, &options);
+    progress.clear();
+    let mut conversion = converted.map_err(|fault| {
+        let failure = match fault {
+            ConvertError::Prover(error) => error.into(),
+            refusal => Failure::bad_input(refusal.to_string()),
+        };
+        failure.about(args.file.display())
+    })?;
+    conversion.notices.iter().for_each(say);
+    output.write(&mut conversion.certificate)?;
+
+    let source = conversion.source;
+    progress.tell(match options.verify {
+        true => format!("from {source}: {}", summary(&conversion.certificate)),
+        false => format!("from {source}: converted, and not verified"),
+    });
+    Ok(())
+}

@@ -1,0 +1,218 @@
+//! From a foreign proof's claims to a certificate.
+//!
+//! Every claim is checked, whether or not the certificate needs it, so that damage anywhere in a
+//! file shows. The checks that need no long arithmetic come first, for all claims.
+
+use std::collections::{HashMap, HashSet};
+
+use ecprove_schema::{Ecpp, Step};
+use rug::Integer;
+use rug::integer::IsPrime;
+
+use super::claim::{Checked, Claim, Proof, Test, is_small, require};
+use super::classical::{NMinusOne, NPlusOne};
+use super::{ConvertError, elliptic};
+use crate::front::digest::shortened;
+use crate::{Certificate, Checkpoint, Error, Hints, Method, Options, prove};
+
+/// A certificate repeats a step wherever its number recurs, and a foreign file need not. This bounds
+/// the mean number of copies; in real files it is 1.
+const MOST_COPIES: usize = 64;
+
+/// A certificate that is not verified yet.
+pub struct Assembled {
+    pub certificate: Certificate,
+    /// For each of its steps, the label of the claim that it came from.
+    pub labels: Vec<String>,
+    pub notices: Vec<String>,
+}
+
+/// A claim that has passed its cheap checks.
+enum Screened<'a> {
+    Small,
+    NMinusOne(NMinusOne<'a>),
+    NPlusOne(NPlusOne<'a>),
+    Curve(&'a Integer, Ecpp),
+}
+
+/// What stands for a claim in the certificate.
+enum Counterpart {
+    /// The claim is not needed.
+    Nothing,
+    Step(Step),
+    /// A whole proof of the claim's number, helped by this divisor of n − 1.
+    Afresh(Integer),
+}
+
+pub fn assemble(proof: &Proof, options: &Options) -> Result<Assembled, ConvertError> {
+    let claims = &proof.claims;
+    let screened = claims
+        .iter()
+        .map(|claim| screen(claim).map_err(|reason| claim.refuse(reason)))
+        .collect::<Result<Vec<_>, _>>()?;
+    let tree = Tree::new(proof);
+    tree.check_complete()?;
+
+    // The classical tests decide the shape of the walk, and the walk which curves the verifier sees.
+    let counterparts = (claims.iter().zip(&screened))
+        .map(|(claim, screened)| counterpart(screened).map_err(|reason| claim.refuse(reason)))
+        .collect::<Result<Vec<_>, _>>()?;
+    let used = tree.walk(&counterparts)?;
+    let seen: HashSet<_> = used.iter().collect();
+    for (index, (claim, screened)) in claims.iter().zip(&screened).enumerate() {
+        if let Screened::Curve(q, step) = screened
+            && !seen.contains(&index)
+        {
+            elliptic::check_point(&claim.n, q, step).map_err(|reason| claim.refuse(reason))?;
+        }
+    }
+
+    let (mut steps, mut labels, mut notices) = (Vec::new(), Vec::new(), Vec::new());
+    for index in used {
+        let claim = &claims[index];
+        match &counterparts[index] {
+            Counterpart::Nothing => {}
+            Counterpart::Step(step) => steps.push(step.clone()),
+            Counterpart::Afresh(factored) => {
+                steps.extend(prove_afresh(claim, factored, options)?);
+                notices.push(format!(
+                    "{} is sound, but factors too little of N - 1 for a field step: \
+                     {} was proved afresh",
+                    claim.label,
+                    shortened(&claim.n)
+                ));
+            }
+        }
+        labels.resize(steps.len(), claim.label.clone());
+    }
+    let (n, note) = (proof.n.clone(), None);
+    Ok(Assembled {
+        certificate: Certificate { n, steps, note },
+        labels,
+        notices,
+    })
+}
+
+/// Exact: GMP's test includes BPSW, which no composite below 2^64 passes.
+fn is_small_prime(n: &Integer) -> bool {
+    *n > 1 && is_small(n) && n.is_probably_prime(25) != IsPrime::No
+}
+
+fn screen(claim: &Claim) -> Checked<Screened<'_>> {
+    let n = &claim.n;
+    require(*n > 1, "its N is below 2")?;
+    require(!is_small(n) || is_small_prime(n), "its N is not prime")?;
+    Ok(match &claim.test {
+        Test::Small => {
+            require(is_small(n), "its N is not below 2^64")?;
+            Screened::Small
+        }
+        Test::NMinusOne(factors) => Screened::NMinusOne(NMinusOne::new(n, factors)?),
+        Test::NPlusOne { q, lucas } => Screened::NPlusOne(NPlusOne::new(n, q, lucas)?),
+        Test::Curve {
+            q,
+            cofactor,
+            curve,
+            x,
+        } => Screened::Curve(q, elliptic::step(n, q, cofactor, curve, x)?),
+    })
+}
+
+fn counterpart(screened: &Screened) -> Checked<Counterpart> {
+    Ok(match screened {
+        Screened::Small => Counterpart::Nothing,
+        Screened::NMinusOne(test) => match test.step()? {
+            Some(step) => Counterpart::Step(Step::Field(step)),
+            None => Counterpart::Afresh(test.factored.clone()),
+        },
+        Screened::NPlusOne(test) => Counterpart::Step(Step::Field(test.step()?)),
+        Screened::Curve(_, step) => Counterpart::Step(Step::Ecpp(step.clone())),
+    })
+}
+
+fn prove_afresh(
+    claim: &Claim,
+    factored: &Integer,
+    options: &Options,
+) -> Result<Vec<Step>, ConvertError> {
+    let options = Options {
+        method: Method::Auto,
+        hints: Hints {
+            factors: vec![factored.clone()],
+            ..Hints::default()
+        },
+        checkpoint: Checkpoint::Never,
+        verify: false,
+        ..options.clone()
+    };
+    match prove(&claim.n, &options) {
+        Ok(certificate) => Ok(certificate.steps),
+        Err(error @ Error::NotPrime(_)) => Err(claim.refuse(format!("its N is {error}"))),
+        Err(error) => Err(ConvertError::Prover(error)),
+    }
+}
+
+/// The claims, looked up by their number.
+struct Tree<'a> {
+    proof: &'a Proof,
+    /// Of several claims for one number the last counts, which cuts any loop out of a chain.
+    places: HashMap<&'a Integer, usize>,
+}
+
+impl<'a> Tree<'a> {
+    fn new(proof: &'a Proof) -> Self {
+        let places = proof.claims.iter().map(|claim| &claim.n).zip(0..).collect();
+        Self { proof, places }
+    }
+
+    /// Checks that each number on which the proof rests has a claim, or is a prime below 2^64.
+    fn check_complete(&self) -> Result<(), ConvertError> {
+        let mut met = HashSet::new();
+        let mut pending: Vec<(_, Option<&Claim>)> = vec![(&self.proof.n, None)];
+        while let Some((n, parent)) = pending.pop() {
+            if !met.insert(n) {
+                continue;
+            }
+            if let Some(&place) = self.places.get(n) {
+                let claim = &self.proof.claims[place];
+                pending.extend(claim.primes().into_iter().map(|q| (q, Some(claim))));
+            } else if !is_small_prime(n) {
+                let fault = match is_small(n) {
+                    true => "is not prime",
+                    false => "has no step: the certificate is partial",
+                };
+                return Err(match parent {
+                    Some(claim) => claim.refuse(format!("its factor {} {fault}", shortened(n))),
+                    None => {
+                        ConvertError::Unreadable(format!("the number {} {fault}", shortened(n)))
+                    }
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// The places of the claims that a certificate uses, in its order. The tree is complete.
+    fn walk(&self, counterparts: &[Counterpart]) -> Result<Vec<usize>, ConvertError> {
+        let claims = &self.proof.claims;
+        let mut used = Vec::new();
+        let mut pending = vec![&self.proof.n];
+        while let Some(n) = pending.pop() {
+            if is_small(n) {
+                continue;
+            }
+            let place = self.places[n];
+            if used.len() >= MOST_COPIES * claims.len() {
+                return Err(claims[place].refuse("it is needed over and over"));
+            }
+            used.push(place);
+            if let Counterpart::Step(_) = counterparts[place] {
+                let mut primes = claims[place].primes();
+                primes.sort_by(|a, b| b.cmp(a));
+                primes.dedup();
+                pending.extend(primes);
+            }
+        }
+        Ok(used)
+    }
+}

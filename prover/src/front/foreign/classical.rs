@@ -1,0 +1,211 @@
+//! The n − 1 and n + 1 tests, as `field` steps of degree 1 and 2.
+
+use ecprove_schema::{Field, Order, Ring};
+use rug::Integer;
+use rug::ops::{Pow, RemRounding};
+
+use super::claim::{Checked, Factor, quotient, require};
+use crate::front::digest::shortened;
+
+/// Where a file gives no base, each one tried serves with probability at least 1/2, if n is prime.
+const BASES_TRIED: u64 = 128;
+/// The bases tried are its multiples. Small ones would not do: all are squares modulo k! + 1.
+const BASE_STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
+
+fn power(base: &Integer, exponent: &Integer, n: &Integer) -> Integer {
+    let power = base.pow_mod_ref(exponent, n);
+    power.expect("the exponent is not negative").into()
+}
+
+/// An n − 1 test that has passed the checks that need no power.
+pub struct NMinusOne<'a> {
+    n: &'a Integer,
+    /// The primes in ascending order, each with its full exponent in n − 1.
+    factors: Vec<(&'a Factor, u32)>,
+    /// The product of those prime powers.
+    pub factored: Integer,
+}
+
+impl<'a> NMinusOne<'a> {
+    pub fn new(n: &'a Integer, factors: &'a [Factor]) -> Checked<Self> {
+        let mut sorted: Vec<_> = factors.iter().collect();
+        sorted.sort();
+        sorted.dedup();
+        let mut rest = Integer::from(n - 1);
+        let mut factors = Vec::new();
+        for factor @ (q, _) in sorted {
+            if *q < 2 || !rest.is_divisible(q) {
+                return Err(format!("{} is not a further prime of N - 1", shortened(q)));
+            }
+            factors.push((factor, rest.remove_factor_mut(q)));
+        }
+        let factored = Integer::from(n - 1).div_exact(&rest);
+        enough_is_factored(n, &factored, rest)?;
+        Ok(Self {
+            n,
+            factors,
+            factored,
+        })
+    }
+
+    /// Checks the bases. `None` if the test is sound but factors too little for a `field` step.
+    pub fn step(&self) -> Checked<Option<Field>> {
+        let mut element = Integer::from(1);
+        let mut order = Order::new();
+        for &((q, base), x) in &self.factors {
+            let found = match base {
+                Some(base) => self.element_of_order(base, q, x)?,
+                None => self.search(q, x)?,
+            };
+            let fails = || format!("the base does not serve for the prime {}", shortened(q));
+            element = element * found.ok_or_else(fails)? % self.n;
+            order.push((q.clone(), x.into()));
+        }
+        let ring = Ring {
+            f: vec![Integer::ZERO],
+            sigma: vec![Integer::ZERO],
+        };
+        let element = vec![element];
+        Ok((self.factored.clone().pow(3) > *self.n).then_some(Field {
+            ring,
+            element,
+            order,
+        }))
+    }
+
+    /// base^((n − 1)/q^x), if that has order q^x modulo every prime of n.
+    fn element_of_order(&self, base: &Integer, q: &Integer, x: u32) -> Checked<Option<Integer>> {
+        let n = self.n;
+        let below = q.clone().pow(x - 1);
+        let element = power(base, &(Integer::from(n - 1) / &below / q), n);
+        let root = power(&element, &below, n);
+        require(
+            power(&root, q, n) == 1,
+            "a base to the power N - 1 is not 1",
+        )?;
+        Ok(((root - 1u32).gcd(n) == 1).then_some(element))
+    }
+
+    fn search(&self, q: &Integer, x: u32) -> Checked<Option<Integer>> {
+        (1..=BASES_TRIED)
+            .map(|i| Integer::from(i.wrapping_mul(BASE_STRIDE)))
+            .filter(|base| !base.is_divisible(self.n))
+            .find_map(|base| self.element_of_order(&base, q, x).transpose())
+            .transpose()
+    }
+}
+
+/// Given that every prime of n = f·rest + 1 is 1 modulo f, this shows that n is prime.
+fn enough_is_factored(n: &Integer, f: &Integer, rest: Integer) -> Checked {
+    let splits = "N has two factors that are 1 modulo the factored part";
+    if f.clone().pow(3) > *n {
+        let (c2, c1) = rest.div_rem(f.clone());
+        return require(
+            c2 == 0 || !(c1.square() - c2 * 4u32).is_perfect_square(),
+            splits,
+        );
+    }
+    // Theorem 5 of Brillhart, Lehmer and Selfridge reaches a little further when f is even.
+    let (s, r) = rest.div_rem(f.clone() * 2);
+    let bound = (f.clone() + 1) * ((f.clone() * 2 + &r - 1) * f + 1);
+    require(f.is_even() && *n < bound, "too little of N - 1 is factored")?;
+    require(
+        s == 0 || !(r.square() - s * 8u32).is_perfect_square(),
+        splits,
+    )
+}
+
+/// An n + 1 test (theorem 15 of Brillhart, Lehmer and Selfridge) that has passed the checks that
+/// need no power.
+///
+/// It works in (Z/n)\[x\]/(x² − Px + Q), with u = x/x̄. The sequence's V_k is 0 just when u^k = −1.
+pub struct NPlusOne<'a> {
+    n: &'a Integer,
+    q: &'a Integer,
+    /// (n + 1)/q.
+    cofactor: Integer,
+    /// P and Q, each of absolute value below n.
+    lucas: [Integer; 2],
+}
+
+/// c₀ + c₁x.
+type Quadratic = [Integer; 2];
+
+impl<'a> NPlusOne<'a> {
+    pub fn new(n: &'a Integer, q: &'a Integer, lucas: &[Integer; 2]) -> Checked<Self> {
+        let cofactor = quotient(n.clone() + 1, q, ["N + 1", "its prime"])?;
+        require(n.is_odd() && q.is_odd(), "N or the prime of N + 1 is even")?;
+        require(
+            (q.clone() * 2u32 - 1u32).square() > *n,
+            "too little of N + 1 is factored",
+        )?;
+        let lucas = lucas.clone().map(|value| value % n);
+        let discriminant = lucas[0].clone().square() - lucas[1].clone() * 4u32;
+        require(
+            discriminant.jacobi(n) == -1,
+            "the Lucas sequence's discriminant has a Jacobi symbol other than -1",
+        )?;
+        Ok(Self {
+            n,
+            q,
+            cofactor,
+            lucas,
+        })
+    }
+
+    /// Checks the sequence.
+    pub fn step(&self) -> Checked<Field> {
+        let (n, q, [lp, lq]) = (self.n, self.q, &self.lucas);
+        let inverse = lq.clone().invert(n);
+        let inverse = inverse.map_err(|_| "the Lucas sequence's Q is not prime to N")?;
+        let minus_one = [Integer::from(n - 1), Integer::ZERO];
+        // x/x̄ = x²/Q = (P/Q)x − 1.
+        let u = [Integer::from(n - 1), (inverse * lp).rem_euc(n)];
+
+        let twos = self.cofactor.find_one(0).expect("n + 1 is positive");
+        let wide = self.power(&u, &(self.cofactor.clone() >> twos));
+        let half = self.power(&wide, &(Integer::from(1) << (twos - 1)));
+        require(half != minus_one, "the Lucas term V((N + 1)/2q) is 0")?;
+        require(
+            self.power(&half, q) == minus_one,
+            "the Lucas term V((N + 1)/2) is not 0",
+        )?;
+
+        // `wide` has order 2^twos·q. The power of 2 is needed only where q² < n.
+        let mut order = vec![(q.clone(), 1)];
+        let element = if q.clone().square() > *n {
+            self.product(&half, &half)
+        } else {
+            order.insert(0, (2.into(), twos.into()));
+            wide
+        };
+        let ring = Ring {
+            f: vec![lq.clone(), -lp.clone()],
+            sigma: vec![lp.clone(), Integer::from(-1)],
+        };
+        Ok(Field {
+            ring,
+            element: element.into(),
+            order,
+        })
+    }
+
+    fn product(&self, [a, b]: &Quadratic, [c, d]: &Quadratic) -> Quadratic {
+        let [lp, lq] = &self.lucas;
+        let top = Integer::from(b * d);
+        let constant = Integer::from(a * c) - &top * lq;
+        let linear = top * lp + a * d + b * c;
+        [constant, linear].map(|value| value.rem_euc(self.n))
+    }
+
+    fn power(&self, base: &Quadratic, exponent: &Integer) -> Quadratic {
+        let mut result = [Integer::from(1), Integer::ZERO];
+        for bit in (0..exponent.significant_bits()).rev() {
+            result = self.product(&result, &result);
+            if exponent.get_bit(bit) {
+                result = self.product(&result, base);
+            }
+        }
+        result
+    }
+}

@@ -1,0 +1,191 @@
+//! Other tools' certificates: Primo's, PARI/GP's and Math::Prime::Util's.
+//!
+//! A reader turns text into claims, [`assemble`](assemble::assemble) turns those into a certificate,
+//! and the verifier checks that like any other. So no proof rests on the code here.
+
+mod assemble;
+mod claim;
+mod classical;
+mod elliptic;
+mod export;
+mod mpu;
+mod pari;
+mod primo;
+
+use std::fmt;
+use std::sync::Arc;
+
+use ecprove_schema::{DecodeError, decode_text};
+
+use crate::front::digest::digits;
+use crate::{Certificate, Error, Event, Options};
+use assemble::{Assembled, assemble};
+use claim::{Proof, refusal};
+pub(crate) use export::{to_pari, to_primo};
+
+/// What [`convert`] made of a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Conversion {
+    /// The proof, in our format.
+    pub certificate: Certificate,
+    /// The format that the file was in.
+    pub source: Source,
+    /// A sentence for each number that had to be proved afresh.
+    pub notices: Vec<String>,
+}
+
+/// A format that [`convert`] reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Source {
+    /// Our own, as CBOR or hexadecimal text.
+    Ecprove,
+    /// Primo's format 3 or 4, which CM and PARI/GP also write.
+    Primo,
+    /// PARI/GP's ECPP vector, which CM also writes.
+    PariEcpp,
+    /// PARI/GP's N−1 vector.
+    PariNMinusOne,
+    /// Math::Prime::Util's text.
+    MathPrimeUtil,
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Ecprove => "ecprove",
+            Self::Primo => "Primo",
+            Self::PariEcpp => "PARI/GP ECPP",
+            Self::PariNMinusOne => "PARI/GP N-1",
+            Self::MathPrimeUtil => "Math::Prime::Util",
+        })
+    }
+}
+
+/// Why [`convert`] refused a file. None of these says that the number is composite.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConvertError {
+    /// The file is in no known format, or is damaged outside its steps.
+    #[error("{0}")]
+    Unreadable(String),
+    /// A step is malformed, missing or false.
+    #[error("{step}: {reason}")]
+    #[non_exhaustive]
+    Step {
+        /// The step as its own file counts it, such as `step 3` or `block 2 (BLS5)`.
+        step: String,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// A number had to be proved afresh, and that failed.
+    #[error(transparent)]
+    Prover(Error),
+}
+
+/// Reads a certificate in any [`Source`] format, which is told by content, and gives it in ours.
+///
+/// The result is verified unless `options.verify` is off; without that, a false curve step can get
+/// through. `threads` and `observer` serve for verifying. `backend` and `seed` serve where a sound
+/// step has no counterpart, and its number is proved afresh.
+///
+/// ```
+/// let pari = "[18446744073709551629, [2, 7, 658812288346769701]]";
+/// let conversion = ecprove::convert(pari.as_bytes(), &ecprove::Options::default())?;
+/// assert_eq!(conversion.source, ecprove::Source::PariNMinusOne);
+/// assert_eq!(conversion.certificate.n, (1u128 << 64) + 13);
+/// # Ok::<(), ecprove::ConvertError>(())
+/// ```
+pub fn convert(bytes: &[u8], options: &Options) -> Result<Conversion, ConvertError> {
+    let (assembled, source) = match Certificate::from_bytes(bytes) {
+        Ok(certificate) => {
+            let labels = (1..=certificate.steps.len()).map(|i| format!("step {i}"));
+            let assembled = Assembled {
+                labels: labels.collect(),
+                certificate,
+                notices: Vec::new(),
+            };
+            (assembled, Source::Ecprove)
+        }
+        Err(not_ours) => {
+            let (proof, source) = read(bytes, &not_ours)?;
+            (assemble(&proof, options)?, source)
+        }
+    };
+    if options.verify {
+        verify(&assembled, options)?;
+    }
+    Ok(Conversion {
+        certificate: assembled.certificate,
+        source,
+        notices: assembled.notices,
+    })
+}
+
+fn read(bytes: &[u8], not_ours: &DecodeError) -> Result<(Proof, Source), ConvertError> {
+    let unreadable = |reason: &str| Err(ConvertError::Unreadable(reason.into()));
+    if matches!(not_ours, DecodeError::TooLarge | DecodeError::Version(_)) {
+        return unreadable(&not_ours.to_string());
+    }
+    let text = decode_text(bytes);
+    let text = match text.contains('\n') {
+        true => text,
+        false => text.replace('\r', "\n").into(),
+    };
+    match from_header(&text) {
+        Some(text) if text.starts_with(primo::HEADER) => Ok((primo::read(text)?, Source::Primo)),
+        Some(text) => Ok((mpu::read(text)?, Source::MathPrimeUtil)),
+        None => match pari::expression(&text) {
+            Some(expression) => pari::read(&expression),
+            None if text.trim_start().starts_with("[PRIMO") => unreadable(
+                "this is one of Primo's reports, and not its certificate, which is the .out file",
+            ),
+            None if matches!(not_ours, DecodeError::Foreign(_)) => unreadable(
+                "the file is not a certificate of ecprove, Primo, CM, PARI/GP or Math::Prime::Util",
+            ),
+            None => unreadable(&not_ours.to_string()),
+        },
+    }
+}
+
+/// The text from the first line that is Primo's or Math::Prime::Util's header.
+fn from_header(mut text: &str) -> Option<&str> {
+    loop {
+        text = text.trim_start();
+        let (line, rest) = text.split_once('\n').unwrap_or((text, ""));
+        match line.trim_end() {
+            primo::HEADER | mpu::HEADER => return Some(text),
+            "" => return None,
+            _ => text = rest,
+        }
+    }
+}
+
+fn verify(assembled: &Assembled, options: &Options) -> Result<(), ConvertError> {
+    let certificate = &assembled.certificate;
+    let mut settings = ecverify::Options::default();
+    settings.threads = options.threads;
+    if let Some(observer) = options.observer.clone() {
+        let (digits_left, start) = (digits(&certificate.n), std::time::Instant::now());
+        settings.progress = Some(Arc::new(move |fraction| {
+            let share_left = (1.0 - fraction).max(0.0) / fraction;
+            observer(&Event::Progress {
+                stage: "verifying",
+                digits_left,
+                fraction,
+                time_left: (fraction > 0.01).then(|| start.elapsed().mul_f64(share_left)),
+            });
+        }));
+    }
+    ecverify::verify(certificate, &settings).map_err(|rejection| {
+        let reason = format!("check {}: {}", rejection.check, rejection.reason);
+        match rejection
+            .step
+            .and_then(|step| assembled.labels.get(step - 1))
+        {
+            Some(label) => refusal(label, reason),
+            None => ConvertError::Unreadable(reason),
+        }
+    })
+}

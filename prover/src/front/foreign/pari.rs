@@ -1,0 +1,215 @@
+//! Reads PARI/GP's ECPP and N−1 certificates, which are nested vectors of integers.
+
+use ecprove_schema::Curve;
+use rug::Integer;
+
+use super::claim::{
+    Checked, Claim, Proof, Test, is_small, natural, quoted, quotient, refusal, require, signed,
+};
+use super::{ConvertError, Source};
+
+/// An ECPP step takes eight values, so this is far past any real certificate.
+const MOST_VALUES: usize = 1 << 20;
+
+/// A vector holds its entries by their place in one flat list, so no depth of nesting needs a stack.
+enum Value {
+    Integer(Integer),
+    Vector(Vec<usize>),
+}
+
+/// The text without comments, white space, a leading `name =` and a final `;`.
+/// `None` unless that is a vector or a number.
+pub fn expression(text: &str) -> Option<String> {
+    let code = text.lines().filter_map(|line| line.split("\\\\").next());
+    let kept = |c: &char| !c.is_whitespace() && *c != '\\';
+    let code: String = code.flat_map(str::chars).filter(kept).collect();
+    let is_name = |name: &str| {
+        name.chars()
+            .all(|c| c.is_alphanumeric() || "_%".contains(c))
+    };
+    let value = match code.split_once('=') {
+        Some((name, value)) if is_name(name) => value,
+        _ => &code,
+    };
+    let value = value.strip_suffix(';').unwrap_or(value);
+    let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    let is_ours = match value.starts_with('[') {
+        true => starts_with_digit(value.trim_start_matches('[')),
+        false => starts_with_digit(value) && value.bytes().all(|byte| byte.is_ascii_digit()),
+    };
+    is_ours.then(|| value.to_owned())
+}
+
+/// Reads what [`expression`] gave.
+pub fn read(expression: &str) -> Result<(Proof, Source), ConvertError> {
+    let tree = Tree::parse(expression)?;
+    match &tree.0[0] {
+        Value::Integer(n) if is_small(n) => {
+            let (n, claims) = (n.clone(), Vec::new());
+            Ok((Proof { n, claims }, Source::PariEcpp))
+        }
+        Value::Integer(_) => Err(ConvertError::Unreadable(
+            "this is a number and not a certificate: prove it with `ecprove @FILE`".into(),
+        )),
+        Value::Vector(_) if tree.is_ecpp() => Ok((tree.ecpp()?, Source::PariEcpp)),
+        Value::Vector(_) => Ok((tree.n_minus_one()?, Source::PariNMinusOne)),
+    }
+}
+
+/// Values in the order in which they start, the outermost first.
+struct Tree(Vec<Value>);
+
+impl Tree {
+    fn parse(text: &str) -> Result<Self, ConvertError> {
+        let mut tree = Self(Vec::new());
+        match tree.fill(text) {
+            Ok(()) => Ok(tree),
+            Err(reason) => Err(match tree.0.first() {
+                Some(Value::Vector(steps)) if tree.is_ecpp() => {
+                    refusal(&format!("step {}", steps.len()), reason)
+                }
+                _ => ConvertError::Unreadable(reason),
+            }),
+        }
+    }
+
+    fn fill(&mut self, mut text: &str) -> Checked {
+        let cut_short = "the file is cut short";
+        let mut open: Vec<usize> = Vec::new();
+        loop {
+            let place = self.0.len();
+            require(place < MOST_VALUES, "the file has over a million values")?;
+            if let Some(Value::Vector(entries)) = open.last().map(|&outer| &mut self.0[outer]) {
+                entries.push(place);
+            }
+            if let Some(rest) = text.strip_prefix('[') {
+                self.0.push(Value::Vector(Vec::new()));
+                open.push(place);
+                text = rest;
+                if !text.starts_with(']') {
+                    continue;
+                }
+            } else {
+                require(!text.is_empty(), cut_short)?;
+                let (number, rest) = text.split_at(text.find([',', ']']).unwrap_or(text.len()));
+                let number = signed(number, |digits| natural(digits, 10))?;
+                self.0.push(Value::Integer(number));
+                text = rest;
+            }
+            while let Some(rest) = text.strip_prefix(']')
+                && open.pop().is_some()
+            {
+                text = rest;
+            }
+            match text.strip_prefix(',') {
+                Some(rest) if !open.is_empty() => text = rest,
+                _ if text.is_empty() => return require(open.is_empty(), cut_short),
+                _ => return Err(format!("{} is out of place", quoted(text))),
+            }
+        }
+    }
+
+    /// An ECPP certificate starts with a vector, and an N−1 certificate with a number.
+    fn is_ecpp(&self) -> bool {
+        matches!(self.0.get(1), Some(Value::Vector(_)))
+    }
+
+    fn integer(&self, place: usize) -> Checked<&Integer> {
+        match &self.0[place] {
+            Value::Integer(value) => Ok(value),
+            Value::Vector(_) => Err("a vector stands where a number should".into()),
+        }
+    }
+
+    fn vector(&self, place: usize) -> Checked<&[usize]> {
+        match &self.0[place] {
+            Value::Vector(entries) => Ok(entries),
+            Value::Integer(_) => Err("a number stands where a vector should".into()),
+        }
+    }
+
+    fn tuple<const N: usize>(&self, place: usize, shape: &str) -> Checked<[usize; N]> {
+        let entries = self.vector(place).ok().and_then(|v| v.try_into().ok());
+        entries.ok_or_else(|| format!("a value does not have the form {shape}"))
+    }
+
+    fn ecpp(&self) -> Result<Proof, ConvertError> {
+        let mut claims: Vec<Claim> = Vec::new();
+        let steps = self.vector(0).map_err(ConvertError::Unreadable)?;
+        for (index, &place) in (1..).zip(steps) {
+            let label = format!("step {index}");
+            let (n, test) = self.curve_step(place).map_err(|e| refusal(&label, e))?;
+            if let Some(before) = claims.last()
+                && before.primes() != [&n]
+            {
+                let reason = format!("its (N + 1 - t)/s is not the N of {label}");
+                return Err(before.refuse(reason));
+            }
+            claims.push(Claim { label, n, test });
+        }
+        // `is_ecpp` saw a first step.
+        let (first, last) = (&claims[0], &claims[claims.len() - 1]);
+        if !last.primes().into_iter().all(is_small) {
+            return Err(last.refuse("the chain ends above 2^64: the certificate is partial"));
+        }
+        let n = first.n.clone();
+        Ok(Proof { n, claims })
+    }
+
+    /// With L = y², the point of an `ecpp` step is (x, y) on an isomorphic curve.
+    fn curve_step(&self, place: usize) -> Checked<(Integer, Test)> {
+        let [n, t, s, a, point] = self.tuple(place, "[N, t, s, a, [x, y]]")?;
+        let [x, y] = self.tuple(point, "[x, y]")?;
+        let [n, t, s, a, x, y] = [n, t, s, a, x, y].map(|place| self.integer(place).cloned());
+        let (n, t, s, a, x, y) = (n?, t?, s?, a?, x?, y?);
+        require(n > 1, "N is below 2")?;
+        let b = (y.square() - (x.clone().square() + &a) * &x) % &n;
+        let test = Test::Curve {
+            q: quotient(n.clone() + 1 - t, &s, ["N + 1 - t", "s"])?,
+            cofactor: s,
+            curve: Curve::Coefficients([a, b]),
+            x,
+        };
+        Ok((n, test))
+    }
+
+    /// Steps are numbered in the order in which they start in the file.
+    fn n_minus_one(&self) -> Result<Proof, ConvertError> {
+        let mut claims = Vec::new();
+        let mut pending = vec![0];
+        while let Some(place) = pending.pop() {
+            let label = format!("step {}", claims.len() + 1);
+            let outer = pending.len();
+            let step = self.factor_step(place, &mut pending);
+            let (n, test) = step.map_err(|reason| refusal(&label, reason))?;
+            pending[outer..].reverse();
+            claims.push(Claim { label, n, test });
+        }
+        let n = claims[0].n.clone();
+        Ok(Proof { n, claims })
+    }
+
+    /// Reads `[N, C]`, and adds the certificates within it to `inner`.
+    fn factor_step(&self, place: usize, inner: &mut Vec<usize>) -> Checked<(Integer, Test)> {
+        let [n, entries] = self.tuple(place, "[N, C]")?;
+        let mut factors = Vec::new();
+        for &entry in self.vector(entries)? {
+            if let Ok(p) = self.integer(entry) {
+                factors.push((p.clone(), None));
+                continue;
+            }
+            let [p, base, certificate] = self.tuple(entry, "[p, a, certificate]")?;
+            let proved = match self.integer(certificate) {
+                Ok(bare) => bare,
+                Err(_) => {
+                    inner.push(certificate);
+                    self.integer(self.tuple::<2>(certificate, "[N, C]")?[0])?
+                }
+            };
+            let p = self.integer(p)?;
+            require(p == proved, "a factor comes with another's certificate")?;
+            factors.push((p.clone(), Some(self.integer(base)?.clone().into())));
+        }
+        Ok((self.integer(n)?.clone(), Test::NMinusOne(factors)))
+    }
+}
