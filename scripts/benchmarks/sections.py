@@ -1,0 +1,149 @@
+"""What each section measures. A section yields the rows of its table."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+
+from . import ROOT, tables
+from .programs import Programs, say
+from .tables import Row
+
+DATA = ROOT / "tests" / "data"
+
+# The rows of cm-primes.tsv that PARI proves too, and that the plot shows.
+SERIES = [f"k{k}-{digits}" for k in (1, 3, 13) for digits in (300, 1000, 2000)]
+
+FIELD_PRIMES = ["2^9689-1", "3*2^3912+1", "872!+1", "norm((1+I)^3041-1)"]
+
+
+def j_prime(k: int) -> str:
+    return f"norm(1+2*((1+sqrt(-7))/2)^{k})"
+
+
+def f_prime(k: int) -> str:
+    return f"norm(1-4*((1+sqrt(-15))/2)^{k})"
+
+
+PUBLISHED = {f"J_{k}": j_prime(k) for k in (467, 1129, 3779, 7729)}
+PUBLISHED |= {f"F_{k}": f_prime(k) for k in (123, 167, 2655, 3585)}
+
+
+def data(name: str) -> dict[str, str]:
+    """The numbers of a table in tests/data, by name."""
+    return {row["name"]: row["N"] for row in tables.read(DATA / name)}
+
+
+def general(*sizes: int) -> dict[str, str]:
+    numbers = data("general-primes.tsv").items()
+    return {name: n for name, n in numbers if int(name.split("-")[0]) in sizes}
+
+
+@dataclass
+class Bench:
+    """One run of the benchmark."""
+
+    programs: Programs
+    max_digits: float
+    pari_digits: int
+    pari_everywhere: bool
+    numbers: list[str]
+    # By decimal form, so that PARI proves no number twice in a run.
+    pari_results: dict[str, Row] = field(default_factory=dict)
+
+    def each(self, numbers: dict[str, str]) -> Iterator[tuple[Row, str]]:
+        """The start of a row, and the decimal form, for each number that is not too long."""
+        for name, expression in numbers.items():
+            decimal = self.programs.evaluate(expression)
+            if len(decimal) <= self.max_digits:
+                say(f"  {name}")
+                yield {"name": name, "digits": str(len(decimal))}, decimal
+
+    def ours(self, decimal: str, given: str | None = None) -> Row:
+        """Proves the number, from the expression `given` if there is one, and verifies it."""
+        cells = self.programs.prove(given or decimal, "--no-verify").cells("prove")
+        return cells | self.programs.verify(decimal)
+
+    def pari(self, decimal: str, wanted: bool = True) -> Row:
+        if len(decimal) > self.pari_digits or not (wanted or self.pari_everywhere):
+            return {}
+        if decimal not in self.pari_results:
+            self.pari_results[decimal] = self.programs.pari(decimal)
+        return self.pari_results[decimal]
+
+    def cm(self) -> Iterator[Row]:
+        """cm-primes.tsv and the published J and F primes, in decimal"""
+        for row, n in self.each(data("cm-primes.tsv") | PUBLISHED):
+            yield row | self.ours(n) | self.pari(n, row["name"] in SERIES)
+
+    def field_primes(self) -> Iterator[Row]:
+        """four primes for the finite fields test, in decimal"""
+        for row, n in self.each({expression: expression for expression in FIELD_PRIMES}):
+            row |= self.programs.prove(n).cells("checked")
+            yield row | self.ours(n) | self.pari(n, False)
+
+    def ecpp(self) -> Iterator[Row]:
+        """general-primes.tsv to 1,000 digits; there also on one thread, and on plain GMP"""
+        for row, n in self.each(general(100, 300, 500, 1000)):
+            row |= self.ours(n) | self.pari(n)
+            if row["name"].startswith("1000-"):
+                row |= self.programs.prove(n, "--no-verify", threads=1).cells("one_thread")
+                row |= self.programs.prove(n, "--no-verify", "--backend", "gmp").cells("gmp")
+            yield row
+
+    def mpi(self) -> Iterator[Row]:
+        """two worker ranks beside two threads, at 1,000 digits"""
+        size = max(size for size in (100, 300, 500, 1000) if size <= max(self.max_digits, 100))
+        for row, n in self.each(general(size)):
+            row |= self.programs.prove(n, "--no-verify").cells("prove")
+            row |= self.programs.prove_on_ranks(n).cells("mpi")
+            yield row | self.programs.verify(n)
+
+    def powers(self) -> Iterator[Row]:
+        """a modular power beside mpz_powm"""
+        yield from self.programs.arithmetic("powers")
+
+    def squarings(self) -> Iterator[Row]:
+        """a modular squaring beside GMP's, from 2,000 to 1,000,000 bits"""
+        yield from self.programs.arithmetic("squarings")
+
+    def f16253(self) -> Iterator[Row]:
+        """F_16253 from its expression, beside one mpz_powm of its size"""
+        for row, n in self.each({"F_16253": f_prime(16253)}):
+            [powm] = self.programs.arithmetic("powm", str(round(len(n) * math.log2(10))))
+            yield row | self.ours(n, f_prime(16253)) | {"powm_s": powm["gmp_s"]}
+
+    def ecpp_2000(self) -> Iterator[Row]:
+        """the general prime of 2,000 digits"""
+        for row, n in self.each(general(2000)):
+            yield row | self.ours(n) | self.pari(n)
+
+    def f79023(self) -> Iterator[Row]:
+        """F_79023 from its expression"""
+        for row, n in self.each({"F_79023": f_prime(79023)}):
+            yield row | self.ours(n, f_prime(79023))
+
+    def given(self) -> Iterator[Row]:
+        """the numbers given with --number"""
+        for expression in self.numbers:
+            name = expression if len(expression) <= 40 else expression[:37] + "..."
+            for row, n in self.each({name: expression}):
+                yield row | self.ours(n, expression) | self.pari(n)
+
+
+Section = Callable[[Bench], Iterable[Row]]
+
+DEFAULT: dict[str, Section] = {
+    "cm": Bench.cm,
+    "field": Bench.field_primes,
+    "ecpp": Bench.ecpp,
+    "mpi": Bench.mpi,
+    "powers": Bench.powers,
+    "squarings": Bench.squarings,
+    "f16253": Bench.f16253,
+}
+ON_REQUEST: dict[str, Section] = {
+    "ecpp-2000": Bench.ecpp_2000,
+    "f79023": Bench.f79023,
+    "numbers": Bench.given,
+}
+SECTIONS = DEFAULT | ON_REQUEST

@@ -1,0 +1,142 @@
+"""The project's targets for speed, size and memory, judged from the benchmark's tables."""
+
+import operator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from . import tables
+from .sections import FIELD_PRIMES, PUBLISHED, data
+from .tables import Row
+
+RELATIONS = {"≥": operator.ge, "≤": operator.le, "<": operator.lt, ">": operator.gt}
+
+
+@dataclass(frozen=True)
+class Target:
+    what: str
+    relation: str
+    bound: float
+    # It raises KeyError if the tables lack any figure that it needs.
+    measure: Callable[[], float]
+
+    def judge(self) -> list[str]:
+        """The cells of its row in the report."""
+        cells = [self.what, f"{self.relation} {self.bound:g}"]
+        try:
+            value = self.measure()
+        except KeyError:
+            return [*cells, "", "not measured"]
+        met = RELATIONS[self.relation](value, self.bound)
+        return [*cells, tables.figure(value), "met" if met else "**missed**"]
+
+
+class Table:
+    """A section's rows, by their first cell."""
+
+    def __init__(self, folder: Path, section: str) -> None:
+        rows = tables.read(folder / f"{section}.tsv")
+        self.rows = {next(iter(row.values())): row for row in rows}
+
+    def values(self, column: str, names: list[str]) -> list[float]:
+        return [float(self.rows[name][column]) for name in names]
+
+    def ratio(self, top: str, bottom: str, names: list[str]) -> Callable[[], float]:
+        return lambda: sum(self.values(top, names)) / sum(self.values(bottom, names))
+
+    def growth(self, small: str, large: str) -> Callable[[], float]:
+        return lambda: float(self.rows[large]["prove_s"]) / float(self.rows[small]["prove_s"])
+
+    def greatest(self, columns: list[str], names: list[str]) -> Callable[[], float]:
+        return lambda: max(max(self.values(column, names)) for column in columns)
+
+    def using(self, method: str, names: list[str]) -> Callable[[], float]:
+        """How many certificates have a step of this kind."""
+        return lambda: sum(method in self.rows[name]["methods"].split("+") for name in names)
+
+
+def three(digits: int) -> list[str]:
+    return [f"{digits}-{i}" for i in (1, 2, 3)]
+
+
+def cm_targets(folder: Path) -> Iterator[Target]:
+    cm = Table(folder, "cm")
+    names = [*data("cm-primes.tsv"), *PUBLISHED]
+    yield Target("CM primes proved by a `cm` step", "≥", len(names), cm.using("cm", names))
+    yield Target("their peak memory, MiB", "<", 200, cm.greatest(["prove_mib"], names))
+    for k, bound in ((1, 200), (3, 80), (13, 10)):
+        ratio = cm.ratio("pari_prove_s", "prove_s", [f"k{k}-1000"])
+        yield Target(f"k{k}-1000: `primecert`'s time over ours", "≥", bound, ratio)
+    for k in (1, 3, 13):
+        growth = cm.growth(f"k{k}-1000", f"k{k}-2000")
+        yield Target(f"k = {k}: our time at 2,000 digits over 1,000", "≤", 7, growth)
+    ratio = cm.ratio("pari_verify_s", "verify_s", ["k1-1000"])
+    yield Target("k1-1000: `primecertisvalid`'s time over `ecverify`'s", "≥", 20, ratio)
+
+
+def field_targets(folder: Path) -> Iterator[Target]:
+    field, names = Table(folder, "field"), FIELD_PRIMES
+    yield Target("primes proved by a `field` step", "≥", len(names), field.using("field", names))
+    for name in names:
+        seconds = field.greatest(["checked_s"], [name])
+        yield Target(f"`{name}`: seconds, with the prover's own check", "<", 5, seconds)
+
+
+def ecpp_targets(folder: Path) -> Iterator[Target]:
+    ecpp, top = Table(folder, "ecpp"), three(1000)
+    for digits, bound in ((100, 1), (300, 1), (500, 5), (1000, 5)):
+        ratio = ecpp.ratio("pari_prove_s", "prove_s", three(digits))
+        yield Target(f"ECPP, {digits:,} digits: `primecert`'s time over ours", "≥", bound, ratio)
+    for what, relation, least, numerator, denominator in (
+        ("`primecert`'s time over ours with `--backend gmp`", "≥", 1.5, "pari_prove_s", "gmp_s"),
+        ("one thread's time over two threads'", "≥", 1.7, "one_thread_s", "prove_s"),
+        ("the size of PARI's Primo export over ours", "≥", 3, "pari_primo_bytes", "bytes"),
+        ("`primecertisvalid`'s time over `ecverify`'s", ">", 1, "pari_verify_s", "verify_s"),
+    ):
+        ratio = ecpp.ratio(numerator, denominator, top)
+        yield Target(f"ECPP, 1,000 digits: {what}", relation, least, ratio)
+    peak = ecpp.greatest(["prove_mib", "gmp_mib"], top)
+    yield Target("ECPP, 1,000 digits: peak memory, MiB", "<", 1024, peak)
+    peak = Table(folder, "ecpp-2000").greatest(["prove_mib"], ["2000-1"])
+    yield Target("ECPP, 2,000 digits: peak memory, MiB", "<", 1024, peak)
+    ratio = Table(folder, "mpi").ratio("mpi_s", "prove_s", top)
+    yield Target("ECPP, 1,000 digits: two worker ranks' time over two threads'", "≤", 1.2, ratio)
+
+
+def steepest_step(rows: list[Row]) -> float:
+    """The most that the time grows from one size to the next, beyond the square law."""
+    costs = [float(row["ours_s"]) / float(row["bits"]) ** 2 for row in rows]
+    return max(larger / smaller for smaller, larger in pairwise(costs))
+
+
+def arithmetic_targets(folder: Path) -> Iterator[Target]:
+    powers, squarings = Table(folder, "powers"), Table(folder, "squarings")
+    for digits, bits in (("1,000", "3322"), ("2,000", "6644")):
+        ratio = powers.ratio("gmp_s", "ours_s", [bits])
+        yield Target(f"a power at {digits} digits: `mpz_powm`'s time over ours", "≥", 4, ratio)
+    sizes = sorted({"2000", "1000000", *squarings.rows}, key=int)
+    yield Target(
+        "a squaring, 2,000 to 1,000,000 bits: GMP's time over ours, at worst",
+        "≥",
+        3,
+        lambda: min(squarings.ratio("gmp_s", "ours_s", [bits])() for bits in sizes),
+    )
+    yield Target(
+        "no cliff: the steepest rise of (time / bits²) from one size to the next",
+        "≤",
+        1.25,
+        lambda: steepest_step([squarings.rows[bits] for bits in sizes]),
+    )
+
+
+def huge_targets(folder: Path) -> Iterator[Target]:
+    ratio = Table(folder, "f16253").ratio("prove_s", "powm_s", ["F_16253"])
+    yield Target("F_16253: our time over one `mpz_powm`'s", "≤", 5, ratio)
+    peak = Table(folder, "f79023").greatest(["prove_mib", "verify_mib"], ["F_79023"])
+    yield Target("F_79023: peak memory in proving or verifying, MiB", "<", 500, peak)
+
+
+def judged(folder: Path) -> list[list[str]]:
+    groups = (cm_targets, field_targets, ecpp_targets, arithmetic_targets, huge_targets)
+    return [target.judge() for group in groups for target in group(folder)]
