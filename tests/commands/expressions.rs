@@ -1,0 +1,208 @@
+//! Expressions, beside PARI/GP.
+
+use ecprove::{Integer, evaluate};
+use ecprove_tests::gp;
+
+use crate::{ecprove, feed};
+
+/// What PARI/GP lacks, and a test for what is not an integer.
+const DEFINITIONS: &str = "R(n) = (10^n - 1)/9;
+lucas(n) = fibonacci(n - 1) + fibonacci(n + 1);
+show(x) = print(if(type(x) == \"t_INT\", x, \"fraction\"));
+";
+
+/// Seeded choices.
+struct Dice(u64);
+
+impl Dice {
+    fn below(&mut self, bound: u64) -> u64 {
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
+        (self.0 >> 33) % bound
+    }
+
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        choices[self.below(choices.len() as u64) as usize]
+    }
+
+    /// Terms and operators with few brackets, so that precedence decides the value.
+    fn expression(&mut self, depth: u32, leaf: &'static str) -> String {
+        let mut text = self.term(depth, leaf);
+        for _ in 0..self.below(4) {
+            text += self.pick(&["+", " - ", "*", "*", " + -", "*-"]);
+            text += &self.term(depth, leaf);
+        }
+        text
+    }
+
+    fn term(&mut self, depth: u32, leaf: &'static str) -> String {
+        let (small, signed) = (self.below(30), self.below(60) as i64 - 30);
+        let base = match self.below(if depth == 0 { 6 } else { 10 }) {
+            0 => format!("{small}!"),
+            1 => format!("{:#x}", self.below(1 << 30)),
+            2 => format!(
+                "{}({signed})",
+                self.pick(&["fibonacci", "lucas", "nextprime"])
+            ),
+            3 => format!("{}({small})", self.pick(&["R", "precprime"])),
+            4 => leaf.into(),
+            5 => small.to_string(),
+            6 => format!("polcyclo({},{})", small + 1, self.term(0, leaf)),
+            _ => format!("({})", self.expression(depth - 1, leaf)),
+        };
+        base + self.pick(&["", "", "", "", "^2", "^0", "^3!", "^2^1^3", "^+1", "*6/3/2"])
+    }
+}
+
+#[track_caller]
+fn agree(cases: &[(String, String)]) {
+    let script = String::from_iter(cases.iter().map(|(_, theirs)| format!("show({theirs})\n")));
+    let answers = gp(&format!("{DEFINITIONS}{script}"));
+    assert_eq!(answers.lines().count(), cases.len());
+    for ((ours, _), answer) in cases.iter().zip(answers.lines()) {
+        assert_eq!(evaluate(ours).expect(ours).0.to_string(), answer, "{ours}");
+    }
+}
+
+#[test]
+fn random_expressions_agree_with_pari() {
+    let mut dice = Dice(1);
+    let case = |i| {
+        let theirs = format!("{}{}", dice.pick(&["", "-"]), dice.expression(2, "1"));
+        let ours = theirs.replace('^', "**").replace("polcyclo", "Phi");
+        (if i % 2 == 0 { ours } else { theirs.clone() }, theirs)
+    };
+    agree(&Vec::from_iter((0..600).map(case)));
+}
+
+#[test]
+fn random_norms_agree_with_pari() {
+    let mut dice = Dice(2);
+    let fields = [
+        ("I", "quadgen(-4)"),
+        ("sqrt(-17)", "quadgen(-68)"),
+        ("sqrt(-8)", "(2*quadgen(-8))"),
+        ("sqrt(-63)", "(6*quadgen(-7)-3)"),
+        ("((1+sqrt(-7))/2)", "quadgen(-7)"),
+        ("((1+sqrt(-3))/2)", "quadgen(-3)"),
+        ("((1+sqrt(5))/2)", "quadgen(5)"),
+        ("sqrt(3)", "quadgen(12)"),
+    ];
+    let case = |(ours, theirs): &(&str, &str)| {
+        let (a, b) = (dice.expression(1, "W"), dice.expression(0, "W"));
+        // PARI's polcyclo divides by zero at a root of unity, so it is given the polynomial.
+        let formula = format!("norm(({a})*(7+W)/(W+7)*W + {b})");
+        let script = formula.replace("polcyclo", "((n,y)->subst(polcyclo(n),'x,y))");
+        (formula.replace('W', ours), script.replace('W', theirs))
+    };
+    agree(&Vec::from_iter(fields.iter().cycle().take(400).map(case)));
+}
+
+#[test]
+fn special_values_agree_with_pari() {
+    let mut cases = Vec::new();
+    for n in 0..40 {
+        cases.push((format!("2^0*{n}#-1"), format!("vecprod(primes([1,{n}]))-1")));
+        for x in ["-2", "-1", "0", "1", "I"] {
+            let theirs = format!("norm(subst(polcyclo({n}+1),'x,{x})+3+I)");
+            cases.push((format!("norm(Phi({n}+1,{x})+3+I)"), theirs));
+        }
+    }
+    let same = [
+        "-2^2",
+        "2^3^2",
+        "-3!",
+        "(-1)^-3",
+        "(-1)^(10^30)",
+        "0^0",
+        "0^(10^30)",
+        "norm(I^-5+2*I)",
+    ];
+    cases.extend(same.map(|text| (text.to_owned(), text.to_owned())));
+    cases.push(("2^3#".into(), "2^6".into()));
+    cases.push(("Phi(2^39,1)*sqrt(10^40)".into(), "2*10^20".into()));
+    agree(&cases);
+}
+
+#[test]
+fn an_error_points_at_its_column() {
+    for (text, expected) in [
+        (
+            "2^5/3",
+            "column 4: the division is not exact\n  2^5/3\n     ^",
+        ),
+        ("N = 2³ × $", "column 10: expected a number, not '$'"),
+        (
+            "# title\n(1 +\n  2/0)",
+            "line 3, column 4: division by zero",
+        ),
+        ("(1+sqrt(-5))/2", "column 13: the division is not exact"),
+        ("2^-1", "column 2: a negative power"),
+        ("norm(I+sqrt(-2))", "column 7: these lie in two different"),
+        ("1+I", "column 1: the value is irrational"),
+        ("2^I", "column 2: this needs an ordinary integer"),
+        ("(-1)!", "column 5: the argument is negative"),
+        ("Phi(0,2)", "column 1: the first argument must be positive"),
+        ("Phi(7)", "column 6: expected a comma"),
+        ("2*(3+4", "column 3: this bracket is not closed"),
+        ("3+4)", "column 4: this bracket closes nothing"),
+        ("3+", "column 3: expected a number, but the text ends"),
+        ("2(3)", "column 2: expected an operator"),
+        ("1+sin(2)", "column 3: unknown name"),
+        ("0x", "column 1: 0x needs hexadecimal digits"),
+    ] {
+        let error = evaluate(text).expect_err(text).to_string();
+        assert!(error.starts_with(expected), "{text}: {error}");
+    }
+}
+
+#[test]
+fn what_is_too_large_is_refused() {
+    for text in [
+        "9^9^9^9",
+        "(10^9)!",
+        "(10^9)#",
+        "2^(2^25)",
+        "2^(2^25-9)*2^(2^25-9)",
+        "R(10^8)",
+        "fibonacci(10^8)",
+        "lucas(-10^30)",
+        "Phi(10^9+7,2)",
+        "norm((1+I)^(2^26))",
+        "norm(((1+sqrt(5))/2)^(10^9))",
+        "2⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹⁹",
+    ] {
+        ecprove(&[text]).fails(2, "past the limit of 2^25 bits");
+    }
+    for (text, reason) in [
+        ("(".repeat(100_000) + "7" + &")".repeat(100_000), "nested"),
+        ("-".repeat(100_000) + "7", "nested"),
+        ("1^".repeat(100_000) + "7", "nested"),
+        ("√".repeat(100_000) + "1", "nested"),
+        ("2^(2^25-9)-".repeat(1000) + "7", "too many huge terms"),
+        ("7".repeat(10_200_000), "past the limit"),
+    ] {
+        feed(&["-"], text.as_bytes()).fails(2, reason);
+    }
+    assert_eq!(
+        evaluate("2^(2^25)-1").unwrap().0.significant_bits(),
+        1 << 25
+    );
+    assert_eq!(evaluate(&("1+".repeat(100_000) + "1")).unwrap().0, 100_001);
+}
+
+#[test]
+fn a_formula_gives_its_structure_as_hints() {
+    let (n, hints) = evaluate("norm((2+3*sqrt(-17))^109+14)").unwrap();
+    assert_eq!(hints.discriminants, [-68]);
+    assert_eq!(hints.primes, [157]);
+    let [element] = &hints.elements[..] else {
+        panic!("{hints:?}")
+    };
+    let (t, v) = (element.t.clone(), element.v.clone());
+    assert_eq!(t.square() - v.square() * element.d, Integer::from(&n * 4));
+    assert_eq!(evaluate("6*1000003^20+1").unwrap().1.factors, [1_000_003]);
+    assert!(evaluate("6*1000003^20+5").unwrap().1.factors.is_empty());
+}
