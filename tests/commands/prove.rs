@@ -35,7 +35,7 @@ fn bad_options_exit_2_and_name_the_cause() {
         (["--discriminant", "5"], "between -10000 and -3"),
         (["--factor", "0"], "--factor: 0 is not positive"),
         (["--factor", "@absent"], "cannot read absent"),
-        (["--prime", "7/2"], "--prime: line 1, column 2"),
+        (["--prime", "7/2"], "--prime: column 2"),
         (["--note", &long_note], "at most 4096"),
         (["-o", "absent/cert.cbor"], "cannot write absent/cert.cbor"),
         (["-o", "."], "cannot write ."),
@@ -47,7 +47,7 @@ fn bad_options_exit_2_and_name_the_cause() {
 
 #[test]
 fn a_method_that_does_not_apply_exits_3() {
-    ecprove(&["nextprime(3^200)", "--method", "cm"]).fails(3, "ecprove: ");
+    ecprove(&["nextprime(3^200)", "--method", "field"]).fails(3, "does not apply");
 }
 
 #[test]

@@ -133,6 +133,7 @@ impl<'a> Entry<'a> {
 
     /// Each line of `text`, with the lines that backslashes join to it.
     pub fn list(text: &'a str) -> impl Iterator<Item = Self> {
+        let among_lines = text.contains(['\n', '\r']);
         let mut lines = lines(text);
         let entries = std::iter::from_fn(move || {
             let mut joined = vec![lines.next()?];
@@ -140,7 +141,7 @@ impl<'a> Entry<'a> {
                 let Some(line) = lines.next() else { break };
                 joined.push(line);
             }
-            Some(Self::new(joined, true))
+            Some(Self::new(joined, among_lines))
         });
         // A spreadsheet saves an empty row as its separators.
         entries.filter(|entry| !entry.lines.is_empty())

@@ -82,6 +82,7 @@ impl<'a> Outline<'a> {
         lines.extend(note.map(|note| format!("note     (unchecked) {note}")));
         lines.push(String::new());
         let width = self.nodes.len().to_string().len();
+        let digits_width = digits(n).to_string().len();
         for (node, place) in self.nodes.iter().zip(1..) {
             let indent = "  ".repeat(node.depth.min(DEEPEST_INDENT));
             let (name, size) = (step_name(node.step), digits(&node.n));
@@ -89,7 +90,7 @@ impl<'a> Outline<'a> {
             let parent = parent.map_or(String::new(), |parent| format!(" (for step {parent})"));
             let facts = node.facts().join(", ");
             lines.push(format!(
-                "{place:width$}  {indent}{name:5} {size} digits{parent}: {facts}"
+                "{place:width$}  {indent}{name:5} {size:digits_width$} digits{parent}: {facts}"
             ));
         }
         lines.extend((!self.nodes.is_empty()).then(String::new));

@@ -1,23 +1,17 @@
-//! The operators and functions of expressions. Each estimates its result before it computes it.
+//! The operators and functions of expressions.
 
-use std::f64::consts::{E, LOG2_E};
-
-use ecprove_schema::MAX_BITS;
 use rug::Integer;
 
 use super::TOO_LARGE;
+use super::estimate::{MOST_BITS, bits};
 use super::value::Value;
 use crate::algebra::primes::prime_divisors;
 use crate::algebra::quadratic::{Quadratic, fundamental};
 
-/// A value on the way may pass the limit a little, as 2^n does in 2^n − 1.
-const MOST_BITS: f64 = MAX_BITS as f64 + 4096.0;
 /// Bounds the arguments that are factored by trial division.
 const MOST_FACTORED: u64 = 1 << 40;
 /// Past this, the search for a neighbouring prime takes days.
 const MOST_SEARCH_BITS: u32 = 1 << 17;
-/// log₂ of the golden ratio.
-const FIBONACCI_GROWTH: f64 = 0.694_241_913_630_617;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Function {
@@ -74,64 +68,46 @@ impl Function {
         }
     }
 
-    /// Takes [`arity`](Self::arity) operands from the top of `stack`.
-    pub fn apply(self, stack: &mut Vec<Value>) -> Outcome {
-        let mut pop = || stack.pop().expect("the parser supplies each operand");
-        let x = pop();
-        let mut left = || {
-            let left = pop();
-            match (left.field(), x.field()) {
-                (Some(d), Some(e)) if d != e => Err("these lie in two different quadratic fields"),
-                _ => Ok(left),
-            }
+    /// There must be [`arity`](Self::arity) operands.
+    pub fn apply(self, mut operands: Vec<Value>) -> Outcome {
+        if bits(self, &operands) > MOST_BITS {
+            return Err(TOO_LARGE);
+        }
+        let x = operands.pop().expect("each function has an operand");
+        let Some(left) = operands.pop() else {
+            return match self {
+                Self::Negate => Ok(x.negated()),
+                Self::Sqrt => sqrt(rational(&x)?),
+                Self::Norm => Ok(Value::Rational(x.norm())),
+                _ => self.of_integer(rational(&x)?).map(Value::Rational),
+            };
         };
-        Ok(match self {
-            Self::Add => left()?.plus(x),
-            Self::Subtract => left()?.plus(x.negated()),
-            Self::Multiply => {
-                let left = left()?;
-                fits(left.size() + x.size())?;
-                left.times(&x)
-            }
-            Self::Divide if x == 0.into() => return Err("division by zero"),
-            Self::Divide => left()?.over(&x).ok_or("the division is not exact")?,
-            Self::Power => power(left()?, rational(&x)?)?,
-            Self::Cyclotomic => cyclotomic(rational(&left()?)?, &x)?,
-            Self::Negate => x.negated(),
-            Self::Sqrt => sqrt(rational(&x)?)?,
-            Self::Norm => {
-                fits(2.0 * x.size())?;
-                Value::Rational(x.norm())
-            }
-            _ => Value::Rational(self.of_integer(rational(&x)?)?),
-        })
+        if left.field().zip(x.field()).is_some_and(|(d, e)| d != e) {
+            return Err("these lie in two different quadratic fields");
+        }
+        match self {
+            Self::Add => Ok(left.plus(x)),
+            Self::Subtract => Ok(left.plus(x.negated())),
+            Self::Multiply => Ok(left.times(&x)),
+            Self::Divide if x == 0.into() => Err("division by zero"),
+            Self::Divide => left.over(&x).ok_or("the division is not exact"),
+            Self::Power => power(left, rational(&x)?),
+            _ => Ok(cyclotomic(cyclotomic_index(rational(&left)?)?, &x)),
+        }
     }
 
     fn of_integer(self, n: &Integer) -> Outcome<Integer> {
-        let index = |bits: fn(f64) -> f64| {
-            let index = n.as_abs().to_u32().ok_or(TOO_LARGE)?;
-            fits(bits(index.max(1).into())).map(|()| index)
-        };
+        let index = || n.as_abs().to_u32().ok_or(TOO_LARGE);
         let negated_if = |negative: bool, x: Integer| if negative && *n < 0 { -x } else { x };
         Ok(match self {
             Self::Factorial | Self::Primorial | Self::Repunit if *n < 0 => {
                 return Err("the argument is negative");
             }
-            Self::Factorial => Integer::factorial(index(|n| n * (n / E).log2())?).into(),
-            // Near the limit, the logarithm of n# is above 0.999 n.
-            Self::Primorial => Integer::primorial(index(|n| 0.999 * n * LOG2_E)?).into(),
-            Self::Repunit => {
-                let power = Integer::u_pow_u(10, index(|n| n * 10_f64.log2())?);
-                Integer::from(power) / 9
-            }
-            Self::Fibonacci => {
-                let term = Integer::fibonacci(index(|n| n * FIBONACCI_GROWTH)?);
-                negated_if(n.is_even(), term.into())
-            }
-            Self::Lucas => {
-                let term = Integer::lucas(index(|n| n * FIBONACCI_GROWTH)?);
-                negated_if(n.is_odd(), term.into())
-            }
+            Self::Factorial => Integer::factorial(index()?).into(),
+            Self::Primorial => Integer::primorial(index()?).into(),
+            Self::Repunit => Integer::from(Integer::u_pow_u(10, index()?)) / 9,
+            Self::Fibonacci => negated_if(n.is_even(), Integer::fibonacci(index()?).into()),
+            Self::Lucas => negated_if(n.is_odd(), Integer::lucas(index()?).into()),
             Self::NextPrime if *n <= 2 => 2.into(),
             Self::PreviousPrime if *n < 2 => Integer::ZERO,
             _ if n.significant_bits() > MOST_SEARCH_BITS => {
@@ -141,10 +117,6 @@ impl Function {
             _ => Integer::from(n + 1).prev_prime(),
         })
     }
-}
-
-fn fits(bits: f64) -> Outcome<()> {
-    (bits <= MOST_BITS).then_some(()).ok_or(TOO_LARGE)
 }
 
 fn rational(x: &Value) -> Outcome<&Integer> {
@@ -164,7 +136,6 @@ fn power(mut base: Value, exponent: &Integer) -> Outcome {
         return Ok(base.power(12 + u64::from(exponent.as_abs().mod_u(12))));
     }
     let exponent = exponent.as_abs().to_u64().ok_or(TOO_LARGE)?;
-    fits(base.size() * exponent as f64)?;
     Ok(base.power(exponent))
 }
 
@@ -179,16 +150,16 @@ fn sqrt(n: &Integer) -> Outcome {
     Ok(Quadratic { d, t, v }.into())
 }
 
-/// Φ_n(x), the product of (x^(n/s) − 1)^μ(s) over the square-free s that divide n.
-fn cyclotomic(n: &Integer, x: &Value) -> Outcome {
+pub fn cyclotomic_index(n: &Integer) -> Outcome<u64> {
     if *n < 1 {
         return Err("the first argument must be positive");
     }
-    let n = n.to_u64().filter(|&n| n <= MOST_FACTORED);
-    let n = n.ok_or(TOO_LARGE)?;
+    n.to_u64().filter(|&n| n <= MOST_FACTORED).ok_or(TOO_LARGE)
+}
+
+/// Φ_n(x), the product of (x^(n/s) − 1)^μ(s) over the square-free s that divide n.
+fn cyclotomic(n: u64, x: &Value) -> Value {
     let primes = prime_divisors(n);
-    let degree = primes.iter().fold(n, |degree, p| degree / p * (p - 1));
-    fits(x.size() * degree as f64)?;
     // The numerator, then the denominator; and how many factors of each vanish.
     let mut products = [Value::from(1), Value::from(1)];
     let mut zeros = [0, 0];
@@ -205,8 +176,8 @@ fn cyclotomic(n: &Integer, x: &Value) -> Outcome {
         products[side] = products[side].times(&factor);
     }
     if zeros[0] > zeros[1] {
-        return Ok(0.into());
+        return 0.into();
     }
     let quotient = products[0].over(&products[1]);
-    Ok(quotient.expect("a cyclotomic polynomial has integer coefficients"))
+    quotient.expect("a cyclotomic polynomial has integer coefficients")
 }

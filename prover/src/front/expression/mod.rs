@@ -1,5 +1,6 @@
 //! Numbers as formulas, and what a formula shows of a number's structure.
 
+mod estimate;
 mod functions;
 mod literal;
 mod syntax;
@@ -48,14 +49,18 @@ pub fn value(text: &str) -> Result<Value, Error> {
 
 fn run(entry: &Entry, structure: &mut Structure) -> Result<Value, Error> {
     let program = syntax::parse(&entry.text()?).map_err(|fault| entry.explain(fault))?;
+    if let Some(at) = estimate::rehearse(&program) {
+        return Err(entry.explain(too_large(at)));
+    }
     let (mut stack, mut work) = (Vec::new(), 0.0);
     for (at, operation) in program {
         let fail = |reason| entry.explain(Fault::new(at, reason));
         let value = match operation {
             Operation::Number(n) => Value::Rational(n),
             Operation::Apply(function) => {
-                structure.observe(function, &stack);
-                function.apply(&mut stack).map_err(fail)?
+                let operands = stack.split_off(stack.len() - function.arity());
+                structure.observe(function, &operands);
+                function.apply(operands).map_err(fail)?
             }
         };
         work += value.size();
@@ -77,14 +82,14 @@ struct Structure {
 }
 
 impl Structure {
-    fn observe(&mut self, function: Function, stack: &[Value]) {
-        match (function, stack) {
-            (Function::Power, [.., base, _]) | (Function::Cyclotomic, [.., base])
+    fn observe(&mut self, function: Function, operands: &[Value]) {
+        match (function, operands) {
+            (Function::Power, [base, _]) | (Function::Cyclotomic, [_, base])
                 if base.size() > 0.0 =>
             {
                 note(&mut self.bases, base.clone());
             }
-            (Function::Norm, [.., Value::Quadratic(x)]) if x.d < 0 => {
+            (Function::Norm, [Value::Quadratic(x)]) if x.d < 0 => {
                 note(&mut self.elements, x.clone());
             }
             _ => {}
