@@ -74,10 +74,15 @@ impl Tuning {
             }
     }
 
-    /// The least score that is worth a test. It falls as orders grow dearer.
-    pub fn least_score(&self, round: u32) -> f64 {
-        let log_bound = f64::from(self.trial_bound.ilog2());
-        log_bound * (knob("S0", 0.8) - knob("S1", 0.1) * f64::from(round))
+    /// Only one order in this many is built.
+    pub fn dilution(&self) -> f64 {
+        knob("DL", 2.0) * self.orders_per_prime
+    }
+
+    /// The least score that is worth a test, when a new order would cost `price`.
+    pub fn least_score(&self, price: f64) -> f64 {
+        knob("S0", 1.4) * f64::from(self.trial_bound.ilog2())
+            - price * self.dilution() / self.seconds_per_bit
     }
 
     /// The greatest |D|, and the greatest prime in it, that the search looks at before it widens.

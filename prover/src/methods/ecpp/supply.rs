@@ -52,6 +52,10 @@ impl<'a> Supply<'a> {
         }
     }
 
+    pub fn price(&self) -> f64 {
+        self.price
+    }
+
     pub fn surcharge(&self, d: i64) -> f64 {
         self.tried[&d]
     }
@@ -177,8 +181,7 @@ impl<'a> Supply<'a> {
         self.widenings += 1;
         self.table.cover((size, prime));
         let (tuning, power) = (self.tuning, power_seconds(self.tuning.bits));
-        // Only one order in this many is built.
-        let dilution = knob("DL", 2.0) * tuning.orders_per_prime;
+        let dilution = tuning.dilution();
         let mut places = vec![None; 2 * prime as usize + 1];
         let slot = |p: i64| (p + prime as i64) as usize;
         self.groups.clear();
