@@ -7,6 +7,7 @@ use rug::Integer;
 
 use crate::algebra::primes::{pow_mod, primes_below, primes_in};
 use crate::algebra::quadratic::Quadratic;
+use crate::arith::mul_seconds;
 
 /// Below this, every prime is used, by trying each class of γ.
 const TRIED_BELOW: u64 = 32;
@@ -17,14 +18,15 @@ const SEGMENT: u64 = 1 << 22;
 /// Each of those norms must be at least Norm(a)/4, so that none is itself a small prime.
 pub fn sieve(a: &Quadratic, b: &Quadratic, alive: &mut [bool]) {
     let norm = a.norm();
-    let bits = f64::from(norm.significant_bits());
     let limit = Integer::from(&norm >> 2).to_u32().unwrap_or(u32::MAX);
     let limit = u64::from(limit);
     for p in primes_below(TRIED_BELOW.min(limit)) {
         try_each_class(a, b, p, alive);
     }
     // About what one test costs, in units of the work on one prime.
-    let test_cost = (bits / 400.0).powf(2.7) * 8.0 / (1.0 + bits / 40_000.0);
+    let bits = norm.significant_bits().max(b.norm().significant_bits());
+    let prime_seconds = 1e-6 + 5e-11 * f64::from(bits);
+    let test_cost = f64::from(bits) * mul_seconds(bits) / prime_seconds;
     let mut low = TRIED_BELOW;
     loop {
         // A prime near p strikes 2/p of those that are left.
