@@ -36,43 +36,22 @@ impl<'a> Context<'a> {
         let ring = Ring::new(n, &step.ring.f, &step.ring.sigma, tick);
         let [x, y] = step.point.clone().map(Poly);
         let point = Point { x, y };
-        Self {
-            n,
-            step,
-            m,
-            ring,
-            point,
-        }
+        Self { n, step, m, ring, point }
     }
 
     fn c1(&self) -> Verdict {
-        let Cm {
-            d,
-            psi,
-            curve: [a, b],
-            ..
-        } = self.step;
-        require(
-            lifts::dot(*d, psi, psi) == self.n.clone() * 4,
-            "psi does not have norm n",
-        )?;
+        let Cm { d, psi, curve: [a, b], .. } = self.step;
+        require(lifts::dot(*d, psi, psi) == self.n.clone() * 4, "psi does not have norm n")?;
         let product = discriminant(a, b) * &psi[1] * *d * 6u32;
-        require(
-            product.gcd(self.n) == 1,
-            "6·D·v·(4a³ + 27b²) is not prime to n",
-        )
+        require(product.gcd(self.n) == 1, "6·D·v·(4a³ + 27b²) is not prime to n")
     }
 
     fn c2(&self) -> Verdict {
         let [a, b] = &self.step.curve;
-        let inverse = discriminant(a, b)
-            .invert(self.n)
-            .or(Err("the curve is singular"))?;
+        let inverse = discriminant(a, b).invert(self.n).or(Err("the curve is singular"))?;
         let j = inverse * a * a * a * 6912u32 % self.n;
         let h = hilbert::class_polynomial(self.step.d).ok_or("H_D misses its rounding margin")?;
-        let value = h
-            .iter()
-            .fold(Integer::ZERO, |sum, c| (sum * &j + c) % self.n);
+        let value = h.iter().fold(Integer::ZERO, |sum, c| (sum * &j + c) % self.n);
         require(value == 0, "the curve's j is not a root of H_D")
     }
 
@@ -81,33 +60,23 @@ impl<'a> Context<'a> {
         require(m.square_ref().complete() > *self.n, "m² does not exceed n")?;
         require(Integer::from(*d).gcd(m) == 1, "m is not prime to D")?;
         let difference = root.square_ref().complete() - *d;
-        require(
-            difference.is_divisible(&(m.clone() * 4)),
-            "root² is not D mod 4m",
-        )
+        require(difference.is_divisible(&(m.clone() * 4)), "root² is not D mod 4m")
     }
 
     fn c5(&self) -> Verdict {
         let first_one = self.powers_of_lambda().iter().position(|power| *power == 1);
-        require(
-            first_one == Some(self.ring.k - 1),
-            "λ does not have order k modulo m",
-        )
+        require(first_one == Some(self.ring.k - 1), "λ does not have order k modulo m")
     }
 
     fn c6(&self) -> Verdict {
         let Point { x, y } = &self.point;
         let [a, b] = self.step.curve.clone().map(constant);
         let cubic = &self.ring.reduce(x * x + &a) * x + &b;
-        require(
-            self.ring.equal(&(y * y), &cubic),
-            "the point is not on the curve",
-        )
+        require(self.ring.equal(&(y * y), &cubic), "the point is not on the curve")
     }
 
     fn c7(&self) -> Verdict {
-        self.curve()
-            .check_exact_order(&self.point, &self.step.order)
+        self.curve().check_exact_order(&self.point, &self.step.order)
     }
 
     fn c8(&self) -> Verdict {
@@ -116,36 +85,23 @@ impl<'a> Context<'a> {
         }
         let multiple = self.curve().multiple(&self.point, &self.lambda())?;
         let [x, y] = [&self.point.x, &self.point.y].map(|u| self.ring.sigma(u));
-        require(
-            self.curve().equal(&multiple, &Point { x, y }),
-            "[λ]point is not σ(point)",
-        )
+        require(self.curve().equal(&multiple, &Point { x, y }), "[λ]point is not σ(point)")
     }
 
     fn c9(&self) -> Verdict {
         let list = lifts::lifts(self.n, self.step, &self.m, &self.powers_of_lambda());
-        require(
-            list.as_ref() == Some(&self.step.lifts),
-            "lifts is not the residue-lift list",
-        )
+        require(list.as_ref() == Some(&self.step.lifts), "lifts is not the residue-lift list")
     }
 
     fn c10(&self) -> Verdict {
-        let mut norms = self
-            .step
-            .lifts
-            .iter()
-            .map(|lift| lifts::dot(self.step.d, lift, lift) / 4);
+        let mut norms = self.step.lifts.iter().map(|lift| lifts::dot(self.step.d, lift, lift) / 4);
         let divides = norms.any(|norm: Integer| norm > 1 && self.n.is_divisible(&norm));
         require(!divides, "the norm of a lift divides n")
     }
 
     fn curve(&self) -> Curve<'_> {
         let a = constant(&self.step.curve[0]);
-        Curve {
-            ring: &self.ring,
-            a,
-        }
+        Curve { ring: &self.ring, a }
     }
 
     /// The division is exact: t ≡ vD by C1, and root ≡ D by C4, modulo 2.
@@ -158,8 +114,6 @@ impl<'a> Context<'a> {
     fn powers_of_lambda(&self) -> Vec<Integer> {
         let lambda = self.lambda();
         let next = |power: &Integer| Some((power * &lambda).complete() % &self.m);
-        std::iter::successors(Some(lambda.clone()), next)
-            .take(self.ring.k)
-            .collect()
+        std::iter::successors(Some(lambda.clone()), next).take(self.ring.k).collect()
     }
 }

@@ -41,10 +41,7 @@ impl Curve<'_> {
         let multiple = |point: &Point, scalar: &Integer| self.multiple(point, scalar);
         order::for_each_prime(order, point, &multiple, &|q, u| {
             let last = self.multiple(u, &(q - 1u32).complete())?;
-            require(
-                self.equal(&last, &negate(u)),
-                "the point's order is not the one claimed",
-            )
+            require(self.equal(&last, &negate(u)), "the point's order is not the one claimed")
         })
     }
 
@@ -54,26 +51,15 @@ impl Curve<'_> {
 
     /// \[scalar\]point, for scalar ≥ 1, if it is finite.
     pub fn multiple(&self, point: &Point, scalar: &Integer) -> Result<Point, &'static str> {
-        let width = scalar
-            .significant_bits()
-            .max(1)
-            .ilog2()
-            .saturating_sub(4)
-            .min(10);
+        let width = scalar.significant_bits().max(1).ilog2().saturating_sub(4).min(10);
         // Signed windows can meet an exceptional case on an honest point. Plain binary cannot.
-        let windows = || {
-            self.sum(
-                &self.odd_multiples(point, width)?,
-                &signed_digits(scalar, width),
-            )
-        };
+        let windows =
+            || self.sum(&self.odd_multiples(point, width)?, &signed_digits(scalar, width));
         let binary = || {
             let bits = (0..scalar.significant_bits()).map(|bit| scalar.get_bit(bit).into());
             self.sum(std::slice::from_ref(point), &bits.collect::<Vec<_>>())
         };
-        windows()
-            .or_else(binary)
-            .ok_or("a multiple of the point is not finite")
+        windows().or_else(binary).ok_or("a multiple of the point is not finite")
     }
 
     /// P, 3P, 5P and so on, below 2^width·P.
@@ -105,12 +91,7 @@ impl Curve<'_> {
 
     fn jacobian(&self, point: &Point) -> Jacobian {
         let Point { x, y } = point.clone();
-        Jacobian {
-            x,
-            y,
-            z: constant(1),
-            w: self.a.clone(),
-        }
+        Jacobian { x, y, z: constant(1), w: self.a.clone() }
     }
 
     /// The point, if its Z is a unit.
@@ -119,10 +100,7 @@ impl Curve<'_> {
         let inverse = ring.invert(z)?;
         let square = ring.mul(&inverse, &inverse);
         let cube = ring.mul(&square, &inverse);
-        Some(Point {
-            x: ring.mul(x, &square),
-            y: ring.mul(y, &cube),
-        })
+        Some(Point { x: ring.mul(x, &square), y: ring.mul(y, &cube) })
     }
 
     fn double(&self, Jacobian { x, y, z, w }: &Jacobian) -> Jacobian {
@@ -157,10 +135,7 @@ impl Curve<'_> {
 }
 
 fn negate(point: &Point) -> Point {
-    Point {
-        x: point.x.clone(),
-        y: point.y.clone() * -1,
-    }
+    Point { x: point.x.clone(), y: point.y.clone() * -1 }
 }
 
 /// The scalar's digits in base 2, lowest first: each is zero, or odd and at most 2^width in
@@ -176,10 +151,7 @@ fn signed_digits(scalar: &Integer, width: u32) -> Vec<i32> {
             digits.push(0);
             continue;
         }
-        let window = (0..=width as usize)
-            .map(|i| bit(place + i) << i)
-            .sum::<i32>()
-            + carry;
+        let window = (0..=width as usize).map(|i| bit(place + i) << i).sum::<i32>() + carry;
         carry = window >> width;
         digits.push(window - (carry << (width + 1)));
         digits.extend((0..width).map(|_| 0));

@@ -10,10 +10,7 @@ use crate::{Verdict, require};
 
 /// E1, which gives the step's prime q.
 pub fn e1(n: &Integer, step: &Ecpp) -> Result<Integer, &'static str> {
-    require(
-        step.trace.square_ref().complete() <= n.clone() * 4,
-        "trace² exceeds 4n",
-    )?;
+    require(step.trace.square_ref().complete() <= n.clone() * 4, "trace² exceeds 4n")?;
     let (q, remainder) = (n.clone() + 1u32 - &step.trace).div_rem(step.cofactor.clone());
     require(remainder == 0, "the cofactor does not divide n + 1 − trace")?;
     Ok(q)
@@ -41,19 +38,13 @@ impl<'a> Context<'a> {
         let q = e1(self.n, self.step)?;
         let square = (q.clone() + 1u32).square();
         let w = q.clone() * 4u32 + &square - self.n;
-        require(
-            w.is_positive() && w.square() > q * square * 16,
-            "q does not exceed (n^(1/4) + 1)²",
-        )
+        require(w.is_positive() && w.square() > q * square * 16, "q does not exceed (n^(1/4) + 1)²")
     }
 
     fn e3(&self) -> Verdict {
         let [a, b, l] = self.a_b_l();
         let product = discriminant(&a, &b) * l * 6u32;
-        require(
-            product.gcd(self.n) == 1,
-            "6·L·(4a³ + 27b²) is not prime to n",
-        )
+        require(product.gcd(self.n) == 1, "6·L·(4a³ + 27b²) is not prime to n")
     }
 
     fn e4(&self) -> Verdict {

@@ -28,13 +28,7 @@ impl<'a> Context<'a> {
         let m = order::product(&step.order);
         let ring = Ring::new(n, &step.ring.f, &step.ring.sigma, tick);
         let g = Poly(step.element.clone());
-        Self {
-            n,
-            step,
-            m,
-            ring,
-            g,
-        }
+        Self { n, step, m, ring, g }
     }
 
     fn f2(&self) -> Verdict {
@@ -45,19 +39,13 @@ impl<'a> Context<'a> {
             if *q == self.step.order[0].0 {
                 require(ring.equal(&ring.pow(u, q), &one), "g^m is not 1")?;
             }
-            require(
-                ring.invert(&(u.clone() - &one)).is_some(),
-                "some g^(m/q) − 1 is not a unit",
-            )
+            require(ring.invert(&(u.clone() - &one)).is_some(), "some g^(m/q) − 1 is not a unit")
         })
     }
 
     fn f3(&self) -> Verdict {
         let power = self.ring.pow(&self.g, &(self.n % &self.m).complete());
-        require(
-            self.ring.equal(&self.ring.sigma(&self.g), &power),
-            "σ(g) is not g^(n mod m)",
-        )
+        require(self.ring.equal(&self.ring.sigma(&self.g), &power), "σ(g) is not g^(n mod m)")
     }
 
     fn f4(&self) -> Verdict {
@@ -77,9 +65,6 @@ impl<'a> Context<'a> {
         let (quotient, remainder) = n.div_rem_ref(m).complete();
         require(remainder == 1, "n is not 1 mod m")?;
         let (c2, c1) = quotient.div_rem(m.clone());
-        require(
-            !(c1.square() - c2 * 4u32).is_perfect_square(),
-            "c₁² − 4c₂ is a square",
-        )
+        require(!(c1.square() - c2 * 4u32).is_perfect_square(), "c₁² − 4c₂ is a square")
     }
 }

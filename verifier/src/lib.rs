@@ -57,11 +57,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self {
-            threads: 0,
-            max_bits: ecprove_schema::MAX_BITS,
-            progress: None,
-        }
+        Self { threads: 0, max_bits: ecprove_schema::MAX_BITS, progress: None }
     }
 }
 
@@ -120,9 +116,5 @@ fn require(condition: bool, reason: &'static str) -> Verdict {
 
 /// Turns a check's reason into a rejection with the check's label.
 fn label(check: &'static str) -> impl Fn(&'static str) -> Rejection {
-    move |reason| Rejection {
-        step: None,
-        check,
-        reason,
-    }
+    move |reason| Rejection { step: None, check, reason }
 }

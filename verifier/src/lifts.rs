@@ -70,14 +70,9 @@ fn reduce(d: i64, [mut long, mut short]: [Quadratic; 2]) -> [Quadratic; 2] {
 fn candidates([u, w]: &[Quadratic; 2], class: &Integer) -> Vec<Quadratic> {
     let target = [(class * 2u32).complete(), 0.into()];
     let determinant = (&u[0] * &w[1]).complete() - &u[1] * &w[0];
-    let (x, _) = (&target[0] * &w[1])
-        .complete()
-        .div_rem_round(determinant.clone());
+    let (x, _) = (&target[0] * &w[1]).complete().div_rem_round(determinant.clone());
     let (y, _) = (&target[0] * &u[1]).complete().div_rem_round(-determinant);
     let centre = subtract(&subtract(&target, &x, u), &y, w);
     let around = |point: &Quadratic, step| [-1, 0, 1].map(|c| subtract(point, &c.into(), step));
-    around(&centre, u)
-        .iter()
-        .flat_map(|point| around(point, w))
-        .collect()
+    around(&centre, u).iter().flat_map(|point| around(point, w)).collect()
 }

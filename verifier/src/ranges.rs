@@ -32,14 +32,8 @@ pub fn check_number(n: &Integer, max_bits: u32) -> Result<(), Rejection> {
 pub fn check_step(n: &Integer, step: &Step) -> Result<(), Rejection> {
     match step {
         Step::Cm(cm) => {
-            limit(
-                (schema::MIN_DISCRIMINANT..=-3).contains(&cm.d),
-                "D is outside −10,000 to −3",
-            )?;
-            limit(
-                cm.order.len() <= schema::MAX_CM_PRIMES,
-                "the order has over 12 primes",
-            )?;
+            limit((schema::MIN_DISCRIMINANT..=-3).contains(&cm.d), "D is outside −10,000 to −3")?;
+            limit(cm.order.len() <= schema::MAX_CM_PRIMES, "the order has over 12 primes")?;
             range(cm.d.rem_euclid(4) <= 1, "D is not 0 or 1 mod 4")?;
             at_most_twice(n, cm.lifts.iter().flatten().chain(&cm.psi))?;
             residues(n, &cm.curve)?;
@@ -68,10 +62,7 @@ fn at_most_twice<'a>(
 ) -> Result<(), Rejection> {
     let bound = (n * 2u32).complete();
     let small = all.into_iter().all(|entry| *entry.as_abs() <= bound);
-    range(
-        small,
-        "a trace, cofactor or entry of psi or lifts exceeds 2n",
-    )
+    range(small, "a trace, cofactor or entry of psi or lifts exceeds 2n")
 }
 
 fn residues<'a>(n: &Integer, all: impl IntoIterator<Item = &'a Integer>) -> Result<(), Rejection> {
@@ -88,10 +79,7 @@ fn check_ring<'a>(
     limit(k <= schema::MAX_DEGREE, "the ring's degree is over 64")?;
     range(k >= 1, "the ring has degree 0")?;
     for element in elements.into_iter().chain([&ring.f, &ring.sigma]) {
-        range(
-            element.len() == k,
-            "an element does not have k coefficients",
-        )?;
+        range(element.len() == k, "an element does not have k coefficients")?;
         residues(n, element)?;
     }
     Ok(())
@@ -101,10 +89,7 @@ fn check_ring<'a>(
 fn check_order(n: &Integer, order: &Order) -> Result<Integer, Rejection> {
     const TOO_LARGE: &str = "m is not below n²";
     range(!order.is_empty(), "the order has no primes")?;
-    range(
-        order.is_sorted_by(|a, b| a.0 < b.0),
-        "the primes q do not ascend",
-    )?;
+    range(order.is_sorted_by(|a, b| a.0 < b.0), "the primes q do not ascend")?;
     // m is at least 2^floor, and below 4^floor: so no power is formed that is far too large.
     let mut floor = 0;
     for (q, x) in order {

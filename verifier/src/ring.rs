@@ -27,14 +27,7 @@ impl<'a> Ring<'a> {
         let least = |c: &Integer| c.div_rem_round_ref(n).complete().1;
         let (k, f) = (f.len(), f.iter().map(least).collect());
         let (sigma, powers) = (Poly(sigma.to_vec()), OnceCell::new());
-        Self {
-            n,
-            k,
-            tick,
-            f,
-            sigma,
-            powers,
-        }
+        Self { n, k, tick, f, sigma, powers }
     }
 
     /// The same element, with at most k coefficients, each below n in absolute value.
@@ -85,13 +78,8 @@ impl<'a> Ring<'a> {
 
     /// u(sigma), for u of degree k at most. In a cyclic ring that is σ(u).
     pub fn sigma(&self, u: &Poly) -> Poly {
-        let powers = self
-            .powers
-            .get_or_init(|| self.first_powers(&self.sigma, self.k));
-        let terms =
-            u.0.iter()
-                .zip(powers)
-                .map(|(c, power)| &constant(c) * power);
+        let powers = self.powers.get_or_init(|| self.first_powers(&self.sigma, self.k));
+        let terms = u.0.iter().zip(powers).map(|(c, power)| &constant(c) * power);
         self.reduce(terms.fold(constant(0), |sum, term| sum + &term))
     }
 
@@ -112,10 +100,7 @@ impl<'a> Ring<'a> {
     /// C3 and F1.
     pub fn check_cyclic(&self) -> Verdict {
         let f = Poly([&self.f[..], &[1.into()]].concat());
-        require(
-            self.equal(&self.sigma(&f), &constant(0)),
-            "sigma is not a root of f",
-        )?;
+        require(self.equal(&self.sigma(&f), &constant(0)), "sigma is not a root of f")?;
         let x = Poly(vec![0.into(), 1.into()]);
         // A product is a unit only if each of its factors is.
         let (mut image, mut differences) = (self.sigma(&x), constant(1));
@@ -124,9 +109,6 @@ impl<'a> Ring<'a> {
             image = self.sigma(&image);
         }
         require(self.equal(&image, &x), "σ^k(x) is not x")?;
-        require(
-            self.invert(&differences).is_some(),
-            "some σ^i(x) − x is not a unit",
-        )
+        require(self.invert(&differences).is_some(), "some σ^i(x) − x is not a unit")
     }
 }

@@ -63,16 +63,10 @@ fn check(claim: &Claim, cost: Cost, tick: Tick) -> Result<(), Rejection> {
     let n = &claim.n;
     match claim.step {
         Step::Cm(step) => run(&cm::Context::new(n, step, tick), &cm::Context::CHECKS, cost),
-        Step::Field(step) => run(
-            &field::Context::new(n, step, tick),
-            &field::Context::CHECKS,
-            cost,
-        ),
-        Step::Ecpp(step) => run(
-            &ecpp::Context::new(n, step, tick),
-            &ecpp::Context::CHECKS,
-            cost,
-        ),
+        Step::Field(step) => {
+            run(&field::Context::new(n, step, tick), &field::Context::CHECKS, cost)
+        }
+        Step::Ecpp(step) => run(&ecpp::Context::new(n, step, tick), &ecpp::Context::CHECKS, cost),
     }
     .map_err(|fault| fault.at(claim.place))
 }

@@ -26,12 +26,7 @@ pub struct Walk<'a> {
 impl<'a> Walk<'a> {
     pub fn new(certificate: &'a Certificate, max_bits: u32) -> Self {
         let pending = vec![certificate.n.clone()];
-        Self {
-            certificate,
-            max_bits,
-            pending,
-            used: 0,
-        }
+        Self { certificate, max_bits, pending, used: 0 }
     }
 
     fn advance(&mut self) -> Result<Option<Claim<'a>>, Rejection> {
@@ -40,20 +35,14 @@ impl<'a> Walk<'a> {
         while let Some(n) = self.pending.pop() {
             ranges::check_number(&n, self.max_bits)?;
             if let Some(small) = n.to_u64() {
-                require(
-                    is_small_prime(small),
-                    "a number below 2^64 fails the Miller–Rabin test",
-                )
-                .map_err(label("S1"))?;
+                require(is_small_prime(small), "a number below 2^64 fails the Miller–Rabin test")
+                    .map_err(label("S1"))?;
                 continue;
             }
-            let step = unused
-                .ok_or("a number of over 64 bits has no step")
-                .map_err(label("S2"))?;
+            let step = unused.ok_or("a number of over 64 bits has no step").map_err(label("S2"))?;
             self.used += 1;
             let place = self.used;
-            self.push_primes(&n, step)
-                .map_err(|fault| fault.at(place))?;
+            self.push_primes(&n, step).map_err(|fault| fault.at(place))?;
             return Ok(Some(Claim { place, n, step }));
         }
         require(unused.is_none(), "this step is left over")

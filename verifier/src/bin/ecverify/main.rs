@@ -80,11 +80,8 @@ fn check(
     number: Option<&Integer>,
     arguments: &Arguments,
 ) -> Result<Certificate, Failure> {
-    let failure = |check, reason: &dyn ToString| Failure {
-        step: None,
-        check,
-        reason: reason.to_string(),
-    };
+    let failure =
+        |check, reason: &dyn ToString| Failure { step: None, check, reason: reason.to_string() };
     let bytes = bytes.map_err(|error| match error.kind() {
         io::ErrorKind::FileTooLarge => failure("decode", &DecodeError::TooLarge),
         _ => failure("io", &error),
@@ -92,10 +89,7 @@ fn check(
     let certificate = Certificate::from_bytes(&bytes).map_err(|error| failure("decode", &error))?;
     drop(bytes);
     if number.is_some_and(|number| *number != certificate.n) {
-        return Err(failure(
-            "number",
-            &"it is about a number other than that of --number",
-        ));
+        return Err(failure("number", &"it is about a number other than that of --number"));
     }
     let mut options = Options::default();
     options.max_bits = arguments.max_bits;
@@ -107,26 +101,16 @@ fn check(
     }
     match verdict {
         Ok(()) => Ok(certificate),
-        Err(Rejection {
-            step,
-            check,
-            reason,
-            ..
-        }) => Err(Failure {
-            step,
-            ..failure(check, &reason)
-        }),
+        Err(Rejection { step, check, reason, .. }) => {
+            Err(Failure { step, ..failure(check, &reason) })
+        }
     }
 }
 
 /// Shows progress on standard error: each second on a terminal, and each minute in a log.
 fn progress() -> Arc<dyn Fn(f64) + Send + Sync> {
     let (start, shown) = (Instant::now(), AtomicU64::new(0));
-    let (period, end) = if io::stderr().is_terminal() {
-        (1, CLEAR_LINE)
-    } else {
-        (60, "\n")
-    };
+    let (period, end) = if io::stderr().is_terminal() { (1, CLEAR_LINE) } else { (60, "\n") };
     Arc::new(move |done| {
         let seconds = start.elapsed().as_secs();
         if shown.swap(seconds / period, Relaxed) < seconds / period {

@@ -5,13 +5,8 @@ use rug::Integer;
 /// Reads digits in any number of lines and groups, with comment lines, `N =` and a final `;`.
 pub fn parse(text: &str) -> Result<Integer, &'static str> {
     let is_comment = |line: &str| ["#", "//", r"\\"].iter().any(|mark| line.starts_with(mark));
-    let lines = text
-        .trim_start_matches('\u{feff}')
-        .split(['\n', '\r'])
-        .map(str::trim);
-    let lines = lines
-        .filter(|line| !is_comment(line))
-        .map(|line| line.trim_end_matches('\\'));
+    let lines = text.trim_start_matches('\u{feff}').split(['\n', '\r']).map(str::trim);
+    let lines = lines.filter(|line| !is_comment(line)).map(|line| line.trim_end_matches('\\'));
     let text: String = lines.flat_map(str::split_whitespace).collect();
     let text = match text.split_once('=') {
         Some((name, value)) if name.chars().all(char::is_alphabetic) => value,

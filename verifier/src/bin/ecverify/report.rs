@@ -29,11 +29,7 @@ impl Report {
         let file = escape(&self.file, "");
         let certificate = match &self.outcome {
             Ok(certificate) => certificate,
-            Err(Failure {
-                step,
-                check,
-                reason,
-            }) => {
+            Err(Failure { step, check, reason }) => {
                 let step = step.map_or(String::new(), |step| format!("step {step}, "));
                 return match *check {
                     "io" => format!("{file}: cannot be read: {reason}"),
@@ -73,23 +69,13 @@ impl Report {
                     r#""prime","number":"{number}","digits":{digits},"number_sha256":"{digest}","#
                 ) + &format!(r#""methods":{methods:?},"steps":{steps}"#)
             }
-            Err(Failure {
-                step,
-                check,
-                reason,
-            }) => {
+            Err(Failure { step, check, reason }) => {
                 let step = step.map_or("null".to_owned(), |step| step.to_string());
-                format!(
-                    r#""rejected","step":{step},"check":"{check}","reason":{}"#,
-                    quote(reason)
-                )
+                format!(r#""rejected","step":{step},"check":"{check}","reason":{}"#, quote(reason))
             }
         };
         let digest = self.file_sha256.as_deref().map_or("null".to_owned(), quote);
-        format!(
-            r#"{{"file":{},"file_sha256":{digest},"verdict":{details}}}"#,
-            quote(&self.file)
-        )
+        format!(r#"{{"file":{},"file_sha256":{digest},"verdict":{details}}}"#, quote(&self.file))
     }
 }
 
