@@ -9,7 +9,7 @@ It judges the proof alone: it does not police the encoding, and is no match for 
 
 import sys
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import accumulate, product
 from math import gcd, isqrt, prod
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,8 @@ class Ring:
     """(Z/n)[x]/(f), with the map sigma."""
 
     def __init__(self, n: int, f: Sequence[int], sigma: Sequence[int]) -> None:
-        self.n, self.f, self.k, self.image = n, f, len(f), sigma
+        self.n, self.f, self.k = n, f, len(f)
+        self.powers = list(accumulate([self.of([1])] + [self.of(sigma)] * self.k, self.mul))
 
     def of(self, coefficients: Sequence[int]) -> Element:
         u = [*coefficients, *[0] * (self.k - len(coefficients))]
@@ -53,10 +54,7 @@ class Ring:
         return power
 
     def sigma(self, u: Sequence[int]) -> Element:
-        value = self.of([0])
-        for c in reversed(u):
-            value = self.sum((1, self.mul(value, self.image)), (c, self.of([1])))
-        return value
+        return self.sum(*zip(u, self.powers, strict=False))
 
     def conjugates(self, u: Element) -> list[Element]:
         images = [u]
@@ -74,7 +72,8 @@ class Ring:
         x, *images = self.conjugates(self.of([0, 1]))
         yield label, not any(self.sigma([*self.f, 1]))
         yield label, self.sigma([x, *images][-1]) == x
-        yield label, all(self.inverse(self.sum((1, image), (-1, x))) for image in images)
+        differences = [self.sum((1, image), (-1, x)) for image in images]
+        yield label, self.inverse(self.mul([1], *differences)) is not None
 
     def multiple(self, a: int, point: Point | None, scalar: int) -> Point | None:
         """[scalar]point by plain binary steps in Jacobian coordinates, if it is finite."""

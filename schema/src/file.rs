@@ -27,7 +27,7 @@ impl fmt::Display for DecodeError {
         match self {
             Self::Empty => write!(f, "the file is empty"),
             Self::Truncated => write!(f, "the file is cut short"),
-            Self::TooLarge => write!(f, "the file is past the limit of 1 GiB"),
+            Self::TooLarge => write!(f, "the file is over 1 GiB"),
             Self::Version(found) => write!(
                 f,
                 "unknown version {found}: this release reads version {VERSION}, a newer one may help"

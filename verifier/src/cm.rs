@@ -89,8 +89,8 @@ impl<'a> Context<'a> {
     }
 
     fn c9(&self) -> Verdict {
-        let list = lifts::lifts(self.n, self.step, &self.m, &self.powers_of_lambda());
-        require(list.as_ref() == Some(&self.step.lifts), "lifts is not the residue-lift list")
+        let exact = lifts::is_the_list(self.n, self.step, &self.m, &self.powers_of_lambda());
+        require(exact, "lifts is not the residue-lift list")
     }
 
     fn c10(&self) -> Verdict {

@@ -51,7 +51,7 @@ impl Curve<'_> {
 
     /// \[scalar\]point, for scalar ≥ 1, if it is finite.
     pub fn multiple(&self, point: &Point, scalar: &Integer) -> Result<Point, &'static str> {
-        let width = scalar.significant_bits().max(1).ilog2().saturating_sub(4).min(10);
+        let width = scalar.significant_bits().max(32).ilog2().min(11) - 4;
         // Signed windows can meet an exceptional case on an honest point. Plain binary cannot.
         let windows =
             || self.sum(&self.odd_multiples(point, width)?, &signed_digits(scalar, width));
@@ -140,8 +140,7 @@ fn negate(point: &Point) -> Point {
 
 /// The scalar's digits in base 2, lowest first: each is zero, or odd and at most 2^width in
 /// absolute value. The last is positive.
-fn signed_digits(scalar: &Integer, width: u32) -> Vec<i32> {
-    let width = width.max(1);
+pub fn signed_digits(scalar: &Integer, width: u32) -> Vec<i32> {
     let (mut digits, mut carry) = (Vec::new(), 0);
     let bit = |place: usize| i32::from(scalar.get_bit(place as u32));
     let length = scalar.significant_bits() as usize;

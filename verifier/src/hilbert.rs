@@ -35,7 +35,7 @@ pub fn class_polynomial(d: i64) -> Option<Vec<Integer>> {
 }
 
 /// The nearest integer, if the value is within the margin and has bits enough to show that.
-fn round(value: &Float) -> Option<Integer> {
+pub fn round(value: &Float) -> Option<Integer> {
     let nearest = value.to_integer()?;
     let error = (value.clone() - &nearest).abs() << MARGIN;
     (error < 1 && nearest.significant_bits() + MARGIN < value.prec()).then_some(nearest)

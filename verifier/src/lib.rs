@@ -38,6 +38,10 @@ mod ring;
 mod schedule;
 mod walk;
 
+#[cfg(test)]
+#[path = "../tests/library/mod.rs"]
+mod tests;
+
 use std::{fmt, sync::Arc};
 
 pub use ecprove_schema::{Certificate, DecodeError};

@@ -12,11 +12,12 @@ pub fn dot(d: i64, [t, v]: &Quadratic, [t2, v2]: &Quadratic) -> Integer {
     (t * t2).complete() - (v * v2).complete() * d
 }
 
-/// The list, in order, for the classes λ^i. It needs C4, and is `None` if two q share a factor.
-pub fn lifts(n: &Integer, step: &Cm, m: &Integer, classes: &[Integer]) -> Option<Vec<Quadratic>> {
+/// Whether the step has exactly the list for the classes λ^i. It needs C4.
+pub fn is_the_list(n: &Integer, step: &Cm, m: &Integer, classes: &[Integer]) -> bool {
+    let Some(roots) = roots(step, m) else { return false };
     let bound = n.sqrt_ref().complete() * 4u32;
     let mut found = BTreeSet::new();
-    for root in roots(step, m)? {
+    for root in roots {
         // The (t, v) with (t + v·root)/2 ≡ 0 mod m.
         let lattice = [[(m * 2u32).complete(), 0.into()], [-root, 1.into()]];
         let basis = reduce(step.d, lattice);
@@ -24,14 +25,19 @@ pub fn lifts(n: &Integer, step: &Cm, m: &Integer, classes: &[Integer]) -> Option
             // With v < 0, the conjugate is a lift for −root.
             let lift = [t, v.abs()];
             if dot(step.d, &lift, &lift) <= bound {
+                // Stopping at once keeps `found` no larger than the file.
+                if step.lifts.binary_search(&lift).is_err() {
+                    return false;
+                }
                 found.insert(lift);
             }
         }
     }
-    Some(found.into_iter().collect())
+    found.iter().eq(&step.lifts)
 }
 
 /// One of each pair ±r′: `root`, with its sign changed at any of the primes but the first.
+/// `None` if two q share a factor.
 fn roots(step: &Cm, m: &Integer) -> Option<Vec<Integer>> {
     let mut roots = vec![step.root.clone()];
     for factor in step.order.chunks(1).skip(1) {

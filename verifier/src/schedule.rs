@@ -73,7 +73,7 @@ fn check(claim: &Claim, cost: Cost, tick: Tick) -> Result<(), Rejection> {
 
 /// Checks every claim. Claims start in order and all that start finish, so the fault returned is
 /// the earliest whatever the number of threads.
-fn in_parallel(
+pub fn in_parallel(
     walk: Walk,
     threads: usize,
     check: impl Fn(&Claim) -> Result<(), Rejection> + Sync,

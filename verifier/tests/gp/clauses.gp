@@ -93,7 +93,7 @@ alone("cube root with k = 2", "F4", "k is not 1", field(widen(cube(2^20*3^2), qu
 alone("m below the cube root", "F4", "m³", field(cube(2^20)));
 first("m is the cube root", "F4", "m³", single(2^66, pocklington(3, 2^22)));
 first("m is the square root", "F4", "1 mod m", single(2^66, pocklington(3, 2^33)));
-q = primeabove(2^30, 2); m = 2^30;
+m = 2^30; q = primeabove(m, 8);
 alone("n is a square", "F4", "a square", single(q^2, pocklington(oforder(m, q, 2), m)));
 n = primeabove(m, 99*m + 1);
 valid("c1^2 - 4c2 is negative", single(n, pocklington(oforder(m, n), m)));
@@ -209,3 +209,12 @@ first("3 divides n, in ecpp", "E3", "not prime to n", near(3^42, [2, 1]));
 \\ On a nodal cubic the points that are not singular form a group of order n ∓ 1.
 q = nextprime(2^60); n = primeabove(12*q, 2); curve = [-3, 2];
 alone("a singular curve, in ecpp", "E3", "not prime to n", ecpp(ecppstep(n, q, (n - 1)/q, curve, untwisted(curve, n))));
+\\ An anomalous curve has n points, so its step may be repeated any number of times.
+v = 2^33 + 1; until(ispseudoprime(n = (1 + 11*v^2)/4), v += 2);
+curve = [-264, 1694]; x = 0;
+until(kronecker(x^3 + curve[1]*x + curve[2], n) == if(ellcard(ellinit(curve, n)) == n, 1, -1), x++);
+loop = single(n, ecppstep(n, n, 1, curve, x));
+alone("q is n, and nothing follows", "S2", "no step", loop);
+[curve, q, c] = ecppcurve(n, 2^40, 2^60);
+last = mapget(single(n, ecppstep(n, q, c, curve, untwisted(curve, n))), "steps");
+valid("q is n", edit(loop, "steps", s -> concat(s, last)));

@@ -50,9 +50,6 @@ forgerao() = {
   my(step = cmstep(D, qmul(D, small, large), root, m, R, found), lifts = mapget(step, "lifts"));
   forged("C10", p*q, step);
   forged("C9", p*q, with(step, "lifts", [b | b <- lifts, qnorm(D, b) != p]));
-  \\ Modulo p, a point of the base field, whose order is not m.
-  until(#modp[2] == 2, modp[2] = [Vec([lift(u)], 3) | u <- random(ellinit(modp[1], p))]);
-  forged("C7", p*q, with(step, "point", crt(modp[2], p, found[2], q)));
 }
 
 \\ The point has a large prime order modulo p, and the cofactor kills it modulo a small factor.

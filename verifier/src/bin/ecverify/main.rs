@@ -64,11 +64,11 @@ fn read_number(argument: &str) -> io::Result<Integer> {
 
 /// Reads a file or standard input, but never much past the limit.
 fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let (most, mut bytes) = (MAX_FILE_BYTES as u64, Vec::new());
+    let (most, mut bytes) = (MAX_FILE_BYTES as u64 + 1, Vec::new());
     if path == Path::new("-") {
-        io::stdin().take(most + 1).read_to_end(&mut bytes)?;
-    } else if path.metadata()?.len() <= most {
-        File::open(path)?.take(most + 1).read_to_end(&mut bytes)?;
+        io::stdin().take(most).read_to_end(&mut bytes)?;
+    } else if path.metadata()?.len() < most {
+        File::open(path)?.take(most).read_to_end(&mut bytes)?;
     } else {
         return Err(io::ErrorKind::FileTooLarge.into());
     }
@@ -82,12 +82,15 @@ fn check(
 ) -> Result<Certificate, Failure> {
     let failure =
         |check, reason: &dyn ToString| Failure { step: None, check, reason: reason.to_string() };
-    let bytes = bytes.map_err(|error| match error.kind() {
-        io::ErrorKind::FileTooLarge => failure("decode", &DecodeError::TooLarge),
-        _ => failure("io", &error),
+    let decoded = match bytes {
+        Ok(bytes) => Certificate::from_bytes(&bytes),
+        Err(error) if error.kind() == io::ErrorKind::FileTooLarge => Err(DecodeError::TooLarge),
+        Err(error) => return Err(failure("io", &error)),
+    };
+    let certificate = decoded.map_err(|error| match error {
+        DecodeError::TooLarge => failure("limit", &error),
+        _ => failure("decode", &error),
     })?;
-    let certificate = Certificate::from_bytes(&bytes).map_err(|error| failure("decode", &error))?;
-    drop(bytes);
     if number.is_some_and(|number| *number != certificate.n) {
         return Err(failure("number", &"it is about a number other than that of --number"));
     }
@@ -114,13 +117,7 @@ fn progress() -> Arc<dyn Fn(f64) + Send + Sync> {
     Arc::new(move |done| {
         let seconds = start.elapsed().as_secs();
         if shown.swap(seconds / period, Relaxed) < seconds / period {
-            let left = (seconds as f64 * (1.0 - done) / done) as u64;
-            let (hours, minutes, seconds) = (left / 3600, left / 60 % 60, left % 60);
-            let _ = write!(
-                io::stderr(),
-                "{:5.1}% {hours}:{minutes:02}:{seconds:02} left{end}",
-                done * 100.0
-            );
+            let _ = write!(io::stderr(), "{}{end}", report::progress(done, seconds));
         }
     })
 }

@@ -79,6 +79,12 @@ impl Report {
     }
 }
 
+/// A line of progress, when this share of the work has taken so many seconds.
+pub fn progress(done: f64, seconds: u64) -> String {
+    let left = (seconds as f64 * (1.0 - done) / done) as u64;
+    format!("{:5.1}% {}:{:02}:{:02} left", done * 100.0, left / 3600, left / 60 % 60, left % 60)
+}
+
 /// The kinds of step used, in alphabetical order. A number below 2^64 needs none.
 fn methods(certificate: &Certificate) -> Vec<&'static str> {
     let kinds = BTreeSet::from_iter(certificate.steps.iter().map(|step| match step {

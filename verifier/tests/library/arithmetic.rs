@@ -1,0 +1,80 @@
+//! Products, powers and multiples against the schoolbook's.
+
+use std::cell::Cell;
+
+use rug::{Integer, ops::Pow};
+
+use crate::curve::{Curve, Point, signed_digits};
+use crate::poly::Poly;
+use crate::ring::{Ring, constant};
+
+fn poly(coefficients: &[i64]) -> Poly {
+    Poly(coefficients.iter().map(|&c| c.into()).collect())
+}
+
+#[test]
+fn products_match_the_schoolbook() {
+    let digits = [3, -1, 4, 1, -5, 9, 2, -6, 5, 3, -5, 8, 9, -7];
+    for (left, right) in (1..8).flat_map(|left| (1..8).map(move |right| (left, right))) {
+        let (a, b) = (&digits[..left], &digits[7..7 + right]);
+        let mut product = vec![0; left + right - 1];
+        for (i, x) in a.iter().enumerate() {
+            b.iter().enumerate().for_each(|(j, y)| product[i + j] += x * y);
+        }
+        assert_eq!((&poly(a) * &poly(b)).0, product);
+    }
+}
+
+#[test]
+fn an_element_whose_norm_is_no_constant_has_no_inverse() {
+    let n = 101.into();
+    let ring = |sigma: &[i64]| Ring::new(&n, &poly(&[-2, 0]).0, &poly(sigma).0, &|| {});
+    let inverse = ring(&[0, -1]).invert(&poly(&[1, 1])).unwrap();
+    assert!(ring(&[0, -1]).equal(&inverse, &poly(&[-1, 1])));
+    assert!(ring(&[0, 1]).invert(&poly(&[1, 1])).is_none());
+}
+
+#[test]
+fn signed_digits_add_up_and_are_sparse() {
+    for (scalar, width) in (1..300).flat_map(|scalar| (1..6).map(move |width| (scalar, width))) {
+        let digits = signed_digits(&scalar.into(), width);
+        assert_eq!(digits.iter().rfold(0, |sum, digit| 2 * sum + digit), scalar);
+        assert!(digits.iter().all(|d| *d == 0 || (d % 2 != 0 && d.abs() < 1 << width)));
+        let count = |run: &[i32]| run.iter().filter(|digit| **digit != 0).count();
+        assert!(digits.windows(width as usize + 1).all(|run| count(run) <= 1));
+        assert!(digits[digits.len() - 1] > 0);
+    }
+}
+
+/// Runs a test on Y² = X³ + 2X + 3 modulo n, its point (3, 6), and a count of doublings.
+fn on_a_curve(n: Integer, test: impl Fn(&Curve, &Point, &Cell<u32>)) {
+    let ticks = Cell::new(0);
+    let tick = || ticks.set(ticks.get() + 1);
+    let ring = &Ring::new(&n, &[Integer::ZERO], &[Integer::ZERO], &tick);
+    test(&Curve { ring, a: constant(2) }, &Point { x: constant(3), y: constant(6) }, &ticks);
+}
+
+#[test]
+fn every_multiple_below_a_small_order_is_finite() {
+    // The order is 84, by PARI's `ellorder`. Signed digits meet infinity on their way to 83P.
+    on_a_curve(149.into(), |curve, point, _| {
+        let multiple = |scalar: u32| curve.multiple(point, &scalar.into());
+        assert!((1..84).all(|scalar| multiple(scalar).is_ok()));
+        let last = Point { x: constant(3), y: constant(-6) };
+        assert!(curve.equal(&multiple(83).unwrap(), &last));
+        assert!(!curve.equal(point, &last));
+        assert!(multiple(84).is_err());
+    });
+}
+
+#[test]
+fn a_long_multiple_takes_one_pass() {
+    on_a_curve((Integer::from(1) << 127) - 1, |curve, point, ticks| {
+        for exponent in [30, 100, 1500] {
+            let scalar = Integer::from(3).pow(exponent);
+            curve.multiple(point, &scalar).unwrap();
+            let spare = scalar.significant_bits().checked_sub(ticks.take());
+            assert!(spare.is_some_and(|spare| spare <= 8), "{exponent}: {spare:?}");
+        }
+    });
+}

@@ -1,0 +1,16 @@
+//! The library's unit tests. They run once for each mutant, so they are all quick.
+
+mod arithmetic;
+mod checks;
+#[path = "../common/mod.rs"]
+mod common;
+mod hilbert;
+mod lifts;
+mod schedule;
+
+use crate::{Certificate, Options, verify};
+
+/// The label of the check that rejects a certificate, or `-` for a proof.
+fn verdict(certificate: &Certificate) -> &'static str {
+    verify(certificate, &Options::default()).map_or_else(|fault| fault.check, |()| "-")
+}

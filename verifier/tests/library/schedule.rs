@@ -1,0 +1,82 @@
+//! The order of the checks, threads and progress.
+
+use std::collections::HashSet;
+use std::sync::{Arc, Condvar, Mutex};
+use std::{thread, time::Duration};
+
+use ecprove_schema::Step;
+
+use super::common;
+use crate::walk::{Claim, Walk};
+use crate::{Certificate, Options, Rejection, schedule::in_parallel, verify};
+
+/// The verdict, and each report of progress.
+fn watch(certificate: &Certificate, threads: usize) -> (Result<(), Rejection>, Vec<f64>) {
+    let reports = Arc::new(Mutex::new(Vec::new()));
+    let sink = reports.clone();
+    let progress = Arc::new(move |done| sink.lock().unwrap().push(done));
+    let options = Options { threads, progress: Some(progress), ..Options::default() };
+    (verify(certificate, &options), reports.lock().unwrap().clone())
+}
+
+/// A chain of `ecpp` steps with the curve [a, a] in some: 0 fails E3, and 1 fails E4.
+fn spoiled(steps: &[usize], a: i32) -> Certificate {
+    let mut certificate = common::read("valid/ecpp-100-digits.cbor");
+    for place in steps {
+        let Step::Ecpp(step) = &mut certificate.steps[place - 1] else { panic!() };
+        step.curve = ecprove_schema::Curve::Coefficients([a.into(), a.into()]);
+    }
+    certificate
+}
+
+#[test]
+fn a_cheap_fault_in_the_last_step_stops_all_long_work() {
+    let last = spoiled(&[], 0).steps.len();
+    let (verdict, reports) = watch(&spoiled(&[last], 0), 2);
+    assert_eq!(verdict.map_err(|fault| (fault.step, fault.check)), Err((Some(last), "E3")));
+    assert_eq!(reports, []);
+    for name in
+        ["C2-curve-lacks-cm", "C9-lift-left-out", "C10-lift-divides-n", "F4-cube-root-square"]
+    {
+        assert_eq!(watch(&common::read(&format!("forged/{name}.cbor")), 1).1, [], "{name}");
+    }
+}
+
+#[test]
+fn the_earliest_fault_is_reported_whatever_the_threads() {
+    for threads in [1, 2, 5, usize::MAX] {
+        let fault = watch(&spoiled(&[2, 3, 4], 1), threads).0.unwrap_err();
+        assert_eq!((fault.step, fault.check), (Some(2), "E4"));
+    }
+}
+
+#[test]
+fn two_threads_check_two_steps_at_once() {
+    let (threads, changed) = (Mutex::new(HashSet::new()), Condvar::new());
+    let meet = |_: &Claim| {
+        let mut threads = threads.lock().unwrap();
+        if threads.insert(thread::current().id()) {
+            changed.notify_all();
+            let minute = Duration::from_secs(60);
+            drop(changed.wait_timeout_while(threads, minute, |threads| threads.len() < 2));
+        }
+        Ok(())
+    };
+    assert_eq!(in_parallel(Walk::new(&spoiled(&[], 0), u32::MAX), 2, meet), Ok(()));
+    assert_eq!(threads.lock().unwrap().len(), 2);
+}
+
+#[test]
+fn progress_rises_evenly_to_about_one() {
+    for name in ["ecpp-100-digits", "cm-d68-q157-k3-kummer", "field-k1-proth", "field-k1-factorial"]
+    {
+        let (verdict, reports) = watch(&common::read(&format!("valid/{name}.cbor")), 1);
+        assert_eq!(verdict, Ok(()));
+        assert!(reports.is_sorted() && reports[0] > 0.0, "{name}");
+        let (middle, last) = (reports[reports.len() / 2], reports[reports.len() - 1]);
+        assert!(
+            (0.3..0.9).contains(&middle) && (0.7..=1.0).contains(&last),
+            "{name}: {middle}, {last}"
+        );
+    }
+}

@@ -1,0 +1,175 @@
+//! Arguments, output and exit statuses. The digests are those of `sha256sum`.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::{PROGRAM, common, ecverify, report};
+
+const SMALL: &str = "valid/small.cbor";
+const FORGED: &str = "forged/C7-full-order-mod-one-factor.cbor";
+
+fn json(arguments: &[&str], input: &[u8]) -> Vec<Value> {
+    let (_, lines, _) = ecverify(&[&["--json"], arguments].concat(), input);
+    lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+#[test]
+fn a_proof_is_described() {
+    let expected = "valid/field-k2-mersenne.cbor: PRIME
+  number          6864797660130609714981900...6643812574028291115057151
+  digits          157
+  number SHA-256  06514590f94c1d4595274279dfb1568077269f22e4258a5c9f928fe07e832e0e
+  file SHA-256    10284117ff18c8d2ce774302ecd9476d005f8c2e4e54f5d12693ea6071e08f63
+  methods         field
+  steps           1
+";
+    assert_eq!(ecverify(&["valid/field-k2-mersenne.cbor"], b""), (0, expected.into(), "".into()));
+    assert!(ecverify(&[SMALL], b"").1.contains(" 2305843009213693951\n"));
+}
+
+#[test]
+fn only_a_number_of_over_sixty_digits_is_shortened() {
+    for (digits, is_shortened) in [(60, false), (61, true)] {
+        let mut certificate = common::read(SMALL);
+        certificate.n = "7".repeat(digits).parse().unwrap();
+        let report =
+            report::Report { file: "".into(), file_sha256: None, outcome: Ok(certificate) };
+        assert_eq!(report.text().contains("..."), is_shortened);
+    }
+}
+
+#[test]
+fn a_rejection_names_the_step_the_check_and_the_reason() {
+    let line =
+        format!("{FORGED}: REJECTED: step 1, check C7: a multiple of the point is not finite\n");
+    assert_eq!(ecverify(&[FORGED], b""), (1, line.clone(), "".into()));
+    assert_eq!(ecverify(&["--quiet", SMALL, FORGED], b""), (1, "".into(), line));
+    assert_eq!(ecverify(&["-q", SMALL], b""), (0, "".into(), "".into()));
+}
+
+#[test]
+fn the_worst_file_gives_the_exit_status_and_none_is_skipped() {
+    assert_eq!(ecverify(&[FORGED, SMALL], b"").0, 1);
+    let (status, out, error) = ecverify(&["absent", FORGED, SMALL, "valid"], b"");
+    assert_eq!(status, 2);
+    assert!(out.contains("REJECTED") && out.contains("PRIME"), "{out}");
+    assert!(
+        error.starts_with("absent: cannot be read: ") && error.contains("\nvalid: cannot"),
+        "{error}"
+    );
+}
+
+#[test]
+fn bad_usage_exits_2() {
+    for arguments in
+        [&[][..], &["--fast", SMALL], &["--threads", "0", SMALL], &["--number", "@absent", SMALL]]
+    {
+        let (status, out, error) = ecverify(arguments, b"");
+        assert!(status == 2 && out.is_empty() && !error.is_empty(), "{arguments:?}");
+    }
+}
+
+#[test]
+fn json_has_one_object_for_each_file() {
+    let objects = json(&[SMALL, FORGED, "a\"b\\c\nd: PRIME", "valid/field-k1-then-ecpp.cbor"], b"");
+    let small = json!({
+        "file": SMALL, "verdict": "prime", "number": "2305843009213693951", "digits": 19,
+        "file_sha256": "47df07ba59171292a5d748ddc0c494d30023ff6d989f9379205702ca851032c9",
+        "number_sha256": "85a79461c85dadc21da7ed38490b77e7f835241c68a838983b376b2f9361d864",
+        "methods": ["small"], "steps": 0,
+    });
+    assert_eq!(objects[0], small);
+    let summary = |object: &Value| json!(["verdict", "step", "check"].map(|key| &object[key]));
+    assert_eq!(summary(&objects[1]), json!(["rejected", 1, "C7"]));
+    assert_eq!(summary(&objects[2]), json!(["rejected", null, "io"]));
+    assert_eq!(objects[2]["file"], "a\"b\\c\nd: PRIME");
+    assert_eq!(objects[3]["methods"], json!(["ecpp", "field"]));
+}
+
+#[test]
+fn a_file_name_cannot_fake_a_verdict() {
+    assert_eq!(ecverify(&["x: PRIME\ny"], b"").2.lines().count(), 1);
+}
+
+#[test]
+fn standard_input_takes_cbor_and_hexadecimal() {
+    let cbor = common::read("valid/cm-d7-q2-k1.cbor").to_cbor();
+    for input in [cbor.clone(), hex::encode(&cbor).into_bytes()] {
+        assert_eq!(json(&["--threads", "1", "-"], &input)[0]["methods"], json!(["cm"]));
+    }
+    assert_eq!(ecverify(&["-"], b""), (1, "-: REJECTED: the file is empty\n".into(), "".into()));
+}
+
+#[test]
+fn the_number_may_be_written_as_people_paste_it() {
+    let forms = [
+        "2305843009213693951",
+        "2,305,843,009,213,693,951",
+        "\u{feff}# M61\r\n\r\nN = 2305843009\\\r\n  213_693\u{2009}951;\r\n",
+        "// M61\n\\\\ M61\n2305843009213693951",
+    ];
+    for form in forms {
+        let utf16: Vec<u8> = form.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(ecverify(&["--number", form, SMALL], b"").0, 0, "{form}");
+        assert_eq!(ecverify(&["--number", "@-", SMALL], &utf16).0, 0, "{form}");
+    }
+}
+
+#[test]
+fn another_number_or_an_unclear_one_fails() {
+    let (status, out, _) = ecverify(&["--number", "2305843009213693953", SMALL], b"");
+    assert!(status == 1 && out.contains("REJECTED: it is about a number other"), "{out}");
+    let unclear = [
+        ("2.3e18", "lost digits"),
+        ("230…951", "lost digits"),
+        ("2^61-1", "decimal digits"),
+        ("2^61-1=2305843009213693951", "decimal digits"),
+        ("23,05843009213693951", "a list"),
+        ("", "no digits"),
+    ];
+    for (number, cause) in unclear {
+        let (status, _, error) = ecverify(&["--number", number, SMALL], b"");
+        assert!(status == 2 && error.contains(cause), "{number}: {error}");
+    }
+}
+
+#[test]
+fn a_limit_is_no_verdict() {
+    assert_eq!(ecverify(&["--max-bits", "61", SMALL], b"").0, 0);
+    let (status, out, _) = ecverify(&["--max-bits", "60", SMALL], b"");
+    assert!(status == 1 && out.contains("NOT CHECKED: past a limit"), "{out}");
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len((1 << 30) + 1).unwrap();
+    let object = &json(&[file.path().to_str().unwrap()], b"")[0];
+    assert_eq!((&object["check"], &object["file_sha256"]), (&json!("limit"), &Value::Null));
+}
+
+#[test]
+fn progress_gives_the_time_left() {
+    assert_eq!(report::progress(0.25, 2500), " 25.0% 2:05:00 left");
+    assert_eq!(report::progress(0.5, 61), " 50.0% 0:01:01 left");
+}
+
+/// What a terminal shows of a certificate that takes minutes, up to its first line of progress.
+#[test]
+#[cfg(target_os = "linux")]
+fn a_terminal_shows_progress() {
+    let mut certificate = common::clause("Mersenne");
+    let ecprove_schema::Step::Field(step) = &mut certificate.steps[0] else { panic!() };
+    step.order[0].1 = 216_091;
+    certificate.n = (rug::Integer::from(1) << 216_091) - 1;
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, certificate.to_cbor()).unwrap();
+    let line = format!("timeout --foreground 60 {PROGRAM} {}", file.path().display());
+    let mut script = Command::new("script");
+    script.args(["-qc", &line, "/dev/null"]).stdin(Stdio::null()).stdout(Stdio::piped());
+    let mut terminal = script.spawn().unwrap();
+    let mut shown = Vec::new();
+    BufReader::new(terminal.stdout.as_mut().unwrap()).read_until(b'\r', &mut shown).unwrap();
+    // Closing the terminal hangs up the program.
+    terminal.kill().and_then(|()| terminal.wait()).unwrap();
+    let shown = String::from_utf8(shown).unwrap();
+    assert!(shown.contains("% ") && shown.ends_with(" left\x1b[K\r"), "{shown:?}");
+}
