@@ -65,8 +65,8 @@ impl Curve<'_> {
     /// P, 3P, 5P and so on, below 2^width·P.
     fn odd_multiples(&self, point: &Point, width: u32) -> Option<Vec<Point>> {
         let mut table = vec![point.clone()];
-        for i in 1..(1 << width) / 2 {
-            let twice = self.double(&self.jacobian(point));
+        let twice = self.double(&self.jacobian(point));
+        for i in 1..1 << (width - 1) {
             table.push(self.finite(&self.add(&twice, &table[i - 1]))?);
         }
         Some(table)

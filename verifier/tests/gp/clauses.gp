@@ -37,7 +37,7 @@ q = primeabove(m, 2^31); n = primeabove(p*q, 1);
 addprimes([p, q]);
 steps = [Map(Mat(["field", pocklington(oforder(u[2], u[1]), u[2])])) | u <- [[n, p*q], [p, m], [q, m]]];
 valid("two large q", certificate(n, steps));
-first("two large q, steps exchanged", "F2", "g^m", certificate(n, [steps[1], steps[3], steps[2]]));
+first("two large q, steps exchanged", "range", "modulo n", certificate(n, [steps[1], steps[3], steps[2]]));
 
 \\ ---- Ranges of rings and orders
 

@@ -5,26 +5,28 @@ use rug::{Float, Integer};
 use super::common;
 use crate::hilbert::{class_polynomial, round};
 
-fn compare(wanted: impl Fn(i64) -> bool) {
-    let rows = common::table("class-polynomials.tsv");
-    assert_eq!(rows.len(), 5000);
-    for [d, digest] in rows.iter().filter(|[d, _]| wanted(d.parse().unwrap())) {
+/// Returns how many discriminants were wanted.
+fn compare(wanted: impl Fn(i64) -> bool) -> usize {
+    let mut rows = common::table("class-polynomials.tsv");
+    rows.retain(|[d, _]| wanted(d.parse().unwrap()));
+    for [d, digest] in &rows {
         let h = class_polynomial(d.parse().unwrap()).expect(d);
-        let horner = |sum: Integer, c| (sum * 3u64.pow(39) + c);
+        let horner = |sum: Integer, c| sum * 3u64.pow(39) + c;
         let value = h.iter().fold(Integer::ZERO, horner).modulo(&(u64::MAX - 58).into());
         assert_eq!(value.to_string(), *digest, "D = {d}");
     }
+    rows.len()
 }
 
 #[test]
 fn class_polynomials_match_polclass_on_a_sample() {
-    compare(|d| d > -200 || d % 1999 == 0 || d == -10_000);
+    assert!(compare(|d| d > -200 || d % 1999 == 0 || d == -10_000) >= 100);
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn class_polynomials_match_polclass_to_the_limit() {
-    compare(|_| true);
+    assert_eq!(compare(|_| true), 5000);
 }
 
 #[test]

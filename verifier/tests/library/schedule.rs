@@ -34,11 +34,11 @@ fn a_cheap_fault_in_the_last_step_stops_all_long_work() {
     let last = spoiled(&[], 0).steps.len();
     let (verdict, reports) = watch(&spoiled(&[last], 0), 2);
     assert_eq!(verdict.map_err(|fault| (fault.step, fault.check)), Err((Some(last), "E3")));
-    assert_eq!(reports, []);
+    assert!(reports.is_empty());
     for name in
         ["C2-curve-lacks-cm", "C9-lift-left-out", "C10-lift-divides-n", "F4-cube-root-square"]
     {
-        assert_eq!(watch(&common::read(&format!("forged/{name}.cbor")), 1).1, [], "{name}");
+        assert!(watch(&common::read(&format!("forged/{name}.cbor")), 1).1.is_empty(), "{name}");
     }
 }
 

@@ -40,7 +40,7 @@ fn field(edit: impl Fn(&mut Field)) -> Vec<u8> {
 /// A proof of so many steps, but for what `edit` does to its last.
 fn chain(steps: usize, edit: impl Fn(&mut Ecpp)) -> Vec<u8> {
     let Certificate { n, steps: pair, .. } = common::clause("q is n");
-    let [repeated, Step::Ecpp(mut last)] = pair.try_into().unwrap() else { panic!() };
+    let [repeated, Step::Ecpp(mut last)] = <[Step; 2]>::try_from(pair).unwrap() else { panic!() };
     edit(&mut last);
     // A step's bytes are those by which it lengthens a list.
     let encode = |steps| Certificate { n: n.clone(), steps, note: None }.to_cbor();
