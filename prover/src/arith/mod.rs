@@ -14,6 +14,8 @@ mod gmp;
 pub mod ifma;
 pub mod journal;
 pub mod measure;
+#[allow(unsafe_code)]
+mod partner;
 pub mod power;
 #[cfg(test)]
 mod tests;
@@ -26,6 +28,7 @@ pub use batch::{SmallPower, first_pass, product, shared_factors, small_powers};
 pub use bpsw::{bpsw, probable_prime};
 pub use gmp::Gmp;
 use journal::Journal;
+pub use partner::on_cores;
 
 use crate::Backend;
 
@@ -93,9 +96,8 @@ pub trait Ring: Sync {
         a: impl FnOnce() -> A + Send,
         b: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        let large = self.cost() * self.setting().mul_seconds > HAND_OVER_SECONDS;
-        if large && rayon_core::current_thread_index().is_some() {
-            rayon_core::join(a, b)
+        if self.cost() * self.setting().mul_seconds >= partner::HAND_OVER_SECONDS {
+            partner::join(a, b)
         } else {
             (a(), b())
         }
@@ -118,32 +120,11 @@ pub trait Modular: Ring + Sized {
     }
 }
 
-/// The least work that is worth passing to another core.
-const HAND_OVER_SECONDS: f64 = 4e-6;
-
-/// Lets [`Ring::both`] use up to `threads` threads while `work` runs, whose multiplications take about
-/// `seconds` each.
-pub fn on_cores<T: Send>(threads: usize, seconds: f64, work: impl FnOnce() -> T + Send) -> T {
-    // Formulas are split in pairs, and a pair's halves once more; further threads would only spin.
-    let pool = (threads > 1 && seconds > HAND_OVER_SECONDS)
-        .then(|| {
-            rayon_core::ThreadPoolBuilder::new()
-                .num_threads(threads.min(4))
-                .build()
-                .ok()
-        })
-        .flatten();
-    match pool {
-        Some(pool) => pool.install(work),
-        None => work(),
-    }
-}
-
 /// A model of the time of one modular squaring. Choices rest on it and never on a clock, so that
 /// every machine makes the same ones.
 pub fn mul_seconds(bits: u32) -> f64 {
     let lines = f64::from(bits) / 416.0 + 0.5;
-    (2.5e-8 + 3.8e-9 * lines * lines).min(2e-6 + 1.3e-8 * lines * (lines + 2.0).log2())
+    (1e-7 + 1e-8 * lines * lines).min(2e-6 + 4e-8 * lines * (lines + 2.0).log2())
 }
 
 /// What every back end knows.

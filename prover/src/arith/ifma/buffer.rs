@@ -2,19 +2,49 @@
 
 use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rug::Integer;
 
 use super::line::{Line, split};
 
 const SHELVES: usize = 31;
-/// A shelf keeps at most this many lines (16 MiB), or two buffers if those are more.
-const SHELF_LINES: usize = 1 << 18;
+/// A thread's shelf keeps about this many lines (256 KiB), or four buffers if those are more.
+const SHELF_LINES: usize = 1 << 12;
+/// The depot keeps at most this many bundles for each shelf.
+const DEPOT_BUNDLES: usize = 16;
+
+/// Spare buffers, all of one length.
+type Shelf = Vec<Box<[Line]>>;
 
 thread_local! {
-    /// Spare buffers, shelved by length. All on one shelf have the same length.
-    static SPARE: RefCell<[Vec<Box<[Line]>>; SHELVES]> =
-        const { RefCell::new([const { Vec::new() }; SHELVES]) };
+    static SPARE: RefCell<[Shelf; SHELVES]> = const { RefCell::new([const { Vec::new() }; SHELVES]) };
+}
+
+/// Carries buffers back from a thread that drops them to the one that makes them.
+static DEPOT: [Mutex<Vec<Shelf>>; SHELVES] = [const { Mutex::new(Vec::new()) }; SHELVES];
+
+fn depot(len: usize) -> MutexGuard<'static, Vec<Shelf>> {
+    DEPOT[len % SHELVES]
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cold]
+fn restock(shelf: &mut Shelf, len: usize) -> Box<[Line]> {
+    *shelf = depot(len)
+        .pop()
+        .filter(|bundle| bundle[0].len() == len)
+        .unwrap_or_default();
+    shelf.pop().unwrap_or_else(|| vec![Line::ZERO; len].into())
+}
+
+#[cold]
+fn thin_out(shelf: &mut Shelf, len: usize) {
+    let (bundle, mut depot) = (shelf.split_off(shelf.len() / 2), depot(len));
+    if depot.len() < DEPOT_BUNDLES {
+        depot.push(bundle);
+    }
 }
 
 pub struct Buffer(Box<[Line]>);
@@ -23,8 +53,12 @@ impl Buffer {
     /// A buffer that holds whatever it held last.
     #[inline]
     pub fn stale(len: usize) -> Self {
-        let spare = SPARE.with_borrow_mut(|spare| spare[len % SHELVES].pop_if(|b| b.len() == len));
-        Self(spare.unwrap_or_else(|| vec![Line::ZERO; len].into()))
+        Self(SPARE.with_borrow_mut(|spare| {
+            let shelf = &mut spare[len % SHELVES];
+            shelf
+                .pop_if(|b| b.len() == len)
+                .unwrap_or_else(|| restock(shelf, len))
+        }))
     }
 
     #[inline(always)]
@@ -52,9 +86,10 @@ impl Drop for Buffer {
             if shelf.last().is_some_and(|b| b.len() != lines.len()) {
                 shelf.clear();
             }
-            if shelf.len() < 2 || shelf.len() * lines.len() < SHELF_LINES {
-                shelf.push(lines);
+            if shelf.len() >= 4 && shelf.len() * lines.len() >= SHELF_LINES {
+                thin_out(shelf, lines.len());
             }
+            shelf.push(lines);
         });
     }
 }

@@ -1,4 +1,4 @@
-//! The AVX-512 IFMA back end, in radix 2^52. It holds all of the project's `unsafe` code.
+//! The AVX-512 IFMA back end, in radix 2^52.
 //!
 //! A [`line::Line`]'s operations run vector instructions without asking. That is sound because nothing
 //! here is reachable except through a constructor or function that first checks [`available`].

@@ -3,16 +3,16 @@
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use rug::Integer;
 use rug::ops::Pow;
+use rug::{Assign, Integer};
 
 use crate::algebra::primes::{gcd, primes_below};
 use crate::algebra::quadratic::{Quadratic, hensel_root};
 
 struct Entry {
     q: u32,
-    /// The greatest power of q below 2^32.
-    modulus: u32,
+    /// The greatest power of q below 2^32, times the q that Fermat's theorem may give the conjugate.
+    modulus: u64,
     /// Every root of unity modulo q that a unit can bring to an order of at most 64 has an order that divides this.
     exponent: u32,
 }
@@ -23,40 +23,49 @@ static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         256 * 81 * 25 * 49 * 11 * 13 * 17 * 19 * 23 * 29,
         31 * 37 * 41 * 43 * 47 * 53 * 59 * 61,
     ];
-    let entry = |q: u64| Entry {
-        q: q as u32,
-        modulus: q.pow(u64::from(u32::MAX).ilog(q)) as u32,
-        exponent: if q == 2 {
+    let entry = |q: u64| {
+        let exponent = if q == 2 {
             2
         } else {
-            PARTS.iter().map(|&part| gcd(part, q - 1)).product::<u64>() as u32
-        },
+            PARTS.iter().map(|&part| gcd(part, q - 1)).product()
+        };
+        let modulus = q.pow(u64::from(u32::MAX).ilog(q) + u32::from(exponent >= q - 1));
+        Entry {
+            q: q as u32,
+            modulus,
+            exponent: exponent as u32,
+        }
     };
     primes_below(1 << 16).into_iter().map(entry).collect()
 });
 
-/// Whether Norm(π^e − 1) vanishes modulo m, for a π of this trace and norm.
-fn norm_vanishes(trace: u64, norm: u64, e: u32, m: u64) -> bool {
-    let less = |a: u64, b: u64| if a >= b { a - b } else { a + m - b };
+/// Whether Norm(π^e − 1) vanishes modulo an m below 2^48, for a π of this trace and norm.
+fn norm_vanishes(trace: i64, norm: i64, e: u32, m: i64) -> bool {
+    // Operands stay near m in size, so the quotient is off by a few units and the wrapped difference is exact.
+    let reciprocal = 1.0 / m as f64;
+    let times = |a: i64, b: i64| {
+        let quotient = (a as f64 * b as f64 * reciprocal) as i64;
+        a.wrapping_mul(b).wrapping_sub(quotient.wrapping_mul(m))
+    };
     // The Lucas sequence V_i = Trace(π^i) and V_(i+1), with norm^i.
     let (mut v, mut next, mut power) = (2, trace, 1);
     for i in (0..=e.ilog2()).rev() {
-        let between = less(v * next % m, trace * power % m);
+        let between = times(v, next) - times(trace, power);
         let odd = e >> i & 1 == 1;
         let (kept, its_power) = if odd {
-            (next, power * norm % m)
+            (next, times(power, norm))
         } else {
             (v, power)
         };
-        let double = less(less(kept * kept % m, its_power), its_power);
+        let double = times(kept, kept) - 2 * its_power;
         (v, next) = if odd {
             (between, double)
         } else {
             (double, between)
         };
-        power = power * its_power % m;
+        power = times(power, its_power);
     }
-    less(v, power) == 1
+    (power - v + 1) % m == 0
 }
 
 /// The split primes below `bound` at which π is a root of unity to a twenty-fourth of its norm's
@@ -66,14 +75,18 @@ pub fn deep_primes(pi: &Quadratic, bound: u32) -> BTreeSet<Integer> {
     let character: Vec<_> = (0..-pi.d)
         .map(|q| Integer::from(pi.d).kronecker(&q.into()) == 1)
         .collect();
+    let mut scratch = Integer::new();
     let to_a_word = |entry: &&Entry| {
-        let residue = |x: &Integer| u64::from(x.mod_u(entry.modulus));
+        let mut residue = |x: &Integer| {
+            scratch.assign(x % entry.modulus);
+            scratch.to_i64_wrapping()
+        };
         character[entry.q as usize % character.len()]
             && norm_vanishes(
                 residue(&pi.t),
                 residue(&n),
                 entry.exponent,
-                entry.modulus.into(),
+                entry.modulus as i64,
             )
     };
     let further = |entry: &&Entry| {

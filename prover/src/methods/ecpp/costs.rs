@@ -48,7 +48,7 @@ impl Tuning {
             .round()
             .clamp(10.0, 32.0);
         let limbs = size / 52.0 + 1.0;
-        let test_seconds = size * mul_seconds(bits).min(1.1e-10 * limbs * limbs + 6e-10 * limbs);
+        let test_seconds = size * mul_seconds(bits).min(1.4e-10 * limbs * limbs + 1.2e-9 * limbs);
         // Mertens: a number with no prime below B is prime with chance e^γ·log B / log n.
         let orders_per_prime = size / (1.781 * log_bound);
         let link = 2.5 * orders_per_prime * test_seconds + BUILD_POWERS * power_seconds(bits);
@@ -56,7 +56,7 @@ impl Tuning {
             bits,
             trial_bound: 1 << log_bound as u32,
             test_seconds,
-            cornacchia_seconds: 1e-6 + 2e-9 * size + 7e-13 * size * size,
+            cornacchia_seconds: 1.5e-6 + 3e-9 * size + 1.2e-12 * size * size,
             orders_per_prime,
             seconds_per_bit: spread * link / (1.6 * log_bound),
             spread,
@@ -74,6 +74,11 @@ impl Tuning {
             }
     }
 
+    /// Past this price for an order, and each time that it doubles, the search widens its reach.
+    pub fn dear(&self) -> f64 {
+        knob("W", 1.5) * self.test_seconds + knob("WC", 30.0) * self.cornacchia_seconds
+    }
+
     /// Only one order in this many is built.
     pub fn dilution(&self) -> f64 {
         knob("DL", 2.0) * self.orders_per_prime
@@ -89,8 +94,8 @@ impl Tuning {
     pub fn reach(&self) -> (u64, u64) {
         let size = f64::from(self.bits) * self.spread;
         (
-            (size * size / knob("DM", 100.0)).clamp(600.0, 8e6) as u64,
-            (size / 2.0).max(100.0) as u64,
+            (size * size / knob("DM", 25.0)).clamp(2e3, 8e6) as u64,
+            (size / knob("PM", 1.5)).max(200.0) as u64,
         )
     }
 }

@@ -115,16 +115,6 @@ impl Descent {
             let batch: Vec<_> = waiting
                 .drain(..worthwhile.next_multiple_of(LANES).min(waiting.len()))
                 .collect();
-            if std::env::var("DBG").is_ok() {
-                eprintln!(
-                    "bits {bits} round {round} orders {} price {:.2} thr {:.1} batch {} waiting {}",
-                    elements.len() * 2,
-                    supply.price() / tuning.test_seconds,
-                    tuning.least_score(supply.price()),
-                    batch.len(),
-                    waiting.len()
-                );
-            }
             if let Some(Candidate { source, q, .. }) = first_prime(radicals, batch) {
                 return Ok(match source {
                     Source::Field(k) => Plan::Field(Subgroup {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::costs::{Tuning, knob};
+use super::costs::Tuning;
 use super::table::Table;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::Quadratic;
@@ -68,8 +68,7 @@ impl<'a> Supply<'a> {
     ) -> Result<Vec<Quadratic>, NotPrime> {
         let mut taken = loop {
             if self.widenings == 0
-                || self.price
-                    > self.tuning.test_seconds * knob("W", 8.0) * f64::from(self.widenings).exp2()
+                || self.price > self.tuning.dear() * f64::from(self.widenings - 1).exp2()
             {
                 self.widen(radicals);
             }
@@ -162,7 +161,7 @@ impl<'a> Supply<'a> {
 
     /// Which roots are held or repay their cost. The first few repay it through the later ones.
     fn worthwhile(&self, radicals: &Radicals) -> Vec<bool> {
-        let first_few = 4 + (self.tuning.bits as f64 / knob("FF", 300.0)) as usize;
+        let first_few = 4 + self.tuning.bits as usize / 300;
         let mut taken = Vec::with_capacity(self.groups.len());
         for (i, group) in self.groups.iter().enumerate() {
             taken.push(
