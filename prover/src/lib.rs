@@ -40,7 +40,6 @@
 //!
 //! [`convert`] turns another tool's certificate into one of these.
 #![deny(unsafe_code)]
-#![allow(dead_code, unused_imports)]
 
 mod algebra;
 mod arith;

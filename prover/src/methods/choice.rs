@@ -36,7 +36,7 @@ pub fn plan(
     let suspect = |NotPrime| Failure::Suspect(n.clone());
     let refuse = |reason: &str| Failure::Final(Error::NotApplicable(reason.into()));
     match method {
-        Method::Cm => cm::find(radicals, &cm::Scope::widest()).map_err(suspect)?.map(Plan::Cm).ok_or_else(|| {
+        Method::Cm => cm::Scope::widest(n.significant_bits()).find_map(|scope| cm::find(radicals, &scope).transpose()).transpose().map_err(suspect)?.map(Plan::Cm).ok_or_else(|| {
             refuse("the cm method does not apply: no discriminant down to -10000 gives the number a large enough smooth order")
         }),
         Method::Field => [Effort::Glance, Effort::Look, Effort::Hunt]

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{cm, ecpp, field, needs_step, power_seconds};
 use crate::Backend;
 use crate::algebra::random::Random;
-use crate::arith::{Modulus, Setting, dispatch};
+use crate::arith::{Modulus, Setting, dispatch, probable_prime};
 use crate::jobs::Job;
 
 /// Checkpoints hold plans, so the names of these variants and of their fields are a stored format.
@@ -129,6 +129,7 @@ impl Plan {
     }
 }
 
+/// Completes BPSW for a number of the descent, and builds its step.
 #[derive(Serialize, Deserialize)]
 pub struct Build {
     pub n: Integer,
@@ -142,6 +143,7 @@ impl Job for Build {
     type Output = Option<Vec<u8>>;
 
     fn run(self) -> Self::Output {
+        probable_prime(&self.n, self.backend).ok()?;
         self.plan
             .build(Setting::new(&self.n, None), self.backend, self.seed)
     }

@@ -1,1 +1,124 @@
+//! The searches' helpers against brute force.
 
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Mutex;
+use std::time::Duration;
+
+use rug::ops::Pow;
+
+use super::factoring::Factoring;
+use super::plan::{least_order, prime_powers};
+use super::*;
+use crate::algebra::curve::Curve;
+use crate::algebra::primes::prime_divisors;
+use crate::algebra::random::Random;
+use crate::arith::journal::{Journal, Snapshot};
+use crate::arith::{Modular, Modulus, Ring, dispatch, power, product};
+
+#[test]
+fn factoring_agrees_with_trial_division() {
+    let factoring = Factoring {
+        trial_bound: 64,
+        test_bits: 200,
+        rho_steps: 1 << 14,
+        rho_bits: 200,
+        backend: Backend::Auto,
+    };
+    let mut random = Random::new(1);
+    for e in (1..=6u32).cycle().take(600) {
+        let [x, y] = [0, 1].map(|_| random.word() % (1 << 30) + 1);
+        let expected = BTreeSet::from_iter(
+            [x, y]
+                .into_iter()
+                .flat_map(prime_divisors)
+                .map(Integer::from),
+        );
+        assert_eq!(
+            factoring.primes((Integer::from(x) * y).pow(e), [&Integer::from(y * 7)]),
+            expected
+        );
+    }
+}
+
+#[test]
+fn the_least_order_exceeds_its_bound_and_has_no_power_to_spare() {
+    for bound in (1..3_000).map(Integer::from) {
+        let powers = [(5, 2), (7, 0), (2, 4), (3, 1)].map(|(q, x)| (Integer::from(q), x));
+        let order = least_order(powers, &bound);
+        assert_eq!(order.is_some(), bound < 1_200);
+        let Some(order) = order else { continue };
+        let last = [3, 2, 5]
+            .into_iter()
+            .find(|&q| order.iter().any(|entry| entry.0 == q))
+            .unwrap();
+        let m = product(&prime_powers(&order));
+        assert!(m > bound && m / last <= bound, "{bound}");
+    }
+}
+
+#[test]
+fn trial_division_by_ranges_removes_exactly_the_small_primes() {
+    let (pool, options) = (Pool::threads(2), Options::default());
+    let run = Run {
+        pool: &pool,
+        options: &options,
+        watch: Arc::new(Watch::open(Integer::ONE, &options).unwrap()),
+    };
+    let around = |x: u64| [Integer::from(x).prev_prime(), Integer::from(x).next_prime()];
+    let ([low, high], [last, beyond]) = (around(1 << 24), around(1 << 25));
+    let rough = beyond * Integer::from(Integer::u_pow_u(10, 40)).next_prime();
+    let numbers = [12.into(), low.clone().square() * &high, high * last * 9u32]
+        .map(|smooth: Integer| smooth * &rough);
+    assert_eq!(
+        ecpp::rough_parts(&run, numbers.to_vec(), 1 << 25),
+        vec![rough; 3]
+    );
+}
+
+/// Keeps the third snapshot of each loop, as a run that died there would.
+#[derive(Default)]
+struct Forgetful {
+    snapshots: Mutex<HashMap<String, Snapshot>>,
+    skipped: Mutex<Vec<f64>>,
+}
+
+impl Journal for Forgetful {
+    fn advance(&self, _: f64) {}
+
+    fn skip(&self, multiplications: f64) {
+        self.skipped.lock().unwrap().push(multiplications);
+    }
+
+    fn interval(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    fn recall(&self, key: &str) -> Option<Snapshot> {
+        self.snapshots.lock().unwrap().get(key).cloned()
+    }
+
+    fn record(&self, key: &str, snapshot: Snapshot) {
+        if snapshot.rounds == 3 * 128 {
+            self.snapshots.lock().unwrap().insert(key.into(), snapshot);
+        }
+    }
+}
+
+#[test]
+fn every_long_loop_resumes_from_its_middle_on_either_back_end() {
+    let n = Integer::from(Integer::u_pow_u(3, 500)).next_prime();
+    let e = Random::new(2).below(&n);
+    let results = |backend, journal| {
+        dispatch!(Modulus::new(backend, Setting::new(&n, journal)), m => {
+            let (x, curve) = (m.constant(5), Curve::new(m, &7.into()));
+            let powers = [power::sliding_window(m, &x, &e), power::small_base(m, 3, &e), power::lucas(m, &x, &e).0];
+            let multiple = curve.multiple(&curve.point(x.clone(), &x), &e).unwrap().unwrap();
+            (powers.map(|power| m.lift(&power)), curve.coordinates(&multiple))
+        })
+    };
+    let (expected, journal) = (results(Backend::Gmp, None), Arc::new(Forgetful::default()));
+    for backend in [Backend::Auto, Backend::Gmp, Backend::Auto] {
+        assert_eq!(results(backend, Some(journal.clone())), expected);
+    }
+    assert_eq!(journal.skipped.lock().unwrap().len(), 8);
+}

@@ -30,13 +30,18 @@ pub struct Scope {
 }
 
 impl Scope {
-    pub fn widest() -> Self {
-        Self {
-            least_discriminant: MIN_DISCRIMINANT,
-            prime_bound: 1 << 16,
-            most_degree: MAX_DEGREE,
-            plain_degree: 12,
-        }
+    /// The scopes to try in turn when nothing but a `cm` step will do.
+    pub fn widest(bits: u32) -> impl Iterator<Item = Self> {
+        let short = f64::from(bits) < 2.0 * structure::PLAIN_BITS;
+        [0, 2, 12]
+            .into_iter()
+            .take(if short { 3 } else { 1 })
+            .map(|plain_degree| Self {
+                least_discriminant: MIN_DISCRIMINANT,
+                prime_bound: 1 << 16,
+                most_degree: MAX_DEGREE,
+                plain_degree,
+            })
     }
 
     /// For steps that cost at most this many powers. A short number is proved in less time than the

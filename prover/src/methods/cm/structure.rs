@@ -19,6 +19,9 @@ use crate::methods::factoring::{least_root, small_primes, valuation};
 use crate::methods::log2;
 use crate::methods::plan::{Order, least_order, prime_powers};
 
+/// Small primes that show no high power give an order at most this many bits.
+pub const PLAIN_BITS: f64 = 32.0 * MAX_CM_PRIMES as f64;
+
 /// The curve with Frobenius ψ has a point of this order over the field of degree k.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Structure {
@@ -119,14 +122,7 @@ impl Structure {
         let (units, bound) = (pi.associates(), pi.norm().sqrt());
         deep.extend(units.iter().filter_map(large_base));
         deep.retain(|q| splits(pi.d, q));
-        // Small primes that divide only once or twice give at most this many bits.
-        let plain_bits = 32.0 * MAX_CM_PRIMES as f64;
-        let needed = log2(&bound);
-        let plain_degree = if needed < plain_bits {
-            scope.plain_degree
-        } else {
-            0
-        };
+        let (needed, plain_degree) = (log2(&bound), scope.plain_degree);
         let mut powers = units.clone();
         for k in 1..=if deep.is_empty() {
             plain_degree
@@ -141,7 +137,7 @@ impl Structure {
                     .iter()
                     .map(|q| log2(q) * f64::from(group.part(q).greater))
                     .sum();
-                if k <= plain_degree || held > (needed - plain_bits).max(needed / 2.0) {
+                if k <= plain_degree || held > (needed - PLAIN_BITS).max(needed / 2.0) {
                     primes.extend(
                         small_primes(group.size.clone(), 1 << 16)
                             .0

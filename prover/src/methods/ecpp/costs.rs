@@ -7,14 +7,7 @@ use crate::arith::mul_seconds;
 use crate::methods::power_seconds;
 
 /// The usual cost of building a step, in full-size powers.
-pub const BUILD_POWERS: f64 = 20.0;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
+pub const BUILD_POWERS: f64 = 25.0;
 
 /// The estimated time of a whole chain.
 pub fn seconds(bits: u32) -> f64 {
@@ -43,7 +36,7 @@ impl Tuning {
     pub fn new(bits: u32, workers: usize) -> Self {
         let size = f64::from(bits);
         let spread = (workers as f64 / 4.0).sqrt().clamp(1.0, 1.0 + size / 500.0);
-        let log_bound = (size * size * knob("TB", 0.2) * spread * spread)
+        let log_bound = (size * size * 0.2 * spread * spread)
             .log2()
             .round()
             .clamp(10.0, 32.0);
@@ -65,37 +58,30 @@ impl Tuning {
 
     /// How many new orders a round asks for.
     pub fn orders(&self, round: u32) -> f64 {
-        self.spread
-            * self.orders_per_prime
-            * if round == 0 {
-                knob("R0", 1.5)
-            } else {
-                knob("R1", 0.8)
-            }
+        self.spread * self.orders_per_prime * if round == 0 { 1.5 } else { 0.6 }
     }
 
     /// Past this price for an order, and each time that it doubles, the search widens its reach.
     pub fn dear(&self) -> f64 {
-        knob("W", 1.5) * self.test_seconds + knob("WC", 30.0) * self.cornacchia_seconds
+        1.5 * self.test_seconds + 30.0 * self.cornacchia_seconds
     }
 
     /// Only one order in this many is built.
     pub fn dilution(&self) -> f64 {
-        knob("DL", 2.0) * self.orders_per_prime
+        2.0 * self.orders_per_prime
     }
 
     /// The least score that is worth a test, when a new order would cost `price`.
     pub fn least_score(&self, price: f64) -> f64 {
-        knob("S0", 1.4) * f64::from(self.trial_bound.ilog2())
-            - price * self.dilution() / self.seconds_per_bit
+        1.4 * f64::from(self.trial_bound.ilog2()) - price * self.dilution() / self.seconds_per_bit
     }
 
     /// The greatest |D|, and the greatest prime in it, that the search looks at before it widens.
     pub fn reach(&self) -> (u64, u64) {
         let size = f64::from(self.bits) * self.spread;
         (
-            (size * size / knob("DM", 25.0)).clamp(2e3, 8e6) as u64,
-            (size / knob("PM", 1.5)).max(200.0) as u64,
+            (size * size / 25.0).clamp(2e3, 8e6) as u64,
+            (size / 1.5).max(200.0) as u64,
         )
     }
 }

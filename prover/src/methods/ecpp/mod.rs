@@ -22,7 +22,7 @@ use costs::Tuning;
 pub use costs::{BUILD_POWERS, seconds};
 use supply::Supply;
 use table::Table;
-pub use trial::Divide;
+pub use trial::{Divide, rough_parts};
 
 /// The curve with Frobenius ψ has order `cofactor`·q, for a probable prime q.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -92,10 +92,9 @@ impl Descent {
                     .map(Source::Curve),
             );
             let orders: Vec<_> = sources.iter().map(|source| source.order(n)).collect();
-            for (source, q) in
-                sources
-                    .drain(..)
-                    .zip(trial::rough_parts(run, orders, tuning.trial_bound))
+            for (source, q) in sources
+                .drain(..)
+                .zip(rough_parts(run, orders, tuning.trial_bound))
             {
                 if q > least_prime && q.significant_bits() < bits && !self.refuted.contains(&q) {
                     let build = match &source {

@@ -1,0 +1,62 @@
+//! The three methods and their checkpoints, on published and seeded numbers.
+
+mod checkpoints;
+mod cm;
+mod field;
+mod general;
+
+use ecprove::{Backend, Certificate, Integer, Method, Options};
+use ecprove_schema::Step;
+use ecprove_tests::gp;
+
+fn options(method: Method) -> Options {
+    let mut options = Options::default();
+    (options.method, options.verify) = (method, false);
+    options
+}
+
+/// A certificate for n that has been through its encoding and the verifier.
+#[track_caller]
+fn proved(n: &Integer, options: &Options) -> Certificate {
+    let written = ecprove::prove(n, options).unwrap_or_else(|error| panic!("{n}: {error}"));
+    let certificate = Certificate::from_bytes(&written.to_cbor()).unwrap();
+    assert_eq!(&certificate.n, n);
+    assert_eq!(
+        ecverify::verify(&certificate, &ecverify::Options::default()),
+        Ok(()),
+        "{n}"
+    );
+    certificate
+}
+
+/// The same, and GMP on one thread must write the very same certificate.
+#[track_caller]
+fn proved_alike(n: &Integer, options: &Options) -> Certificate {
+    let (certificate, mut plain) = (proved(n, options), options.clone());
+    (plain.backend, plain.threads) = (Backend::Gmp, 1);
+    let mut wide = options.clone();
+    wide.threads = 4;
+    assert!(ecprove::prove(n, &plain) == ecprove::prove(n, &wide), "{n}");
+    certificate
+}
+
+/// The numbers that a PARI/GP script prints, one to a line.
+fn numbers(script: &str) -> Vec<Integer> {
+    gp(script)
+        .lines()
+        .map(|line| line.parse().unwrap())
+        .collect()
+}
+
+fn number(expression: &str) -> Integer {
+    numbers(&format!("print({expression})")).remove(0)
+}
+
+fn methods(certificate: &Certificate) -> Vec<&'static str> {
+    let name = |step: &Step| match step {
+        Step::Cm(_) => "cm",
+        Step::Field(_) => "field",
+        Step::Ecpp(_) => "ecpp",
+    };
+    certificate.steps.iter().map(name).collect()
+}
