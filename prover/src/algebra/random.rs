@@ -1,8 +1,5 @@
 //! Seeded pseudo-random numbers that are the same on every machine and in every release.
 
-use rug::Integer;
-use rug::integer::Order;
-
 /// The SplitMix64 generator.
 pub struct Random(u64);
 
@@ -19,10 +16,11 @@ impl Random {
     }
 
     /// A number in [0, bound).
-    pub fn below(&mut self, bound: &Integer) -> Integer {
+    #[cfg(test)]
+    pub fn below(&mut self, bound: &rug::Integer) -> rug::Integer {
         let words: Vec<_> = (0..bound.significant_bits() / 64 + 2)
             .map(|_| self.word())
             .collect();
-        Integer::from_digits(&words, Order::Lsf) % bound
+        rug::Integer::from_digits(&words, rug::integer::Order::Lsf) % bound
     }
 }

@@ -4,8 +4,8 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::polynomial::ratio;
+use crate::arith::Modular;
 use crate::arith::power::lucas;
-use crate::arith::{Modular, Ring};
 
 /// The least number that is no square modulo n, which is odd and not a square itself.
 pub fn non_residue(n: &Integer) -> u32 {

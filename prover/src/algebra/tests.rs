@@ -13,7 +13,7 @@ use super::quadratic::{Cornacchia, Quadratic, fundamental};
 use super::random::Random;
 use super::*;
 use crate::Backend;
-use crate::arith::{Gmp, Modular, Modulus, Ring, Setting, dispatch};
+use crate::arith::{Gmp, Modulus, Ring, Setting, dispatch};
 
 /// What PARI/GP prints for a script.
 fn gp(script: String) -> String {

@@ -106,6 +106,9 @@ impl Chain<'_> {
         };
         let (n, plan) = (&link.n, &link.plan);
         if link.step.is_none() && here {
+            if !self.links.is_empty() {
+                run.test(n).map_err(|_| Failure::Suspect(n.clone()))?;
+            }
             let (bits, setting) = (n.significant_bits(), run.watched(n));
             let stage = if matches!(plan, Plan::Cm(_)) {
                 "building the cm step"
