@@ -1,6 +1,7 @@
 //! The commands of `ecprove`, as a user meets them.
 
 mod batch;
+mod examples;
 mod expressions;
 mod family;
 mod input;
