@@ -17,8 +17,8 @@ mod source;
 use std::panic;
 use std::process::ExitCode;
 
-use crate::front;
 use crate::jobs::{Pool, cluster};
+use crate::{front, methods};
 use args::{Cli, ClusterArgs, Command, WorkArgs};
 use failure::{Failure, Status};
 use progress::say;
@@ -65,7 +65,7 @@ fn with_pool(
     command: impl FnOnce(&Pool) -> Result<(), Failure> + Send,
 ) -> Result<(), Failure> {
     if cluster.mpi {
-        let outcome = cluster::run(front::JOBS, command);
+        let outcome = cluster::run(&[methods::JOBS, front::JOBS].concat(), command);
         // Rank 0 alone runs the command, and has an outcome.
         return outcome.map_err(Failure::bad_input)?.unwrap_or(Ok(()));
     }

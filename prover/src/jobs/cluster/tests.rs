@@ -139,3 +139,10 @@ fn a_fault_on_a_rank_reaches_the_search() {
 fn an_unlisted_kind_is_named() {
     on_cluster(1, |pool| pool.map([Unlisted]));
 }
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn a_build_without_mpi_says_how_to_get_it() {
+    let message = run(&[], |_| ()).unwrap_err();
+    assert!(message.contains("--features mpi"), "{message}");
+}
