@@ -65,23 +65,22 @@ fn squarings(sizes: &[u32]) {
         let count = (10_000_000 / bits).max(4);
         let by_division = || (0..count).fold(a.clone(), |x, _| x.square() % &n);
         assert!(measure::squarings(&a, count, &n).0 == by_division());
-        // `mpz_powm` builds the same table for both exponents, so the difference is squarings alone.
-        let (few, many) = if bits < 50_000 {
-            (700u32, 1_700u32)
+        // Beside its squarings, `mpz_powm` converts and builds a table: at most `extra` products' worth.
+        let (length, extra) = if bits < 50_000 {
+            (1_700u32, 50)
         } else {
-            (26, 80)
+            (80, 10)
         };
-        let by_powm = |squarings: u32| seconds(|| powm(&a, &(Integer::from(1) << squarings), &n));
-        let [ours, division, short, long] = least(|| {
+        let by_powm = || powm(&a, &(Integer::from(1) << length), &n);
+        let [ours, division, power] = least(|| {
             [
                 measure::squarings(&a, count, &n).1,
                 seconds(by_division),
-                by_powm(few),
-                by_powm(many),
+                seconds(by_powm),
             ]
         });
         let ours = ours / f64::from(count);
-        let gmp = (division / f64::from(count)).min((long - short) / f64::from(many - few));
+        let gmp = (division / f64::from(count)).min(power / f64::from(length + extra));
         println!(
             "{bits}\t{}\t{ours:.4e}\t{gmp:.4e}\t{:.2}",
             measure::kernel(&n),

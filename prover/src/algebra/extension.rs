@@ -26,6 +26,16 @@ pub struct Extension<'m, M: Modular> {
 /// The weight that curve formulas need.
 const LEAST_CAPACITY: i64 = 16;
 
+/// The greatest weight of a coefficient of a product. A level of Karatsuba's method sums at most four
+/// of its products.
+fn weight(length: usize, karatsuba_from: usize) -> i64 {
+    if length < karatsuba_from.max(2) {
+        length as i64
+    } else {
+        4 * weight(length.div_ceil(2), karatsuba_from)
+    }
+}
+
 /// x^k, …, x^(2k−2) modulo f and the weight of applying them, if that is at most `most`.
 fn table(f: &[i64], most: i64) -> Option<(Vec<Vec<i64>>, i64)> {
     let (mut rows, mut weight) = (Vec::new(), 1i64);
@@ -47,9 +57,8 @@ fn table(f: &[i64], most: i64) -> Option<(Vec<Vec<i64>>, i64)> {
 impl<'m, M: Modular> Extension<'m, M> {
     /// `lower` holds the coefficients of f below its leading 1.
     pub fn new(base: &'m M, lower: &[Integer]) -> Self {
-        let k = lower.len() as i64;
-        // A level of Karatsuba's method halves the length, and sums at most four of its products.
-        let room = base.capacity().min(1 << 34) / (4 * k * k + k);
+        let room = base.capacity().min(1 << 34)
+            / (weight(lower.len(), base.karatsuba_from()) + lower.len() as i64);
         let small: Option<Vec<_>> = lower.iter().map(|c| c.to_i32().map(i64::from)).collect();
         let small = small.filter(|f| f.iter().map(|c| c.abs()).sum::<i64>() < base.capacity());
         let (reduction, capacity) = match small {

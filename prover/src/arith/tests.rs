@@ -9,7 +9,7 @@ use crate::Evidence;
 use crate::algebra::random::Random;
 
 /// Whether IFMA can be tested. If not, says so past the test harness's capture.
-fn ifma_or_loud_skip() -> bool {
+pub fn ifma_or_loud_skip() -> bool {
     use std::io::Write;
     let present = uses_ifma(Backend::Auto);
     if !present {

@@ -20,7 +20,7 @@ use super::{Modulus, Setting};
 /// Below this many bits a number fills too little of a vector.
 const SCHOOLBOOK_FROM: u32 = 96;
 /// From this many bits the transform is the quicker.
-const TRANSFORM_FROM: u32 = 12_000;
+const TRANSFORM_FROM: u32 = 12_480;
 
 pub fn available() -> bool {
     is_x86_feature_detected!("avx512f")

@@ -1,15 +1,20 @@
-//! Number-theoretic transforms modulo x^n − 1 and x^n + 1, over one prime just below 2^50.
+//! Number-theoretic transforms modulo x^n − 1 and x^n + 1, over one prime just below 2^47.
 //!
 //! n = 64·r·2^b with 4 ≤ r ≤ 7, so lengths are at most a quarter apart. The transform stops at factors
 //! x^r − w, which are multiplied by the schoolbook. Node i of the factor tree splits by twiddle i into
-//! nodes 2i and 2i + 1; x^n − 1 is node 0, and x^n + 1 is node 1. Butterflies are Harvey's: forward
-//! values lie in [0, 4p), and spectra and inverse values in [0, 2p).
+//! nodes 2i and 2i + 1; x^n − 1 is node 0, and x^n + 1 is node 1.
+//!
+//! A value is the low 52 bits of its lane, which is all that a multiplier reads. That leaves room for
+//! 32p, so butterflies need not reduce: a forward level adds at most 2p, and an inverse one at most
+//! doubles. Spectra are below 2p, and an inverse transform takes and gives values below 4p.
 
+use super::buffer::Buffer;
 use super::line::{LIMB, Line};
 use super::vector_fn;
 
-/// The three largest primes below 2^50 that are 1 mod 2^24.
-pub const PRIMES: [u64; 3] = [0x3_ffff_e400_0001, 0x3_ffff_dc00_0001, 0x3_ffff_db00_0001];
+pub const PRIME_BITS: u32 = 47;
+/// The three largest primes below 2^47 that are 1 mod 2^24.
+pub const PRIMES: [u64; 3] = [0x7fff_ff00_0001, 0x7fff_fe00_0001, 0x7fff_dd00_0001];
 
 pub fn mul_mod(a: u64, b: u64, p: u64) -> u64 {
     (u128::from(a) * u128::from(b) % u128::from(p)) as u64
@@ -58,38 +63,49 @@ impl Field {
         }
     }
 
-    /// x·w in [0, 2p), for x below 2^52.
+    /// `sum` + x·w, where x·w is in [0, 2p).
     #[inline(always)]
-    pub fn times(self, x: Line, w: Factor<Line>) -> Line {
-        Line::ZERO
-            .add_low(x, w.0)
+    pub fn add_times(self, sum: Line, x: Line, w: Factor<Line>) -> Line {
+        sum.add_low(x, w.0)
             .add_low(Line::ZERO.add_high(x, w.1), self.negated)
-            .limb()
     }
 
     #[inline(always)]
-    fn butterfly<const INVERSE: bool>(self, x: &mut [Line], i: usize, j: usize, w: Factor<Line>) {
-        (x[i], x[j]) = if INVERSE {
-            (
-                (x[i] + x[j]).fold(self.twice),
-                self.times(x[i] + self.twice - x[j], w),
-            )
-        } else {
-            let (u, v) = (x[i].fold(self.twice), self.times(x[j], w));
-            (u + v, u + self.twice - v)
-        };
+    pub fn times(self, x: Line, w: Factor<Line>) -> Line {
+        self.add_times(Line::ZERO, x, w)
+    }
+
+    /// Brings any value to little more than p.
+    #[inline(always)]
+    fn shrink(self, x: Line) -> Line {
+        x.add_low(
+            Line::ZERO.add_high(x, Line::splat(1 << (LIMB - PRIME_BITS))),
+            self.negated,
+        )
     }
 
     /// The levels of a subtree with N leaves, whose twiddles are in breadth-first order.
     #[inline(always)]
     fn levels<const INVERSE: bool, const N: usize>(self, x: &mut [Line; N], w: &[Factor<Line>]) {
+        let mut bound = self.twice;
         for step in 0..N.ilog2() {
             let level = if INVERSE { N.ilog2() - 1 - step } else { step };
             let half = N >> (level + 1);
+            bound = bound + bound;
             for pair in 0..N / 2 {
-                let (node, i) = (pair / half, pair / half * half + pair);
-                self.butterfly::<INVERSE>(x, i, i + half, w[(1 << level) - 1 + node]);
+                let (i, w) = (pair / half * half + pair, w[(1 << level) - 1 + pair / half]);
+                let (u, v) = (x[i], x[i + half]);
+                (x[i], x[i + half]) = if INVERSE {
+                    (u + v, self.times(u + bound - v, w))
+                } else {
+                    let sum = self.add_times(u, v, w);
+                    (sum, u + u + self.twice - sum)
+                };
             }
+        }
+        // Only these have been through enough sums to pass 4p.
+        for x in x.iter_mut().take(if INVERSE { 1 + N / 8 } else { 0 }) {
+            *x = self.shrink(*x);
         }
     }
 }
@@ -198,31 +214,43 @@ impl Plan {
         }
     }
 
-    /// Turns coefficients into the spectrum at `node`.
+    /// Turns coefficients below 3p into the spectrum at `node`.
     pub fn forward(&self, x: &mut [Line], node: usize) {
+        self.descend(x, node, &mut Buffer::stale(8 * self.r));
+    }
+
+    fn descend(&self, x: &mut [Line], node: usize, scratch: &mut [Line]) {
         if x.len() == 8 * self.r {
-            return with_r!(self, forward_group(self, x, node));
+            return with_r!(self, forward_group(self, x, node, scratch));
+        }
+        // Fourteen levels fill a value's room. A longer transform passes here once.
+        if node > 1 && matches!(x.len() / (8 * self.r), 128 | 256) {
+            shrink_all(x, self.p);
         }
         let parts = if x.len() >= 32 * self.r { 4 } else { 2 };
         forward_pass(self, x, node, parts);
         for (i, part) in x.chunks_exact_mut(x.len() / parts).enumerate() {
-            self.forward(part, parts * node + i);
+            self.descend(part, parts * node + i, scratch);
         }
     }
 
     /// Undoes `forward`, but for a factor of n/r.
     pub fn inverse(&self, x: &mut [Line], node: usize) {
+        self.ascend(x, node, &mut Buffer::stale(8 * self.r));
+    }
+
+    fn ascend(&self, x: &mut [Line], node: usize, scratch: &mut [Line]) {
         if x.len() == 8 * self.r {
-            return with_r!(self, inverse_group(self, x, node));
+            return with_r!(self, inverse_group(self, x, node, scratch));
         }
         let parts = if x.len() >= 32 * self.r { 4 } else { 2 };
         for (i, part) in x.chunks_exact_mut(x.len() / parts).enumerate() {
-            self.inverse(part, parts * node + i);
+            self.ascend(part, parts * node + i, scratch);
         }
         inverse_pass(self, x, node, parts);
     }
 
-    /// The spectrum of a·b/2^52, at node 0 or 1.
+    /// The spectrum of a·b/2^52, at node 0 or 1. Its lanes hold nothing above their values.
     pub fn multiply(&self, out: &mut [Line], a: &[Line], b: &[Line], node: usize) {
         with_r!(self, multiply_leaves(self, out, a, b, node));
     }
@@ -272,12 +300,19 @@ vector_fn! {
         plan.pass::<true>(x, node, parts);
     }
 
+    fn shrink_all(x: &mut [Line], p: u64) {
+        let field = Field::new(p);
+        for x in x {
+            *x = field.shrink(*x);
+        }
+    }
+
     /// Three levels down to eight blocks; then, with a block in each lane, three more to the leaves.
     /// Coefficient c of leaf j is then line j·R + c.
-    fn forward_group<const R: usize>(plan: &Plan, x: &mut [Line], node: usize) {
-        let (field, twiddles, x) = (Field::new(plan.p), &plan.twiddles[0], &mut x[..8 * R]);
-        let (w, mut turned) = (twiddles.below::<7>(node), [[Line::ZERO; 8]; R]);
-        for (c, turned) in turned.iter_mut().enumerate() {
+    fn forward_group<const R: usize>(plan: &Plan, x: &mut [Line], node: usize, turned: &mut [Line]) {
+        let (field, twiddles) = (Field::new(plan.p), &plan.twiddles[0]);
+        let (x, turned, w) = (&mut x[..8 * R], &mut turned[..8 * R], twiddles.below::<7>(node));
+        for (c, turned) in turned.as_chunks_mut().0.iter_mut().enumerate() {
             let mut lines = column::<R>(x, c);
             field.levels::<false, 8>(&mut lines, &w);
             transpose(&mut lines);
@@ -285,26 +320,26 @@ vector_fn! {
         }
         let w = &twiddles.lanes[node];
         for c in 0..R {
-            let mut lines = column::<R>(turned.as_flattened(), c);
+            let mut lines = column::<R>(turned, c);
             field.levels::<false, 8>(&mut lines, w);
             for j in 0..8 {
-                x[j * R + c] = lines[j].fold(field.twice);
+                x[j * R + c] = field.shrink(lines[j]);
             }
         }
     }
 
-    fn inverse_group<const R: usize>(plan: &Plan, x: &mut [Line], node: usize) {
-        let (field, twiddles, x) = (Field::new(plan.p), &plan.twiddles[1], &mut x[..8 * R]);
-        let (w, mut turned) = (&twiddles.lanes[node], [[Line::ZERO; 8]; R]);
+    fn inverse_group<const R: usize>(plan: &Plan, x: &mut [Line], node: usize, turned: &mut [Line]) {
+        let (field, twiddles) = (Field::new(plan.p), &plan.twiddles[1]);
+        let (x, turned, w) = (&mut x[..8 * R], &mut turned[..8 * R], &twiddles.lanes[node]);
         for c in 0..R {
             let mut lines = column::<R>(x, c);
             field.levels::<true, 8>(&mut lines, w);
             for (j, &line) in lines.iter().enumerate() {
-                turned.as_flattened_mut()[j * R + c] = line;
+                turned[j * R + c] = line;
             }
         }
         let w = twiddles.below::<7>(node);
-        for (c, turned) in turned.iter().enumerate() {
+        for (c, turned) in turned.as_chunks().0.iter().enumerate() {
             let mut lines = *turned;
             transpose(&mut lines);
             field.levels::<true, 8>(&mut lines, &w);
@@ -315,30 +350,90 @@ vector_fn! {
     }
 
     fn multiply_leaves<const R: usize>(plan: &Plan, out: &mut [Line], a: &[Line], b: &[Line], node: usize) {
-        let (field, p_inverse) = (Field::new(plan.p), Line::splat(plan.p_inverse));
-        let twiddles = &plan.twiddles[0].lanes[node * a.len() / (8 * R)..];
-        let operands = a.as_chunks::<R>().0.iter().zip(b.as_chunks::<R>().0);
-        for (leaf, (out, (a, b))) in out.as_chunks_mut::<R>().0.iter_mut().zip(operands).enumerate() {
-            // The leaf is x^R − w for an even leaf, and x^R + w for an odd one.
-            let (w, odd) = (twiddles[leaf / 8][3 + leaf % 8 / 2], if leaf % 2 == 1 { 0xff } else { 0 });
-            let mut wrapped = *b;
-            for line in &mut wrapped[1..] {
-                let value = field.times(*line, w);
-                *line = value.blend(odd, field.twice - value);
-            }
-            let (mut low, mut high) = ([Line::ZERO; R], [Line::ZERO; R]);
-            for i in 0..R {
-                for k in 0..R {
-                    let y = if i <= k { b[k - i] } else { wrapped[R + k - i] };
-                    (low[k], high[k]) = (low[k].add_low(a[i], y), high[k].add_high(a[i], y));
+        if std::ptr::eq(a, b) {
+            leaves::<R, true>(plan, out, a, a, node);
+        } else {
+            leaves::<R, false>(plan, out, a, b, node);
+        }
+    }
+}
+
+#[inline(always)]
+fn leaves<const R: usize, const SQUARE: bool>(
+    plan: &Plan,
+    out: &mut [Line],
+    a: &[Line],
+    b: &[Line],
+    node: usize,
+) {
+    let (field, p_inverse) = (Field::new(plan.p), Line::splat(plan.p_inverse));
+    let twiddles = &plan.twiddles[0].lanes[node * a.len() / (8 * R)..];
+    let operands = a.as_chunks::<R>().0.iter().zip(b.as_chunks::<R>().0);
+    for (leaf, (out, (a, b))) in out
+        .as_chunks_mut::<R>()
+        .0
+        .iter_mut()
+        .zip(operands)
+        .enumerate()
+    {
+        // The leaf is x^R − w for an even leaf, and x^R + w for an odd one.
+        let w = twiddles[leaf / 8][3 + leaf % 8 / 2];
+        let w = if leaf % 2 == 1 {
+            Factor(field.p - w.0, Line::splat(u64::MAX) - w.1)
+        } else {
+            w
+        };
+        let mut wrapped = *b;
+        for line in &mut wrapped[if SQUARE { R.div_ceil(2) } else { 1 }..] {
+            *line = field.times(*line, w);
+        }
+        let (mut low, mut high) = ([Line::ZERO; R], [field.p; R]);
+        for i in 0..R {
+            for j in 0..R {
+                let x = if SQUARE && i < j { a[i] + a[i] } else { a[i] };
+                let (k, y) = if i + j < R {
+                    (i + j, b[j])
+                } else {
+                    (i + j - R, wrapped[j])
+                };
+                if !SQUARE || i <= j {
+                    (low[k], high[k]) = (low[k].add_low(x, y), high[k].add_high(x, y));
                 }
             }
-            // Montgomery's reduction of a sum of at most 7·(2p)² < 7p·2^52 lands in (0, 8p).
-            for k in 0..R {
-                let excess = Line::ZERO.add_high(Line::ZERO.add_low(low[k], p_inverse), field.p);
-                let value = high[k] + low[k].carry() + field.p - excess;
-                out[k] = value.fold(field.twice + field.twice).fold(field.twice);
-            }
+        }
+        // Montgomery's reduction of a sum of at most 7·(2p)² < p·2^52 lands in (0, 2p).
+        for k in 0..R {
+            let excess = Line::ZERO.add_high(Line::ZERO.add_low(low[k], p_inverse), field.p);
+            out[k] = high[k] + low[k].carry() - excess;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::line::{MASK, limbs, limbs_mut};
+    use super::*;
+
+    /// Longer than any that the tests of whole products reach, and with the greatest inputs allowed.
+    #[test]
+    fn a_transform_of_more_than_fourteen_levels_is_undone() {
+        if !crate::arith::tests::ifma_or_loud_skip() {
+            return;
+        }
+        for groups in [256, 512, 1024] {
+            let p = PRIMES[2];
+            let (plan, mut x) = (Plan::new(p, 4, groups), vec![Line::ZERO; 32 * groups]);
+            let value = |i: usize| 3 * p - 1 - (i * i % 1_000) as u64;
+            limbs_mut(&mut x)
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, limb)| *limb = value(i));
+            plan.forward(&mut x, 1);
+            plan.inverse(&mut x, 1);
+            let undone = |(i, limb): (usize, &u64)| {
+                (limb & MASK) % p == mul_mod(value(i), 64 * groups as u64, p)
+            };
+            assert!(limbs(&x).iter().enumerate().all(undone), "{groups}");
         }
     }
 }

@@ -12,7 +12,7 @@ use rug::ops::RemRounding;
 use super::buffer::Buffer;
 use super::line::{LIMB, LINE_BITS, Line, join, limb_of, limbs, limbs_mut};
 use super::linear::{CAPACITY, Limbs, settle, weighted_sum};
-use super::ntt::{Factor, Field, PRIMES, Plan, invert_mod, mul_mod};
+use super::ntt::{Factor, Field, PRIME_BITS, PRIMES, Plan, invert_mod, mul_mod};
 use super::{available, vector_fn};
 use crate::arith::{Modular, Ring, Setting};
 
@@ -76,10 +76,12 @@ impl Crt {
     fn recover(&self, values: [Line; 3]) -> [Line; 3] {
         let mut y = values;
         for i in 0..3 {
-            y[i] = Field::new(PRIMES[i]).times(values[i], self.scales[i].splat());
+            y[i] = Field::new(PRIMES[i])
+                .times(values[i], self.scales[i].splat())
+                .limb();
         }
-        // The coefficient is Σ y·P/p − e·P, where e is Σ y/p rounded; and each p is nearly 2^50.
-        let e = (y[0] + y[1] + y[2] + Line::splat(1 << 49)).down::<50>();
+        // The coefficient is Σ y·P/p − e·P, where e is Σ y/p rounded; and each p is nearly 2^47.
+        let e = (y[0] + y[1] + y[2] + Line::splat(1 << (PRIME_BITS - 1))).down::<PRIME_BITS>();
         let mut d = self.multiples;
         for limb in &mut d {
             *limb = limb.pick(*limb, e);
@@ -166,11 +168,11 @@ impl Transform {
 }
 
 vector_fn! {
-    /// Brings limbs that are tight, give or take 2^10, into [0, 4p), and pads them with zeros.
+    /// Brings limbs that are tight, give or take 2^10, into [0, 3p), and pads them with zeros.
     fn load(spectrum: &mut [Line], source: &[Line], p: u64) {
-        let field = Field::new(p);
+        let p = Line::splat(p);
         for (value, &limb) in spectrum.iter_mut().zip(source) {
-            *value = (limb + field.p).fold(field.twice);
+            *value = limb + p - limb.down::<PRIME_BITS>() * p;
         }
         spectrum[source.len()..].fill(Line::ZERO);
     }
@@ -197,7 +199,7 @@ vector_fn! {
     fn add_multiple(total: &mut [Line], c: i64, x: &[Line], p: u64) {
         let (field, factor) = (Field::new(p), Factor::new(c.rem_euclid(p as i64) as u64, p).splat());
         for (total, &x) in total.iter_mut().zip(x) {
-            *total = (*total + if c == 1 { x } else { field.times(x, factor) }).fold(field.twice);
+            *total = (*total + if c == 1 { x } else { field.times(x, factor).limb() }).fold(field.twice);
         }
     }
 
@@ -295,9 +297,9 @@ impl Ring for Transform {
         settle(&self.modulus, &mut number).into()
     }
 
-    /// A coefficient sums 8·lines products of limbs for each unit of weight, and must stay below 2^147.
+    /// A coefficient sums 8·lines products of limbs for each unit of weight, and must stay below 2^138.
     fn capacity(&self) -> i64 {
-        CAPACITY.min((1 << 39) / self.lines as i64)
+        CAPACITY.min((1 << 31) / self.lines as i64)
     }
 }
 
