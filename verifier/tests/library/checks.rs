@@ -32,7 +32,9 @@ fn all_forged_vectors_are_rejected_by_the_check_they_are_named_after() {
 
 #[test]
 fn all_clauses_reject_their_own_certificates() {
-    let rows = common::table("clauses.tsv");
+    let mut rows = common::table::<5>("clauses.tsv");
+    // The slow rows go last, so that a fault shows soon.
+    rows.sort_by_key(|[name, ..]| name.contains("degree") || name.contains("-1000"));
     assert!(rows.len() > 100);
     for [name, check, _, reason, hex] in rows {
         let outcome = match Certificate::from_bytes(hex.as_bytes()) {
