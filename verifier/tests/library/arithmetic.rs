@@ -78,3 +78,11 @@ fn a_long_multiple_takes_one_pass() {
         }
     });
 }
+
+#[test]
+fn a_long_multiple_takes_a_whole_window_at_once() {
+    on_a_curve((Integer::from(1) << 61) - 1, |curve, point, ticks| {
+        curve.multiple(point, &(Integer::from(127) << 2048)).unwrap();
+        assert_eq!(ticks.get(), 2048);
+    });
+}
