@@ -151,6 +151,12 @@ fn digits_and_count_give_that_many_primes_of_that_size() {
     assert_eq!(search("--digits 90 --count 9")[..5], five);
     assert_eq!(search("--digits 90 --n 30")[0][1..3], ["30", "90"]);
 
+    let gamma = &five[4][0];
+    assert_eq!(
+        search(&format!("--digits 90 --gamma {gamma}..{gamma}")),
+        five[4..]
+    );
+
     let exhausted = family(directory.path(), "--iota 2+I --digits 3 --count 99");
     assert_eq!(exhausted.code, 1);
     assert!(
@@ -196,6 +202,37 @@ fn a_killed_search_resumes() {
     fs::write(&progress, &damaged).unwrap();
     family(directory.path(), &all).fails(2, ".progress is damaged");
     assert_eq!(fs::read_to_string(&progress).unwrap(), damaged);
+}
+
+/// Every release must resume from this file, and must keep this shard's share of the candidates.
+#[test]
+fn version_1_of_the_progress_file_and_the_shards_stays_as_it_is() {
+    const SAVED: &str = "ecprove family 1
+search --iota (1+sqrt(-7))/2 --k 1 --root 1 --gamma 2..2 --n 2..60 --shard 2/3
+done 55 2
+found 3 2
+found 4 2
+found 18 2
+found 38 2
+found 53 2
+sha256 32ebb905987d7b60fc3f4a83e95e1ba368db7ce275008b66c0e688878fb2c51d
+";
+    let options = "--iota (1+sqrt(-7))/2 --gamma 2 --n 2..60 --shard 2/3";
+    assert_eq!(indices(&fresh(options)), "3 4 18 38 53");
+    let directory = tempfile::tempdir().unwrap();
+    fs::create_dir(directory.path().join("out")).unwrap();
+    fs::write(
+        directory
+            .path()
+            .join("out/family-c68167021ef30db6.progress"),
+        SAVED,
+    )
+    .unwrap();
+    let run = family(directory.path(), options);
+    assert!(
+        run.stderr.contains("resuming from") && run.stderr.contains("5 primes"),
+        "{run:?}"
+    );
 }
 
 #[test]

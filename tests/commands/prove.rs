@@ -46,8 +46,30 @@ fn bad_options_exit_2_and_name_the_cause() {
 }
 
 #[test]
+fn stray_words_get_advice() {
+    ecprove(&["verify", "cert.cbor"]).fails(2, "`ecverify FILE` verifies");
+    ecprove(&["famly", "--k", "3"]).fails(2, "no command 'famly'");
+    ecprove(&["2^127", "-", "1"]).fails(2, "put quotes around an expression");
+    ecprove(&["-q", "7", "11"]).fails(2, "N is one argument");
+}
+
+#[test]
+fn options_may_come_before_a_command() {
+    let directory = tempfile::tempdir().unwrap();
+    fs::write(directory.path().join("list"), "7").unwrap();
+    let run = |arguments: &[&str]| ecprove_in(directory.path(), arguments).bytes();
+    run(&["-q", "--threads", "1", "batch", "list", "--out", "."]);
+    assert!(directory.path().join("index.csv").exists());
+    run(&["-o", "batch", "--note", "eval", "7"]);
+    assert_eq!(
+        verified(&fs::read(directory.path().join("batch")).unwrap()).n,
+        7
+    );
+}
+
+#[test]
 fn a_method_that_does_not_apply_exits_3() {
-    ecprove(&["nextprime(3^200)", "--method", "field"]).fails(3, "does not apply");
+    ecprove(&["nextprime(3^600)", "--method", "field"]).fails(3, "does not apply");
 }
 
 #[test]

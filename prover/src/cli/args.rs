@@ -1,10 +1,8 @@
 //! The commands and their options. The doc comments here are the text of `--help`.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::error::{ContextKind, ErrorKind};
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::batch::BatchArgs;
 use super::convert::ConvertArgs;
@@ -67,41 +65,6 @@ pub enum Command {
     Completions(CompletionsArgs),
     /// Write the manual pages of ecprove and ecverify
     Manual(ManualArgs),
-}
-
-impl Cli {
-    /// This process's arguments. On a usage error, or after `--help`, the process exits.
-    pub fn from_process() -> Self {
-        let arguments = arguments();
-        // Hyphens are allowed in N only on a second try, so that a misspelt option is named as one.
-        let matches = match Self::command().try_get_matches_from(&arguments) {
-            Err(fault) if is_negative_expression(&fault) => Self::command()
-                .mut_arg("number", |number| number.allow_hyphen_values(true))
-                .get_matches_from(&arguments),
-            parsed => parsed.unwrap_or_else(|fault| fault.exit()),
-        };
-        Self::from_arg_matches(&matches).unwrap_or_else(|fault| fault.exit())
-    }
-}
-
-/// A job script may start every line with `ecprove --mpi`, and name the command after it.
-fn arguments() -> Vec<OsString> {
-    let mut arguments: Vec<_> = std::env::args_os().collect();
-    if let [_, option, command, ..] = &arguments[..]
-        && option == "--mpi"
-        && Cli::command().find_subcommand(command).is_some()
-    {
-        arguments.swap(1, 2);
-    }
-    arguments
-}
-
-fn is_negative_expression(fault: &clap::Error) -> bool {
-    let starts_number = |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit() || c == '(');
-    fault.kind() == ErrorKind::UnknownArgument
-        && fault
-            .get(ContextKind::InvalidArg)
-            .is_some_and(|arg| arg.to_string().strip_prefix('-').is_some_and(starts_number))
 }
 
 #[derive(Args)]

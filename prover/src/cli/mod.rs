@@ -13,6 +13,7 @@ mod prove;
 mod shelf;
 mod show;
 mod source;
+mod usage;
 
 use std::panic;
 use std::process::ExitCode;
@@ -25,7 +26,7 @@ use progress::say;
 
 /// Runs the `ecprove` program.
 pub fn main() -> ExitCode {
-    let cli = Cli::from_process();
+    let cli = usage::parse();
     let outcome = panic::catch_unwind(|| run(cli))
         .unwrap_or_else(|_| Err(Failure::new(Status::Internal, "internal fault")));
     match outcome {

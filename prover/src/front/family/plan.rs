@@ -118,7 +118,10 @@ impl Plan {
                         _ => format!("--n is too large for --digits: at most {top} would work"),
                     });
                 }
-                *range.start()..=top.min(*range.end())
+                // Below this, even the widest γ gives too few digits.
+                let least = most(f64::from(digits - 1) * 10_f64.log2() - gamma_bits - 16.0);
+                let least = if gammas.is_some() { least } else { 1 };
+                least.max(*range.start())..=top.min(*range.end())
             }
             (None, None) => return bad("give --n, or --digits"),
         };
