@@ -69,7 +69,7 @@ fn options_may_come_before_a_command() {
 
 #[test]
 fn a_method_that_does_not_apply_exits_3() {
-    ecprove(&["nextprime(3^600)", "--method", "field"]).fails(3, "does not apply");
+    ecprove(&["nextprime(3^601)", "--method", "field"]).fails(3, "does not apply");
 }
 
 #[test]
