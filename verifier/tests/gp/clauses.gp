@@ -218,3 +218,10 @@ alone("q is n, and nothing follows", "S2", "no step", loop);
 [curve, q, c] = ecppcurve(n, 2^40, 2^60);
 last = mapget(single(n, ecppstep(n, q, c, curve, untwisted(curve, n))), "steps");
 valid("q is n", edit(loop, "steps", s -> concat(s, last)));
+
+\\ ---- Clauses that an accident of the numbers above would let slip
+
+n = primeabove(2^40, 2^30);
+alone("g^m is not 1, for one q", "F2", "g^m is not 1", single(n, pocklington(lift(znprimroot(n)), 2^40)));
+alone("a residue divides n", "F4", "a residue", call(single, falselenstra()));
+first("n shares 11 with D", "C1", "not prime to n", times(-11, with(cmprime(-11, 5^15)[2], "curve", [1, 1]), [0, 2]));

@@ -19,18 +19,6 @@ forgepocklington() = {
   forged("F2", p*q, glued(m, p, part, q));
 }
 
-\\ g has order m in the field of p³ elements. Modulo q the ring splits, and σ acts on g as it does
-\\ modulo p. Only the residues n^i mod m give that away.
-forgelenstra() = {
-  my(p = randomprime([2^24, 2^25], Mod(1, 3)), m = (p^2 + p + 1)/3, q = primeabove(3*m, 1 + random(99)));
-  my(a = lift(znprimroot(p)), turn = lift(Mod(a, p)^((p - 1)/3)), other = oforder(3, q));
-  my(g = ffprimroot(ffgen(Mod(1, p)*('x^3 - a)))^(3*(p - 1)), h = Mod(oforder(m, q), q));
-  my(split = polinterpolate([Mod(other, q)^i | i <- [0..2]], [h^p^i | i <- [0..2]]));
-  my(R = kummer(3, crt(a, p, 1, q), crt(turn, p, other, q)), step);
-  step = Map(["ring", R; "element", crt(Vecrev(g.pol, 3), p, lift(Vecrev(split, 3)), q); "order", pairs(m)]);
-  forged("F4", p*q, step);
-}
-
 \\ Frobenius has order 3 modulo Λ at a small p, and is 1 at q. Only the lifts give that away.
 forgerao() = {
   my(D, small, large, m, p, q, root, c, modp, modq);
@@ -74,5 +62,6 @@ forgeecpp() = {
 
 forge(seed, rounds) = {
   setrand(seed);
-  for(i = 1, rounds, forgepocklington(); forgelenstra(); forgerao(); forgeecpp());
+  for(i = 1, rounds,
+    forgepocklington(); call(forged, concat(["F4"], falselenstra())); forgerao(); forgeecpp());
 }

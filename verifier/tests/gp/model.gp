@@ -54,6 +54,18 @@ pocklington(g, m) = Map(["ring", kummer(1); "element", [g]; "order", pairs(m)]);
 \\ The first prime cm + 1 with c at least `from`.
 primeabove(m, from) = while(!ispseudoprime(from*m + 1), from++); from*m + 1;
 
+\\ [pq, step], where g has order m in the field of p³ elements. Modulo q the ring splits, and σ acts
+\\ on g as it does modulo p. Only the residues n^i mod m give that away.
+falselenstra() = {
+  my(p = randomprime([2^24, 2^25], Mod(1, 3)), m = (p^2 + p + 1)/3, q = primeabove(3*m, 1 + random(99)));
+  my(a = lift(znprimroot(p)), turn = lift(Mod(a, p)^((p - 1)/3)), other = oforder(3, q));
+  my(g = ffprimroot(ffgen(Mod(1, p)*('x^3 - a)))^(3*(p - 1)), h = Mod(oforder(m, q), q));
+  my(split = polinterpolate([Mod(other, q)^i | i <- [0..2]], [h^p^i | i <- [0..2]]));
+  my(R = kummer(3, crt(a, p, 1, q), crt(turn, p, other, q)), step);
+  step = Map(["ring", R; "element", crt(Vecrev(g.pol, 3), p, lift(Vecrev(split, 3)), q); "order", pairs(m)]);
+  [p*q, step];
+}
+
 \\ ---- cm
 
 qnorm(D, b) = (b[1]^2 - D*b[2]^2)/4;
