@@ -122,7 +122,7 @@ fn roughly(function: Function, operands: &[Known]) -> Option<f64> {
         (F::Add | F::Subtract, _) => ((a - b).abs() >= WORD / 2.0).then(|| a.max(b)),
         (F::Multiply | F::Norm, _) => Some(a + b),
         (F::Divide, _) => Some(a - b),
-        (F::Negate, _) => Some(a),
+        (F::Negate | F::NextPrime | F::PreviousPrime, _) => Some(a),
         (F::Power, [_, Known::Exactly(Value::Rational(n))]) => Some(a * n.to_f64()),
         (F::Power, [_, Known::About(_)]) => (a > 0.0).then_some(f64::INFINITY),
         (F::Factorial | F::Primorial | F::Repunit | F::Fibonacci | F::Lucas, _) => {
