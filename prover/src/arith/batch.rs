@@ -5,11 +5,27 @@ use rug::Integer;
 use super::{Modular, Modulus, dispatch, uses_ifma};
 use crate::Backend;
 
+/// The most that [`lanes`] can be.
+pub const LANES: usize = 8;
+
 /// base^exponent modulo an odd number above 1.
 pub struct SmallPower<'a> {
     pub base: u32,
     pub exponent: &'a Integer,
     pub modulus: &'a Integer,
+}
+
+/// How many numbers of this size the back end takes at once.
+pub fn lanes(backend: Backend, bits: u32) -> usize {
+    #[cfg(ifma)]
+    let most_bits = super::ifma::LANE_BITS;
+    #[cfg(not(ifma))]
+    let most_bits = 0;
+    if uses_ifma(backend) && bits <= most_bits {
+        LANES
+    } else {
+        1
+    }
 }
 
 /// The value of each power. Neighbours should have moduli of like size.
@@ -24,7 +40,7 @@ pub fn small_powers(powers: &[SmallPower], backend: Backend) -> Vec<Integer> {
         }
         powers.iter().map(one_by_one).collect::<Vec<_>>()
     };
-    powers.chunks(8).flat_map(eight).collect()
+    powers.chunks(LANES).flat_map(eight).collect()
 }
 
 /// Which of these odd numbers above 1 pass Fermat's test to base 2.

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Ring;
+use super::partner::Pace;
 
 /// A loop's state after some of its rounds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -86,9 +87,10 @@ impl<R: Ring> Loop<'_, R> {
             journal.skip(work(done));
         }
         let (start, mut saved_at) = (Instant::now(), Instant::now());
+        let mut pace = Pace::default();
         while done < self.rounds {
             let end = self.rounds.min(done + STRIDE);
-            state = advance(state, done..end);
+            state = pace.stride(|| advance(state, done..end));
             journal.advance(work(end - done));
             done = end;
             let worth_keeping = done == self.rounds && start.elapsed() >= journal.interval() / 10;

@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use rug::Integer;
 
-pub use batch::{SmallPower, first_pass, product, shared_factors, small_powers};
+pub use batch::{LANES, SmallPower, first_pass, lanes, product, shared_factors, small_powers};
 pub use bpsw::{bpsw, probable_prime};
 pub use gmp::Gmp;
 use journal::Journal;
@@ -124,7 +124,9 @@ pub trait Modular: Ring + Sized {
 /// every machine makes the same ones.
 pub fn mul_seconds(bits: u32) -> f64 {
     let lines = f64::from(bits) / 416.0 + 0.5;
-    (1e-7 + 1e-8 * lines * lines).min(2e-6 + 4e-8 * lines * (lines + 2.0).log2())
+    (1e-7 + 9e-9 * lines * lines)
+        .min(3e-7 + 5.5e-9 * lines * lines)
+        .min(2e-6 + 4e-8 * lines * (lines + 2.0).log2())
 }
 
 /// What every back end knows.

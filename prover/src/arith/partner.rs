@@ -2,6 +2,7 @@
 //!
 //! A thread pool yields to the system while it waits, which costs as much as such a piece. The partner
 //! spins instead. A piece that it has not begun in time is taken back, so a busy machine loses little.
+//! Between distant cores a hand-over can cost more than it saves, so long loops time both ways.
 
 use std::cell::RefCell;
 use std::panic::{self, AssertUnwindSafe};
@@ -10,7 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicPtr};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// The least work that is worth passing to another core.
 pub const HAND_OVER_SECONDS: f64 = 1.5e-6;
@@ -66,6 +67,31 @@ pub fn join<A, B: Send>(a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> 
     match first.zip(second).expect("both pieces have run") {
         (Ok(a), Ok(b)) => (a, b),
         (Err(fault), _) | (_, Err(fault)) => panic::resume_unwind(fault),
+    }
+}
+
+/// Decides, by trying both now and then, whether the strides of one loop use the partner.
+#[derive(Default)]
+pub struct Pace {
+    strides: u32,
+    /// The latest stride's time with the partner, and without.
+    times: [Duration; 2],
+}
+
+impl Pace {
+    pub fn stride<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        let slower = self.times[0] > self.times[1];
+        let alone = match self.strides {
+            0 | 1 => false,
+            2 => true,
+            later => slower != later.is_multiple_of(16),
+        };
+        let (desk, start) = (alone.then(|| DESK.take()), Instant::now());
+        let outcome = work();
+        self.times[usize::from(alone)] = start.elapsed();
+        self.strides += 1;
+        desk.into_iter().for_each(|desk| DESK.set(desk));
+        outcome
     }
 }
 

@@ -17,7 +17,13 @@ pub fn sliding_window<R: Ring>(ring: &R, a: &R::Element, e: &Integer) -> R::Elem
     let length = e.significant_bits() as usize;
     let ones = e.count_ones().unwrap_or(0) as usize;
     let multiplications = |w: &usize| (1 << (w - 1)) + ones.min(length / (w + 1));
-    let width = (1..=6).min_by_key(multiplications).unwrap_or(1);
+    // Large elements keep to a small table.
+    let widest = if ring.cost() * length as f64 > 1e5 {
+        6
+    } else {
+        8
+    };
+    let width = (1..=widest).min_by_key(multiplications).unwrap_or(1);
 
     // Each window's value, at the position of its lowest bit.
     let mut digits = vec![0u8; length];

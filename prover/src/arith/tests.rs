@@ -92,10 +92,14 @@ fn gmp_meets_the_contract() {
 fn the_schoolbook_kernel_is_right_at_every_limb_count() {
     if ifma_or_loud_skip() {
         #[cfg(ifma)]
-        for limbs in 1..=256 {
+        for limbs in 1..=353 {
             let mut random = Random::new(limbs.into());
-            for bits in [52 * limbs - 27, 52 * limbs - 2, 52 * limbs - 1, 52 * limbs] {
-                for n in moduli(bits.min(13_310), &mut random) {
+            // The ends of a limb in each radix, where that radix may serve.
+            let radices = [52, 51]
+                .into_iter()
+                .filter(|&radix| if radix == 52 { limbs <= 88 } else { limbs > 56 });
+            for bits in radices.flat_map(|radix| [27, 2, 1, 0].map(|short| radix * limbs - short)) {
+                for n in moduli(bits, &mut random) {
                     agrees_with_integers(
                         &ifma::Schoolbook::new(&Setting::new(&n, None)).unwrap(),
                         &mut random,
@@ -143,7 +147,7 @@ fn eight_lanes_agree_with_gmp_at_every_limb_count() {
         return;
     }
     let mut random = Random::new(3);
-    for limbs in 1..=241 {
+    for limbs in 1..=86 {
         let sizes = [52 * limbs - 6, 52 * limbs - 7, 52 * limbs - 30];
         let numbers: Vec<_> = sizes
             .iter()

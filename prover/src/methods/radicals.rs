@@ -12,11 +12,8 @@ use crate::Backend;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Cornacchia, Quadratic};
 use crate::algebra::sqrt::{non_residue, square_root, tonelli_exponent, tonelli_shanks, twos};
-use crate::arith::{Modulus, SmallPower, dispatch, small_powers};
+use crate::arith::{Modulus, SmallPower, dispatch, lanes, small_powers};
 use crate::jobs::Job;
-
-/// How many operands the vector back end takes at once.
-pub const LANES: usize = 8;
 
 pub struct Radicals<'a> {
     pub run: &'a Run<'a>,
@@ -70,7 +67,10 @@ impl<'a> Radicals<'a> {
                 .map(|p| p.unsigned_abs() as u32)
                 .chain(seed)
                 .collect();
-            let share = bases.len().div_ceil(pool.workers()).min(LANES);
+            let share = bases
+                .len()
+                .div_ceil(pool.workers())
+                .min(lanes(backend, n.significant_bits()));
             let jobs = bases.chunks(share).map(|bases| Powers {
                 n: n.clone(),
                 bases: bases.to_vec(),

@@ -1,64 +1,111 @@
 //! Aligned storage that is recycled, since an aligned allocation costs as much as a small product.
+//!
+//! A buffer goes back to the thread that made it. Were it reused where it was dropped, each of its
+//! lines would have to be fetched from the other core's cache.
 
 use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rug::Integer;
 
-use super::line::{Line, split};
+use super::line::{Line, Radix, limbs_mut};
 
-const SHELVES: usize = 31;
-/// A thread's shelf keeps about this many lines (256 KiB), or four buffers if those are more.
-const SHELF_LINES: usize = 1 << 12;
-/// The depot keeps at most this many bundles for each shelf.
-const DEPOT_BUNDLES: usize = 16;
+const SHELVES: usize = 127;
+/// A shelf keeps at most this many lines (4 MiB), or eight buffers if those are more.
+const SHELF_LINES: usize = 1 << 16;
+/// Other threads' buffers are sent home once they come to this many lines.
+const PARCEL_LINES: usize = 1 << 9;
+/// An inbox that nobody empties stops at this many buffers.
+const INBOX_BUFFERS: usize = 1 << 9;
 
-/// Spare buffers, all of one length.
-type Shelf = Vec<Box<[Line]>>;
+type Lines = Box<[Line]>;
 
-thread_local! {
-    static SPARE: RefCell<[Shelf; SHELVES]> = const { RefCell::new([const { Vec::new() }; SHELVES]) };
-}
+/// Threads take these in turn. If two come to share one, that only costs time.
+static INBOXES: [Mutex<Vec<Lines>>; 64] = [const { Mutex::new(Vec::new()) }; 64];
+static THREADS: AtomicUsize = AtomicUsize::new(0);
 
-/// Carries buffers back from a thread that drops them to the one that makes them.
-static DEPOT: [Mutex<Vec<Shelf>>; SHELVES] = [const { Mutex::new(Vec::new()) }; SHELVES];
-
-fn depot(len: usize) -> MutexGuard<'static, Vec<Shelf>> {
-    DEPOT[len % SHELVES]
+fn inbox(home: usize) -> MutexGuard<'static, Vec<Lines>> {
+    INBOXES[home % INBOXES.len()]
         .lock()
         .unwrap_or_else(PoisonError::into_inner)
 }
 
-#[cold]
-fn restock(shelf: &mut Shelf, len: usize) -> Box<[Line]> {
-    *shelf = depot(len)
-        .pop()
-        .filter(|bundle| bundle[0].len() == len)
-        .unwrap_or_default();
-    shelf.pop().unwrap_or_else(|| vec![Line::ZERO; len].into())
+struct Stock {
+    /// Numbers the threads from 1, when they first need a buffer.
+    home: usize,
+    /// Spare buffers by length. All on one shelf have the same length.
+    shelves: [Vec<Lines>; SHELVES],
+    /// Other threads' buffers with their homes, and the sum of their lengths.
+    parcel: (Vec<(usize, Lines)>, usize),
 }
 
-#[cold]
-fn thin_out(shelf: &mut Shelf, len: usize) {
-    let (bundle, mut depot) = (shelf.split_off(shelf.len() / 2), depot(len));
-    if depot.len() < DEPOT_BUNDLES {
-        depot.push(bundle);
+thread_local! {
+    static STOCK: RefCell<Stock> = const {
+        RefCell::new(Stock { home: 0, shelves: [const { Vec::new() }; SHELVES], parcel: (Vec::new(), 0) })
+    };
+}
+
+impl Stock {
+    #[inline]
+    fn take(&mut self, len: usize) -> Option<Lines> {
+        self.shelves[len % SHELVES].pop_if(|lines| lines.len() == len)
+    }
+
+    #[cold]
+    fn restock(&mut self, len: usize) -> Lines {
+        if self.home == 0 {
+            self.home = THREADS.fetch_add(1, Ordering::Relaxed) + 1;
+        }
+        let returned = std::mem::take(&mut *inbox(self.home));
+        returned.into_iter().for_each(|lines| self.shelve(lines));
+        self.take(len)
+            .unwrap_or_else(|| vec![Line::ZERO; len].into())
+    }
+
+    #[inline]
+    fn shelve(&mut self, lines: Lines) {
+        let shelf = &mut self.shelves[lines.len() % SHELVES];
+        if shelf.last().is_some_and(|other| other.len() != lines.len()) {
+            shelf.clear();
+        }
+        if shelf.len() < 8 || shelf.len() * lines.len() < SHELF_LINES {
+            shelf.push(lines);
+        }
+    }
+
+    #[cold]
+    fn send_home(&mut self, home: usize, lines: Lines) {
+        let (parcel, size) = &mut self.parcel;
+        *size += lines.len();
+        parcel.push((home, lines));
+        if *size >= PARCEL_LINES {
+            // Whatever belongs to a third thread is freed.
+            let (mut inbox, theirs) = (
+                inbox(home),
+                parcel.drain(..).filter(|(other, _)| *other == home),
+            );
+            let room = INBOX_BUFFERS.saturating_sub(inbox.len());
+            inbox.extend(theirs.take(room).map(|(_, lines)| lines));
+            *size = 0;
+        }
     }
 }
 
-pub struct Buffer(Box<[Line]>);
+pub struct Buffer {
+    lines: Lines,
+    home: usize,
+}
 
 impl Buffer {
     /// A buffer that holds whatever it held last.
     #[inline]
     pub fn stale(len: usize) -> Self {
-        Self(SPARE.with_borrow_mut(|spare| {
-            let shelf = &mut spare[len % SHELVES];
-            shelf
-                .pop_if(|b| b.len() == len)
-                .unwrap_or_else(|| restock(shelf, len))
-        }))
+        STOCK.with_borrow_mut(|stock| Self {
+            lines: stock.take(len).unwrap_or_else(|| stock.restock(len)),
+            home: stock.home,
+        })
     }
 
     #[inline(always)]
@@ -69,9 +116,11 @@ impl Buffer {
     }
 
     /// The low limbs of |x|.
-    pub fn of(x: &Integer, len: usize) -> Self {
+    pub fn of(radix: Radix, x: &Integer, len: usize) -> Self {
         let mut buffer = Self::stale(len);
-        split(x, &mut buffer);
+        for (i, limb) in limbs_mut(&mut buffer).iter_mut().enumerate() {
+            *limb = radix.limb_of(x, i);
+        }
         buffer
     }
 }
@@ -79,17 +128,15 @@ impl Buffer {
 impl Drop for Buffer {
     #[inline]
     fn drop(&mut self) {
-        let lines = std::mem::take(&mut self.0);
+        let lines = std::mem::take(&mut self.lines);
         // This fails only while the thread ends, and then the buffer is simply freed.
-        let _ = SPARE.try_with(|spare| {
-            let shelf = &mut spare.borrow_mut()[lines.len() % SHELVES];
-            if shelf.last().is_some_and(|b| b.len() != lines.len()) {
-                shelf.clear();
+        let _ = STOCK.try_with(|stock| {
+            let mut stock = stock.borrow_mut();
+            if stock.home == self.home {
+                stock.shelve(lines)
+            } else {
+                stock.send_home(self.home, lines)
             }
-            if shelf.len() >= 4 && shelf.len() * lines.len() >= SHELF_LINES {
-                thin_out(shelf, lines.len());
-            }
-            shelf.push(lines);
         });
     }
 }
@@ -106,13 +153,13 @@ impl Deref for Buffer {
     type Target = [Line];
     #[inline(always)]
     fn deref(&self) -> &[Line] {
-        &self.0
+        &self.lines
     }
 }
 
 impl DerefMut for Buffer {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [Line] {
-        &mut self.0
+        &mut self.lines
     }
 }

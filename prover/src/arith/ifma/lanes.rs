@@ -4,12 +4,12 @@
 
 use rug::Integer;
 
-use super::line::{LIMB, Line, MASK, join, limb_of};
+use super::line::{FULL, LIMB, Line, MASK};
 use super::{available, vector_fn};
 use crate::arith::SmallPower;
 
-/// Past this many limbs, one number at a time is quicker. Columns stay below 4·limbs·2^52 < 2^63.
-const MOST_LIMBS: usize = 240;
+/// Past this many bits, one number at a time is quicker.
+pub const LANE_BITS: u32 = 4_400;
 /// Rows that are multiplied in one sweep: they and their columns fill the registers.
 const MOST_ROWS: usize = 12;
 
@@ -93,12 +93,12 @@ struct Moduli {
 fn interleave(numbers: &[&Integer], limbs: usize) -> Vec<Line> {
     let lane = |l: usize| numbers.get(l).unwrap_or(&numbers[0]);
     (0..limbs)
-        .map(|i| Line::new(std::array::from_fn(|l| limb_of(lane(l), i))))
+        .map(|i| Line::new(std::array::from_fn(|l| FULL.limb_of(lane(l), i))))
         .collect()
 }
 
 fn lane_value(x: &[Line], lane: usize) -> Integer {
-    join(x.iter().map(|line| line.lanes()[lane]))
+    FULL.join(x.iter().map(|line| line.lanes()[lane]))
 }
 
 impl Moduli {
@@ -106,7 +106,7 @@ impl Moduli {
     fn new(numbers: &[&Integer], spare: u32) -> Option<Self> {
         let bits = numbers.iter().map(|n| n.significant_bits()).max()?;
         let limbs = (bits + spare).div_ceil(LIMB) as usize;
-        (available() && limbs <= MOST_LIMBS).then(|| {
+        (available() && bits <= LANE_BITS).then(|| {
             let n = interleave(numbers, limbs);
             let newton = |n: u64| {
                 (0..5).fold(n, |x, _| {
@@ -204,7 +204,7 @@ pub fn small_powers(powers: &[SmallPower]) -> Option<Vec<Integer>> {
         .max()?;
     let lanes = Moduli::new(&moduli, 2 * base_bits + 2)?;
     let limbs = lanes.n.len();
-    if powers.len() < (2 + limbs / 12).min(7) {
+    if powers.len() < (2 + limbs / 12).min(8) {
         return None;
     }
     let length = powers
@@ -235,7 +235,7 @@ pub fn small_powers(powers: &[SmallPower]) -> Option<Vec<Integer>> {
 /// For each odd number, a value congruent to `large` over some power of 2.
 pub fn scaled_remainders(large: &Integer, numbers: &[Integer]) -> Option<Vec<Integer>> {
     let length = large.significant_bits().div_ceil(LIMB) as usize;
-    let large: Vec<_> = (0..length).map(|i| limb_of(large, i)).collect();
+    let large: Vec<_> = (0..length).map(|i| FULL.limb_of(large, i)).collect();
     let mut remainders = Vec::new();
     for eight in numbers.chunks(8) {
         let x = divide_out(&Moduli::new(&eight.iter().collect::<Vec<_>>(), 2)?, &large);

@@ -57,6 +57,9 @@ impl Line {
         /// The signed quotient by 2^BITS, rounded down.
         pub fn down<const BITS: u32>(self) -> Self = Self(_mm512_srai_epi64::<BITS>(self.0));
         pub fn up<const BITS: u32>(self) -> Self = Self(_mm512_slli_epi64::<BITS>(self.0));
+        /// `down` and `up` for a count that is not constant.
+        pub fn down_by(self, bits: u32) -> Self = Self(_mm512_srav_epi64(self.0, Self::splat(bits.into()).0));
+        pub fn up_by(self, bits: u32) -> Self = Self(_mm512_sllv_epi64(self.0, Self::splat(bits.into()).0));
         /// Lanes FROM to FROM + 7 of the sixteen that are `below` and then `self`.
         pub fn window<const FROM: i32>(self, below: Self) -> Self =
             Self(_mm512_alignr_epi64::<FROM>(self.0, below.0));
@@ -66,6 +69,8 @@ impl Line {
         /// `other` in the given lanes, and `self` in the rest.
         pub fn blend(self, lanes: u8, other: Self) -> Self =
             Self(_mm512_mask_blend_epi64(lanes, self.0, other.0));
+        /// The signed sum of the lanes.
+        pub fn total(self) -> i64 = _mm512_reduce_add_epi64(self.0);
         /// The lanes that share a set bit with `other`.
         pub fn meets(self, other: Self) -> u8 = _mm512_test_epi64_mask(self.0, other.0);
         /// Takes lanes from [0, 2·bound) into [0, bound).
@@ -111,28 +116,55 @@ pub fn limbs_mut(lines: &mut [Line]) -> &mut [u64] {
     unsafe { std::slice::from_raw_parts_mut(lines.as_mut_ptr().cast(), 8 * lines.len()) }
 }
 
-/// Limb `i` of |x|.
-pub fn limb_of(x: &Integer, i: usize) -> u64 {
-    let word = |j: usize| u128::from(x.as_limbs().get(j).copied().unwrap_or(0));
-    let bit = i * LIMB as usize;
-    ((word(bit / 64) | word(bit / 64 + 1) << 64) >> (bit % 64)) as u64 & MASK
-}
+/// The bits of a limb, where a kernel may take fewer than [`LIMB`].
+#[derive(Clone, Copy, PartialEq)]
+pub struct Radix(pub u32);
 
-/// Fills `lines` with the low limbs of |x|.
-pub fn split(x: &Integer, lines: &mut [Line]) {
-    for (i, limb) in limbs_mut(lines).iter_mut().enumerate() {
-        *limb = limb_of(x, i);
-    }
-}
+pub const FULL: Radix = Radix(LIMB);
 
-/// The number with these limbs, each below 2^52, least first.
-pub fn join(limbs: impl ExactSizeIterator<Item = u64>) -> Integer {
-    let mut words = vec![0u64; limbs.len() * LIMB as usize / 64 + 2];
-    for (i, limb) in limbs.enumerate() {
-        let bit = i * LIMB as usize;
-        let placed = u128::from(limb) << (bit % 64);
-        words[bit / 64] |= placed as u64;
-        words[bit / 64 + 1] |= (placed >> 64) as u64;
+impl Radix {
+    #[inline(always)]
+    pub fn mask(self) -> u64 {
+        (1 << self.0) - 1
     }
-    Integer::from_digits(&words, Order::Lsf)
+
+    #[inline(always)]
+    pub fn limb(self, x: Line) -> Line {
+        x & Line::splat(self.mask())
+    }
+
+    #[inline(always)]
+    pub fn carry(self, x: Line) -> Line {
+        x.down_by(self.0)
+    }
+
+    /// What a·b gives the next limb up, beside the low 52 bits that it gives its own.
+    #[inline(always)]
+    pub fn high(self, a: Line, b: Line) -> Line {
+        Line::ZERO.add_high(a, b).up_by(LIMB - self.0)
+    }
+
+    /// The lines that hold this many bits.
+    pub fn lines(self, bits: u32) -> usize {
+        bits.div_ceil(8 * self.0) as usize
+    }
+
+    /// Limb `i` of |x|.
+    pub fn limb_of(self, x: &Integer, i: usize) -> u64 {
+        let word = |j: usize| u128::from(x.as_limbs().get(j).copied().unwrap_or(0));
+        let bit = i * self.0 as usize;
+        ((word(bit / 64) | word(bit / 64 + 1) << 64) >> (bit % 64)) as u64 & self.mask()
+    }
+
+    /// The number with these tight limbs, least first.
+    pub fn join(self, limbs: impl ExactSizeIterator<Item = u64>) -> Integer {
+        let mut words = vec![0u64; limbs.len() * self.0 as usize / 64 + 2];
+        for (i, limb) in limbs.enumerate() {
+            let bit = i * self.0 as usize;
+            let placed = u128::from(limb) << (bit % 64);
+            words[bit / 64] |= placed as u64;
+            words[bit / 64 + 1] |= (placed >> 64) as u64;
+        }
+        Integer::from_digits(&words, Order::Lsf)
+    }
 }

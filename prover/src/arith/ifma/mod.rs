@@ -1,4 +1,4 @@
-//! The AVX-512 IFMA back end, in radix 2^52.
+//! The AVX-512 IFMA back end.
 //!
 //! A [`line::Line`]'s operations run vector instructions without asking. That is sound because nothing
 //! here is reachable except through a constructor or function that first checks [`available`].
@@ -8,10 +8,12 @@ mod lanes;
 mod line;
 mod linear;
 mod ntt;
+mod paired;
+mod products;
 mod schoolbook;
 mod transform;
 
-pub use lanes::{scaled_remainders, small_powers};
+pub use lanes::{LANE_BITS, scaled_remainders, small_powers};
 pub use schoolbook::Schoolbook;
 pub use transform::Transform;
 
@@ -20,7 +22,7 @@ use super::{Modulus, Setting};
 /// Below this many bits a number fills too little of a vector.
 const SCHOOLBOOK_FROM: u32 = 96;
 /// From this many bits the transform is the quicker.
-const TRANSFORM_FROM: u32 = 12_480;
+const TRANSFORM_FROM: u32 = 17_951;
 
 pub fn available() -> bool {
     is_x86_feature_detected!("avx512f")

@@ -1,4 +1,4 @@
-//! Montgomery arithmetic by schoolbook products, with one operand across the lanes.
+//! Montgomery arithmetic by quadratic products: plain ones on short numbers, and paired ones on long.
 //!
 //! Reduction is two half products, q = T·(−1/n) mod R and the top of q·n, so no limb waits for another.
 
@@ -6,189 +6,153 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::buffer::Buffer;
-use super::line::{LIMB, LINE_BITS, Line, join, limbs};
+use super::line::{FULL, Line, Radix, limbs, limbs_mut};
 use super::linear::{CAPACITY, Limbs, loosen, tighten, weighted_sum};
-use super::{available, vector_fn};
+use super::{available, paired, products, vector_fn};
 use crate::arith::{Modular, Ring, Setting};
 
-/// A column of T + q·n sums 32 terms for each line, and must stay raw.
-const MOST_LINES: usize = 32;
+/// A column of T + q·n gains up to 2^56.4 for each line, and must stay raw.
+const MOST_LINES: usize = 48;
+/// Pairing pays from the first of these lengths, or from the second if its shorter limbs take a line more.
+const PAIRED_FROM: [usize; 2] = [8, 11];
 
-/// An element is the residue of x·R, where R = 2^(416·lines) ≥ 4n. A wide is 2·lines + 1 loose lines.
+/// An element is the residue of x·R, where R ≥ 4n is a whole number of lines. A wide is 2·lines + 1 loose lines.
 pub struct Schoolbook {
     setting: Setting,
     modulus: Limbs,
     /// −1/n mod R.
     inverse: Buffer,
+    /// The limbs of n in reverse order, and then the same moved down one place.
+    reversed: Buffer,
     /// R² mod n.
     r_squared: Buffer,
+    /// Where products are paired: the surplus of −1/n, and of n.
+    surplus: Option<[Buffer; 2]>,
 }
 
 impl Schoolbook {
     pub fn new(setting: &Setting) -> Option<Self> {
-        let n = &setting.n;
-        let lines = (n.significant_bits() + 2).div_ceil(LINE_BITS) as usize;
+        let (n, bits) = (&setting.n, setting.n.significant_bits() + 2);
+        let longer = paired::RADIX.lines(bits) > FULL.lines(bits);
+        let radix = if FULL.lines(bits) >= PAIRED_FROM[usize::from(longer)] {
+            paired::RADIX
+        } else {
+            FULL
+        };
+        let lines = radix.lines(bits);
         if !available() || n.significant_bits() < 17 || lines > MOST_LINES {
             return None;
         }
-        let r = Integer::from(1) << (LINE_BITS * lines as u32);
-        let inverse = Integer::from(-n).invert(&r).ok()?;
+        let r = Integer::from(1) << (8 * radix.0 * lines as u32);
+        let inverse = Buffer::of(radix, &Integer::from(-n).invert(&r).ok()?, lines);
+        let (modulus, mut reversed) = (Limbs::new(radix, n), Buffer::zeroed(2 * lines));
+        for (skip, half) in limbs_mut(&mut reversed).chunks_mut(8 * lines).enumerate() {
+            half.iter_mut()
+                .zip(limbs(&modulus.n).iter().rev().skip(skip))
+                .for_each(|(to, from)| *to = *from);
+        }
         Some(Self {
             setting: setting.clone(),
-            modulus: Limbs::new(n),
-            inverse: Buffer::of(&inverse, lines),
-            r_squared: Buffer::of(&(r.square() % n), lines),
+            surplus: (radix != FULL).then(|| [surplus(&inverse), surplus(&modulus.n)]),
+            r_squared: Buffer::of(radix, &(r.square() % n), lines),
+            modulus,
+            inverse,
+            reversed,
         })
     }
 
-    /// Adds to `t` the multiple of n that clears its low half, and returns its high half.
+    /// Adds to `t` the multiple of n that clears its low half. Its high half is then the quotient by R.
     #[inline(always)]
-    fn divide_by_r<'t>(&self, t: &'t mut [Line]) -> &'t mut [Line] {
+    fn clear_low_half(&self, radix: Radix, t: &mut [Line], surplus: Option<&[Buffer; 2]>) {
         let len = self.inverse.len();
-        let mut scratch = Buffer::stale(2 * len);
-        let (tight, q) = scratch.split_at_mut(len);
-        tighten(tight, t, 0xff);
-        q.fill(Line::ZERO);
-        add_product(q, 0, tight, &self.inverse);
-        tighten(tight, q, 0xff);
-        add_product(&mut t[..2 * len], len - 1, tight, &self.modulus.n);
-        // The low half is a multiple of R. Its top column is within 2^10 of showing which.
-        let carry = (t[len - 1] + Line::splat(1 << (LIMB - 1))).carry();
-        t[len] = t[len] + Line::ZERO.window::<7>(carry);
-        &mut t[len..]
-    }
-
-    /// Reduces one product of residues, which needs no quotient: (4n² + Rn)/R ≤ 2n.
-    #[inline(always)]
-    fn reduce_product(&self, mut t: Buffer) -> Buffer {
-        let mut residue = Buffer::stale(self.inverse.len());
-        tighten(&mut residue, self.divide_by_r(&mut t), self.modulus.top);
-        residue
-    }
-}
-
-/// Entry s is `line` moved up s lanes, with lanes from `below` coming in.
-#[inline(always)]
-fn shifts(line: Line, below: Line) -> [Line; 9] {
-    [
-        line,
-        line.window::<7>(below),
-        line.window::<6>(below),
-        line.window::<5>(below),
-        line.window::<4>(below),
-        line.window::<3>(below),
-        line.window::<2>(below),
-        line.window::<1>(below),
-        below,
-    ]
-}
-
-/// Adds to eight columns what the eight limbs of `a` give with the shifts `b`. Limb s of `a` meets
-/// lane l only where l + `lead` > 2s, which in a square picks each pair of limbs once.
-#[inline(always)]
-fn block(columns: Line, a: &Line, b: &[Line; 9], lead: i32) -> Line {
-    let lanes_above = |least: i32| (0xff_u32 << (least + 1).clamp(0, 8)) as u8;
-    // Four chains hide the multiplier's latency.
-    let (mut low, mut high) = ([Line::ZERO, Line::ZERO], [Line::ZERO, columns]);
-    for s in 0..8 {
-        let limb = Line::splat(a.lanes()[s]);
-        let least = 2 * s as i32 - lead;
-        if least < 7 {
-            low[s % 2] = low[s % 2].add_low_in(lanes_above(least), limb, b[s]);
+        let mut scratch = Buffer::stale(4 * len);
+        let (tight, rest) = scratch.split_at_mut(len);
+        let (q, sums) = rest.split_at_mut(len);
+        tighten(radix, tight, t, 0xff);
+        if let Some([surplus, _]) = surplus {
+            paired::low_half(sums, tight, &self.inverse, surplus);
+            paired::finish::<false>(q, sums);
+        } else {
+            q.fill(Line::ZERO);
+            products::add_product(q, 0, tight, &self.inverse);
         }
-        if least < 6 {
-            high[s % 2] = high[s % 2].add_high_in(lanes_above(least + 1), limb, b[s + 1]);
+        tighten(radix, tight, q, 0xff);
+        // The low half becomes a multiple of R. Its top column alone is within 2^11 of showing which.
+        let (mut low, mut high, mut spill) =
+            (Line::ZERO.window::<7>(t[len - 1]), Line::ZERO, Line::ZERO);
+        for ((&q, &n), &lower) in tight
+            .iter()
+            .zip(self.reversed.iter())
+            .zip(&self.reversed[len..])
+        {
+            (low, high, spill) = (
+                low.add_low(q, n),
+                high.add_high(q, lower),
+                spill.add_high(q, n),
+            );
         }
+        let round = |column: Line| (column.total() + (1 << (radix.0 - 1))) >> radix.0;
+        let carry = if let Some([_, surplus]) = surplus {
+            paired::high_half(sums, tight, &self.modulus.n, surplus);
+            paired::finish::<true>(&mut t[len..], sums);
+            round(low + high + high) + 2 * spill.total()
+        } else {
+            products::add_product(&mut t[..2 * len], len, tight, &self.modulus.n);
+            round(low + high)
+        };
+        t[len] = t[len] + Line::ZERO.window::<7>(Line::splat(carry as u64));
     }
-    (low[0] + high[0]) + (low[1] + high[1])
-}
-
-/// A `lead` at which every limb meets every lane.
-const WHOLE: i32 = 16;
-
-/// Adds lines `first..out.len()` of a·b to the same lines of `out`.
-#[inline(always)]
-fn add_product(out: &mut [Line], first: usize, a: &[Line], b: &[Line]) {
-    let mut below = Line::ZERO;
-    for m in 0..out.len().min(b.len() + 1) {
-        let line = b.get(m).copied().unwrap_or(Line::ZERO);
-        let b = shifts(line, below);
-        let skip = first.saturating_sub(m);
-        for (out, a) in out[m + skip..].iter_mut().zip(&a[skip..]) {
-            *out = block(*out, a, &b, WHOLE);
-        }
-        below = line;
-    }
-}
-
-#[inline(always)]
-fn raw_product(a: &[Line], b: &[Line]) -> Buffer {
-    let mut t = Buffer::zeroed(2 * a.len() + 1);
-    add_product(&mut t, 0, a, b);
-    t
-}
-
-#[inline(always)]
-fn raw_square(a: &[Line]) -> Buffer {
-    let mut t = Buffer::zeroed(2 * a.len() + 1);
-    let mut below = Line::ZERO;
-    for m in 0..=a.len() {
-        let line = a.get(m).copied().unwrap_or(Line::ZERO);
-        let b = shifts(line, below);
-        if m > 0 {
-            for (out, a) in t[m..].iter_mut().zip(&a[..m - 1]) {
-                *out = block(*out, a, &b, WHOLE);
-            }
-            t[2 * m - 1] = block(t[2 * m - 1], &a[m - 1], &b, 8);
-        }
-        if m < a.len() {
-            t[2 * m] = block(t[2 * m], &a[m], &b, 0);
-        }
-        below = line;
-    }
-    const FIRST: Line = Line::new([0, 8, 1, 9, 2, 10, 3, 11]);
-    const SECOND: Line = Line::new([4, 12, 5, 13, 6, 14, 7, 15]);
-    for (pair, &a) in t.chunks_exact_mut(2).zip(a) {
-        let (low, high) = (Line::ZERO.add_low(a, a), Line::ZERO.add_high(a, a));
-        pair[0] = pair[0] + pair[0] + low.pick(high, FIRST);
-        pair[1] = pair[1] + pair[1] + low.pick(high, SECOND);
-    }
-    t
-}
-
-#[inline(always)]
-fn loose(mut t: Buffer) -> Buffer {
-    loosen(&mut t);
-    t
 }
 
 vector_fn! {
-    fn mul(m: &Schoolbook, a: &[Line], b: &[Line]) -> Buffer {
-        m.reduce_product(raw_product(a, b))
+    fn surplus(b: &[Line]) -> Buffer {
+        let mut sums = Buffer::stale(paired::surplus_lines(b.len()));
+        paired::surplus(&mut sums, b);
+        sums
     }
 
-    fn sqr(m: &Schoolbook, a: &[Line]) -> Buffer {
-        m.reduce_product(raw_square(a))
+    /// a·b, or a² where `b` is `None`, in raw lines.
+    fn raw_product(m: &Schoolbook, a: &[Line], b: Option<&[Line]>) -> Buffer {
+        let mut t = Buffer::stale(2 * a.len() + 1);
+        if m.surplus.is_some() {
+            paired::product(&mut t, a, b);
+            return t;
+        }
+        t.fill(Line::ZERO);
+        match b {
+            Some(b) => products::add_product(&mut t, 0, a, b),
+            None => products::square(&mut t, a),
+        }
+        t
     }
 
-    fn product(a: &[Line], b: &[Line]) -> Buffer {
-        loose(raw_product(a, b))
+    /// One product of residues needs no `quotient`, as (4n² + Rn)/R ≤ 2n.
+    fn reduce(m: &Schoolbook, t: &mut [Line], quotient: bool) -> Buffer {
+        match &m.surplus {
+            Some(surplus) => m.clear_low_half(paired::RADIX, t, Some(surplus)),
+            None => m.clear_low_half(FULL, t, None),
+        }
+        let (modulus, len) = (&m.modulus, m.inverse.len());
+        if quotient {
+            return modulus.settle(&mut t[len..]);
+        }
+        let mut residue = Buffer::stale(len);
+        tighten(modulus.radix, &mut residue, &t[len..], modulus.top);
+        residue
     }
 
-    fn square(a: &[Line]) -> Buffer {
-        loose(raw_square(a))
+    fn loose(m: &Limbs, t: Buffer) -> Buffer {
+        let mut t = t;
+        loosen(m.radix, &mut t);
+        t
     }
 
-    fn sum(terms: &[(i64, &Buffer)]) -> Buffer {
-        loose(weighted_sum(terms, terms[0].1.len(), |x| x))
+    fn sum(m: &Limbs, terms: &[(i64, &Buffer)]) -> Buffer {
+        loose(m, weighted_sum(m.radix, terms, terms[0].1.len(), |x| x))
     }
 
     fn combine(m: &Limbs, terms: &[(i64, &Buffer)]) -> Buffer {
-        m.settle(&mut weighted_sum(terms, m.n.len() + 1, |x| x))
-    }
-
-    fn reduce(m: &Schoolbook, t: &mut [Line]) -> Buffer {
-        m.modulus.settle(m.divide_by_r(t))
+        m.settle(&mut weighted_sum(m.radix, terms, m.n.len() + 1, |x| x))
     }
 }
 
@@ -206,9 +170,8 @@ impl Ring for Schoolbook {
             .cloned()
             .unwrap_or_default()
             .rem_euc(self.n());
-        mul(
-            self,
-            &Buffer::of(&value, self.inverse.len()),
+        self.mul(
+            &Buffer::of(self.modulus.radix, &value, self.inverse.len()),
             &self.r_squared,
         )
     }
@@ -216,7 +179,12 @@ impl Ring for Schoolbook {
     fn export(&self, a: &Buffer) -> Vec<Integer> {
         let mut t = Buffer::zeroed(2 * a.len() + 1);
         t[..a.len()].copy_from_slice(a);
-        vec![join(limbs(&reduce(self, &mut t)).iter().copied()) % self.n()]
+        vec![
+            self.modulus
+                .radix
+                .join(limbs(&reduce(self, &mut t, true)).iter().copied())
+                % self.n(),
+        ]
     }
 
     fn is_zero(&self, a: &Buffer) -> bool {
@@ -232,19 +200,19 @@ impl Ring for Schoolbook {
     }
 
     fn product(&self, a: &Buffer, b: &Buffer) -> Buffer {
-        product(a, b)
+        loose(&self.modulus, raw_product(self, a, Some(b)))
     }
 
     fn square(&self, a: &Buffer) -> Buffer {
-        square(a)
+        loose(&self.modulus, raw_product(self, a, None))
     }
 
     fn sum(&self, terms: &[(i64, &Buffer)]) -> Buffer {
-        sum(terms)
+        sum(&self.modulus, terms)
     }
 
     fn reduce(&self, mut w: Buffer) -> Buffer {
-        reduce(self, &mut w)
+        reduce(self, &mut w, true)
     }
 
     fn capacity(&self) -> i64 {
@@ -252,11 +220,11 @@ impl Ring for Schoolbook {
     }
 
     fn mul(&self, a: &Buffer, b: &Buffer) -> Buffer {
-        mul(self, a, b)
+        reduce(self, &mut raw_product(self, a, Some(b)), false)
     }
 
     fn sqr(&self, a: &Buffer) -> Buffer {
-        sqr(self, a)
+        reduce(self, &mut raw_product(self, a, None), false)
     }
 }
 

@@ -10,7 +10,7 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::buffer::Buffer;
-use super::line::{LIMB, LINE_BITS, Line, join, limb_of, limbs, limbs_mut};
+use super::line::{FULL, LIMB, LINE_BITS, Line, limbs, limbs_mut};
 use super::linear::{CAPACITY, Limbs, settle, weighted_sum};
 use super::ntt::{Factor, Field, PRIME_BITS, PRIMES, Plan, invert_mod, mul_mod};
 use super::{available, vector_fn};
@@ -63,10 +63,11 @@ impl Crt {
                 p,
             )
         });
-        let multiple = |e: usize, i: usize| limb_of(&Integer::from(&whole * e), i).wrapping_neg();
+        let multiple =
+            |e: usize, i: usize| FULL.limb_of(&Integer::from(&whole * e), i).wrapping_neg();
         Self {
             scales,
-            cofactors: cofactors.map(|c| [limb_of(&c, 0), limb_of(&c, 1)]),
+            cofactors: cofactors.map(|c| [FULL.limb_of(&c, 0), FULL.limb_of(&c, 1)]),
             multiples: [0, 1, 2].map(|i| Line::new(std::array::from_fn(|e| multiple(e, i)))),
         }
     }
@@ -130,16 +131,16 @@ impl Transform {
         let lines = 8 * r * groups;
         let mut this = Self {
             setting: setting.clone(),
-            modulus: Limbs::new(n),
+            modulus: Limbs::new(FULL, n),
             lines,
             plans: PRIMES.map(|p| Plan::new(p, r, groups)),
             crt: Crt::new(64 * groups as u64),
             constants: Buffer::stale(0),
             r_squared: None,
         };
-        this.constants = this.spectra([&Buffer::of(&inverse, lines), &this.modulus.n]);
+        this.constants = this.spectra([&Buffer::of(FULL, &inverse, lines), &this.modulus.n]);
         let half = (radix + n) >> 1u32;
-        this.r_squared = Some(Buffer::of(&(half.square() % n), this.modulus.n.len()).into());
+        this.r_squared = Some(Buffer::of(FULL, &(half.square() % n), this.modulus.n.len()).into());
         Some(this)
     }
 
@@ -204,7 +205,7 @@ vector_fn! {
     }
 
     fn combine(m: &Limbs, terms: &[(i64, &Element)]) -> Buffer {
-        m.settle(&mut weighted_sum(terms, m.n.len() + 1, |x| &x.residue))
+        m.settle(&mut weighted_sum(FULL, terms, m.n.len() + 1, |x| &x.residue))
     }
 }
 
@@ -223,15 +224,18 @@ impl Ring for Transform {
             .unwrap_or_default()
             .rem_euc(self.n());
         let r_squared = self.r_squared.as_ref().expect("set by `new`");
-        self.mul(&Buffer::of(&value, self.modulus.n.len()).into(), r_squared)
+        self.mul(
+            &Buffer::of(FULL, &value, self.modulus.n.len()).into(),
+            r_squared,
+        )
     }
 
     fn export(&self, a: &Element) -> Vec<Integer> {
         let plain = self.mul(
             &a.clone(),
-            &Buffer::of(Integer::ONE, a.residue.len()).into(),
+            &Buffer::of(FULL, Integer::ONE, a.residue.len()).into(),
         );
-        vec![join(limbs(&plain.residue).iter().copied()) % self.n()]
+        vec![FULL.join(limbs(&plain.residue).iter().copied()) % self.n()]
     }
 
     fn is_zero(&self, a: &Element) -> bool {

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
+use rug::Integer;
 use rug::ops::Pow;
-use rug::{Assign, Integer};
 
 use crate::algebra::primes::{gcd, primes_below};
 use crate::algebra::quadratic::{Quadratic, hensel_root};
@@ -15,6 +15,20 @@ struct Entry {
     modulus: u64,
     /// Every root of unity modulo q that a unit can bring to an order of at most 64 has an order that divides this.
     exponent: u32,
+    /// 2^64 and 2^128, reduced.
+    radices: [u64; 2],
+}
+
+impl Entry {
+    /// With no division in the loop, which makes it several times quicker than GMP's on short numbers.
+    fn residue(&self, x: &Integer) -> i64 {
+        let [low, high] = self.radices.map(u128::from);
+        let step = |sum: u128, &limb: &u64| {
+            u128::from(sum as u64) * low + (sum >> 64) * high + u128::from(limb)
+        };
+        (x.as_limbs().iter().rev().fold(0, step) % u128::from(self.modulus)) as i64
+            * if x.is_negative() { -1 } else { 1 }
+    }
 }
 
 static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
@@ -34,6 +48,8 @@ static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
             q: q as u32,
             modulus,
             exponent: exponent as u32,
+            radices: [1 << 64, u128::MAX % u128::from(modulus) + 1]
+                .map(|power| (power % u128::from(modulus)) as u64),
         }
     };
     primes_below(1 << 16).into_iter().map(entry).collect()
@@ -75,16 +91,11 @@ pub fn deep_primes(pi: &Quadratic, bound: u32) -> BTreeSet<Integer> {
     let character: Vec<_> = (0..-pi.d)
         .map(|q| Integer::from(pi.d).kronecker(&q.into()) == 1)
         .collect();
-    let mut scratch = Integer::new();
     let to_a_word = |entry: &&Entry| {
-        let mut residue = |x: &Integer| {
-            scratch.assign(x % entry.modulus);
-            scratch.to_i64_wrapping()
-        };
         character[entry.q as usize % character.len()]
             && norm_vanishes(
-                residue(&pi.t),
-                residue(&n),
+                entry.residue(&pi.t),
+                entry.residue(&n),
                 entry.exponent,
                 entry.modulus as i64,
             )

@@ -11,9 +11,10 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::factoring::Factoring;
-use super::radicals::{LANES, Radicals};
+use super::radicals::Radicals;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Quadratic, fundamental, prime_discriminants};
+use crate::arith::LANES;
 use crate::jobs::Job;
 use crate::{Options, QuadraticHint};
 pub use structure::Structure;

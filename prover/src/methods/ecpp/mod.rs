@@ -11,12 +11,12 @@ use serde::{Deserialize, Serialize};
 
 use super::field::Subgroup;
 use super::plan::Plan;
-use super::radicals::{LANES, Radicals};
+use super::radicals::Radicals;
 use super::{log2, needs_step};
 use crate::Backend;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::Quadratic;
-use crate::arith::{first_pass, probable_prime, uses_ifma};
+use crate::arith::{LANES, first_pass, lanes, probable_prime, uses_ifma};
 use crate::jobs::Job;
 use costs::Tuning;
 pub use costs::{BUILD_POWERS, seconds};
@@ -144,7 +144,7 @@ impl Source {
 /// The first candidate that passes, whichever worker finishes first.
 fn first_prime(radicals: &Radicals, candidates: Vec<Candidate>) -> Option<Candidate> {
     let (pool, backend) = (radicals.run.pool, radicals.run.options.backend);
-    let lanes = if uses_ifma(backend) { LANES } else { 1 };
+    let lanes = lanes(backend, radicals.n.significant_bits());
     let share = candidates.len().div_ceil(pool.workers()).clamp(1, lanes);
     let jobs = candidates.chunks(share).map(|part| Test {
         numbers: part.iter().map(|c| c.q.clone()).collect(),

@@ -6,8 +6,9 @@ use super::costs::Tuning;
 use super::table::Table;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::Quadratic;
+use crate::arith::LANES;
 use crate::methods::power_seconds;
-use crate::methods::radicals::{LANES, Radicals};
+use crate::methods::radicals::Radicals;
 
 /// A discriminant that meets the genus conditions, and has not been tried.
 struct Offer {

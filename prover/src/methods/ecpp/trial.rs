@@ -6,11 +6,10 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use crate::Backend;
-use crate::arith::{shared_factors, uses_ifma};
+use crate::arith::{LANES, lanes, shared_factors};
 use crate::jobs::Job;
 use crate::methods::Run;
 use crate::methods::factoring::{primorial, strip};
-use crate::methods::radicals::LANES;
 
 /// The primes are cut into ranges of this length, so that no process need hold them all.
 const RANGE: u64 = 1 << 24;
@@ -22,7 +21,12 @@ pub fn rough_parts(run: &Run, mut numbers: Vec<Integer>, bound: u64) -> Vec<Inte
     }
     let (backend, ranges) = (run.options.backend, bound.div_ceil(RANGE) as usize);
     // Lanes take any share at the same rate, and a remainder tree likes its batch whole.
-    let jobs = run.pool.workers() * if uses_ifma(backend) { 4 } else { 1 };
+    let bits = numbers
+        .iter()
+        .map(Integer::significant_bits)
+        .max()
+        .unwrap_or(0);
+    let jobs = run.pool.workers() * if lanes(backend, bits) > 1 { 4 } else { 1 };
     let share = numbers
         .len()
         .div_ceil(jobs.div_ceil(ranges))
