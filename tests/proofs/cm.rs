@@ -107,6 +107,21 @@ fn every_shape_of_ideal_is_found() {
 }
 
 #[test]
+fn a_power_of_two_has_exactly_its_order_for_every_discriminant() {
+    let script = format!(
+        "{}\nforstep(D = -7, -1000, -8, if(isfundamental(D), print(D); print(structured(D, [[2, 150, random(20), 1]]))))",
+        include_str!("structured.gp")
+    );
+    let cases = numbers(&script);
+    assert!(cases.len() > 200);
+    for case in cases.chunks(2) {
+        let mut options = options(Method::Cm);
+        options.hints.discriminants.extend(case[0].to_i64());
+        assert_eq!(first_step(&proved(&case[1], &options)).order[0].0, 2);
+    }
+}
+
+#[test]
 fn the_greatest_degree_and_the_most_primes_are_found() {
     let twelve: Vec<_> = [
         11, 23, 29, 37, 43, 53, 67, 71, 79, 107, 109, 113, 127, 137, 149, 151, 163, 179, 191, 193,

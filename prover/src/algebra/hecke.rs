@@ -7,7 +7,7 @@ use rug::{Complex, Float, Integer};
 
 use super::extension::Extension;
 use super::forms::{Chain, Form};
-use super::invariants::{Weber, j_and_gamma3, log_inverse_nome};
+use super::invariants::{Weber, descending_weber, j_and_gamma3, log_inverse_nome};
 use super::polynomial::ratio;
 use super::quadratic::Quadratic;
 use super::sqrt::non_residue;
@@ -79,14 +79,36 @@ pub fn curve_with_frobenius<M: Modular>(m: &M, psi: &Quadratic) -> Option<Coeffi
     if psi.d >= -4 {
         return by_residue_symbol(m, psi);
     }
+    Some(by_class_field(m, psi)?.0)
+}
+
+/// The same where 2 splits, with the x of the two points of order 2 that an ideal over 2 kills.
+pub fn curve_with_torsion<M: Modular>(
+    m: &M,
+    psi: &Quadratic,
+) -> Option<(Coefficients, [Integer; 2])> {
+    let (n, (curve, values)) = (m.n(), by_class_field(m, psi)?);
+    let ([a, b], [_, g, weber]) = (&curve, <[_; 3]>::try_from(values).ok()?);
+    // The third point's x has 9x²/(3x² + a) = 4 + weber/16.
+    let square = ratio((weber.clone() + 64u32) * a, &((weber + 16u32) * -3), n)?;
+    let third = ratio(-b.clone(), &Integer::from(&square + a), n)?;
+    // The cubic's discriminant is the square of 216b/γ₃, and g = γ₃·√d.
+    let gap = ratio(psi.radical(n)? * b * 216u32, &((square * 3u32 + a) * g), n)?;
+    let first = ratio(gap - &third, &2.into(), n)?;
+    Some((curve, [-third - &first, first]))
+}
+
+/// For d < −4: the curve, and the images of [`j_and_companions`].
+fn by_class_field<M: Modular>(m: &M, psi: &Quadratic) -> Option<(Coefficients, Vec<Integer>)> {
     let (n, d) = (m.n(), psi.d);
     let source = Source {
         chain: &Chain::new(d, None),
         log_size: &|form| log_inverse_nome(form) + 4.0,
-        functions: &|precision| Box::new(move |form| j_and_companion(form, precision)),
+        functions: &|precision| Box::new(move |form| j_and_companions(form, precision)),
         top_polynomial: false,
     };
-    let [j, g] = <[_; 2]>::try_from(source.values(m)?).ok()?;
+    let values = source.values(m)?;
+    let [j, g] = values.first_chunk()?.clone();
     let curve = curve_of(&j, n);
     let six_b = Integer::from(&curve[1] * 6u32);
     // ψ = x + y(1 + √d)/2 for odd d, and x + y·√d/2 for even d; s is the image of √d, or of √d/2.
@@ -118,15 +140,17 @@ pub fn curve_with_frobenius<M: Modular>(m: &M, psi: &Quadratic) -> Option<Coeffi
         };
         positive.contains(&xy) == ((six_b * g * s).jacobi(n) == 1)
     };
-    Some(if agrees {
+    let curve = if agrees {
         curve
     } else {
         twisted(&curve, &non_residue(n).into(), n)
-    })
+    };
+    Some((curve, values))
 }
 
-/// j, and Rubin and Silverberg's number g whose residue symbol settles the twist.
-fn j_and_companion(form: Form, precision: u32) -> Vec<Complex> {
+/// j, and Rubin and Silverberg's number g whose residue symbol settles the twist. Where 2 splits, also
+/// the Weber value of the 2-isogeny that leaves the maximal order.
+fn j_and_companions(form: Form, precision: u32) -> Vec<Complex> {
     let d = form.discriminant();
     let (j, gamma3) = j_and_gamma3(form, precision);
     // Move to a form (a, b, ·) with a odd and b ≡ 0 or 1 mod 4. Both τ + 1 and −1/τ negate γ₃.
@@ -142,7 +166,8 @@ fn j_and_companion(form: Form, precision: u32) -> Vec<Complex> {
         8 => gamma3 * root * (chi * sign) / 2u32,
         _ => gamma3.mul_i(false) * root * sign,
     };
-    vec![j, g]
+    let descending = (d.rem_euclid(8) == 1).then(|| descending_weber(form, precision));
+    [j, g].into_iter().chain(descending).collect()
 }
 
 /// For d = −3 and −4. With π primary, y² = x³ + c/4 has Frobenius π/(c | π)₆, and y² = x³ − cx has π/(c | π)₄.

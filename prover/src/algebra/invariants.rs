@@ -80,6 +80,18 @@ pub fn j_and_gamma3(form: Form, precision: u32) -> (Complex, Complex) {
     (j, (8u32 - x.clone()) * (x + 64u32).sqrt() / twelfth)
 }
 
+/// For a discriminant that is 1 mod 8: the one of 𝔣₂²⁴, 𝔣₁²⁴ and −𝔣²⁴ that belongs to the one of 2τ, τ/2
+/// and (τ + 1)/2 whose discriminant is four times as large.
+pub fn descending_weber(form: Form, precision: u32) -> Complex {
+    let root = nome(form, 1, precision);
+    let q = root.clone().square();
+    if form.a % 2 == 1 {
+        return power(&(euler(&q.clone().square()) / euler(&q)), 24) * q * 4096u32;
+    }
+    let root = if form.c % 2 == 1 { root } else { -root };
+    power(&(euler(&root) / euler(&q)), 24) / root
+}
+
 /// Weber's class invariant for the discriminant −4m, with m square-free. It is
 /// (±2^(−i/6)·𝔣^k)^g, in the normalisation of IEEE 1363, A.13.3.
 #[derive(Clone, Copy)]

@@ -51,9 +51,19 @@ pub fn valuation(x: &Integer, q: &Integer) -> u32 {
     }
 }
 
+/// The product of the primes below `bound` that divide x > 0.
+fn small_radical(x: &Integer, bound: u64) -> Integer {
+    Integer::from(&*primorial(0..bound) % x).gcd(x)
+}
+
+/// What is left of x > 0 without its primes below `bound`.
+pub fn rough_part(x: &Integer, bound: u64) -> Integer {
+    strip(x.clone(), small_radical(x, bound))
+}
+
 /// The primes below `bound` that divide x > 0, and what is left of x without them.
 pub fn small_primes(x: Integer, bound: u64) -> (Vec<Integer>, Integer) {
-    let mut shared = Integer::from(&*primorial(0..bound) % &x).gcd(&x);
+    let mut shared = small_radical(&x, bound);
     let rest = strip(x, shared.clone());
     let mut primes = Vec::new();
     let root = shared.clone().sqrt().to_u64().unwrap_or(bound);

@@ -6,8 +6,8 @@ use rug::ops::Pow;
 
 use super::structure::{Group, Structure};
 use crate::algebra::curve::{Automorphism, Curve, Point};
-use crate::algebra::galois::{Galois, presentation};
-use crate::algebra::hecke::{cubic, curve_with_frobenius, twisted};
+use crate::algebra::galois::{Galois, Presentation, presentation};
+use crate::algebra::hecke::{Coefficients, cubic, curve_with_frobenius, twisted};
 use crate::algebra::lifts::{chinese, lifts};
 use crate::algebra::polynomial::{Polynomial, binomial, cyclotomic, divide_monic};
 use crate::algebra::quadratic::Quadratic;
@@ -48,45 +48,16 @@ impl Structure {
     pub fn build<M: Modular>(&self, m: &M, random: &mut Random) -> Option<Cm> {
         let (n, group) = (m.n(), self.group());
         let (root, lambda) = self.ideal(&group)?;
-        let projection = self.projection(&group, n)?;
-        let (curve, ring) = (
-            curve_with_frobenius(m, &self.psi)?,
-            presentation(m, self.k)?,
-        );
-        let mut draws = (0..MOST_DRAWS).map(|_| {
+        let ring = presentation(m, self.k)?;
+        let draws = (0..MOST_DRAWS).map(|_| {
             (0..self.k)
                 .map(|_| Integer::from(random.word()))
                 .collect::<Vec<_>>()
         });
-        let (curve, point) = if self.k == 1 {
-            // Twisting by a square L keeps the Frobenius, and gives the point (xL, L²) with no square root.
-            draws.find_map(|x| {
-                let l = Some(cubic(&curve, &x[0], n)).filter(|l| l.jacobi(n) == 1)?;
-                let curve = twisted(&curve, &l, n);
-                let start = [
-                    m.constant(Integer::from(&x[0] * &l)),
-                    m.constant(l.square()),
-                ];
-                let point = self.point(
-                    &Curve::new(m, &curve[0]),
-                    start,
-                    &projection,
-                    &M::Element::clone,
-                )?;
-                Some((curve, point))
-            })?
+        let (curve, point) = if self.is_all_doublings() {
+            self.by_doubling(m, &group, draws.flatten())?
         } else {
-            let field = Galois::new(m, &ring);
-            let (r, [a, b]) = (&field.ring, &curve);
-            let point = draws.find_map(|x| {
-                let x = r.import(&x);
-                let y = field.square_root(&r.add(
-                    &r.mul(&r.add(&r.sqr(&x), &r.constant(a)), &x),
-                    &r.constant(b),
-                ))?;
-                self.point(&Curve::new(r, a), [x, y], &projection, &|a| field.sigma(a))
-            })?;
-            (curve, point)
+            self.by_projection(m, &ring, &self.projection(&group, n)?, draws)?
         };
         let powers = prime_powers(&self.order);
         let order = product(&powers);
@@ -106,6 +77,47 @@ impl Structure {
             order: stored(&self.order),
             lifts,
         })
+    }
+
+    /// A curve, and a point of the wanted order on it, from the first of `draws` that serves as an x.
+    fn by_projection<M: Modular>(
+        &self,
+        m: &M,
+        ring: &Presentation,
+        projection: &Projection,
+        mut draws: impl Iterator<Item = Element>,
+    ) -> Option<(Coefficients, [Element; 2])> {
+        let (n, curve) = (m.n(), curve_with_frobenius(m, &self.psi)?);
+        if self.k == 1 {
+            // Twisting by a square L keeps the Frobenius, and gives the point (xL, L²) with no square root.
+            draws.find_map(|x| {
+                let l = Some(cubic(&curve, &x[0], n)).filter(|l| l.jacobi(n) == 1)?;
+                let curve = twisted(&curve, &l, n);
+                let start = [
+                    m.constant(Integer::from(&x[0] * &l)),
+                    m.constant(l.square()),
+                ];
+                let point = self.point(
+                    &Curve::new(m, &curve[0]),
+                    start,
+                    projection,
+                    &M::Element::clone,
+                )?;
+                Some((curve, point))
+            })
+        } else {
+            let field = Galois::new(m, ring);
+            let (r, [a, b]) = (&field.ring, &curve);
+            let point = draws.find_map(|x| {
+                let x = r.import(&x);
+                let y = field.square_root(&r.add(
+                    &r.mul(&r.add(&r.sqr(&x), &r.constant(a)), &x),
+                    &r.constant(b),
+                ))?;
+                self.point(&Curve::new(r, a), [x, y], projection, &|a| field.sigma(a))
+            })?;
+            Some((curve, point))
+        }
     }
 
     fn projection(&self, group: &Group, n: &Integer) -> Option<Projection> {

@@ -1,6 +1,7 @@
 //! `cm` steps: Rao's test. This file scans the discriminants.
 
 mod build;
+mod doubling;
 mod filter;
 mod structure;
 

@@ -15,7 +15,7 @@ use crate::algebra::polynomial::binomial;
 use crate::algebra::primes::{gcd, prime_divisors};
 use crate::algebra::quadratic::{Quadratic, hensel_root};
 use crate::arith::{probable_prime, product};
-use crate::methods::factoring::{least_root, small_primes, valuation};
+use crate::methods::factoring::{least_root, rough_part, small_primes, valuation};
 use crate::methods::log2;
 use crate::methods::plan::{Order, least_order, prime_powers};
 
@@ -50,6 +50,10 @@ impl Group {
             content: alpha.content(),
             alpha,
         }
+    }
+
+    pub fn size(&self) -> &Integer {
+        &self.size
     }
 
     pub fn part(&self, q: &Integer) -> Part {
@@ -95,6 +99,9 @@ fn splits(d: i64, q: &Integer) -> bool {
 
 impl Structure {
     pub fn powers(&self) -> f64 {
+        if self.is_all_doublings() {
+            return super::doubling::DOUBLING_COST / 2.0 + 1.0;
+        }
         powers(self.k, self.order.len())
     }
 
@@ -137,7 +144,10 @@ impl Structure {
                     .iter()
                     .map(|q| log2(q) * f64::from(group.part(q).greater))
                     .sum();
-                if k <= plain_degree || held > (needed - PLAIN_BITS).max(needed / 2.0) {
+                let smooth = || log2(&group.size) - log2(&rough_part(&group.size, 1 << 16));
+                if (k <= plain_degree && held + smooth() >= needed)
+                    || held > (needed - PLAIN_BITS).max(needed / 2.0)
+                {
                     primes.extend(
                         small_primes(group.size.clone(), 1 << 16)
                             .0
@@ -197,7 +207,7 @@ fn large_base(psi: &Quadratic) -> Option<Integer> {
     let bound = (16 * u64::from(size.significant_bits()))
         .next_power_of_two()
         .min(1 << 16);
-    let rest = small_primes(size, bound).1;
+    let rest = rough_part(&size, bound);
     (rest > 1 && rest.is_perfect_power())
         .then(|| least_root(rest))
         .filter(|q| probable_prime(q, Backend::Auto).is_ok())
