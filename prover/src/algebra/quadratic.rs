@@ -67,10 +67,12 @@ impl Quadratic {
             .collect()
     }
 
-    /// The greatest integer that divides it.
-    pub fn content(&self) -> Integer {
-        let rational = (Integer::from(&self.v * self.d) + &self.t) >> 1u32;
-        rational.gcd(&self.v)
+    /// Its coordinates in a basis of the order.
+    pub fn coordinates(&self) -> [Integer; 2] {
+        [
+            (Integer::from(&self.v * self.d) + &self.t) >> 1u32,
+            self.v.clone(),
+        ]
     }
 
     /// Its residue modulo the ideal of norm m in which √d ≡ root.

@@ -388,9 +388,9 @@ fn leaves<const R: usize, const SQUARE: bool>(
             *line = field.times(*line, w);
         }
         let (mut low, mut high) = ([Line::ZERO; R], [field.p; R]);
-        for i in 0..R {
+        for (i, &a) in a.iter().enumerate() {
             for j in 0..R {
-                let x = if SQUARE && i < j { a[i] + a[i] } else { a[i] };
+                let x = if SQUARE && i < j { a + a } else { a };
                 let (k, y) = if i + j < R {
                     (i + j, b[j])
                 } else {

@@ -15,7 +15,7 @@ use super::factoring::Factoring;
 use super::radicals::Radicals;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Quadratic, fundamental, prime_discriminants};
-use crate::arith::LANES;
+use crate::arith::lanes;
 use crate::jobs::Job;
 use crate::{Options, QuadraticHint};
 pub use structure::Structure;
@@ -98,6 +98,7 @@ pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>,
     let mut scanned: Vec<_> = all.filter(|factors| !named.contains(factors)).collect();
     scanned.sort_by_key(largest);
 
+    let most_roots = 2 * pool.workers() * lanes(options.backend, n.significant_bits());
     for list in [named, scanned] {
         // A norm from the principal class has every prime discriminant for a square.
         let usable: Vec<_> = list
@@ -125,10 +126,7 @@ pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>,
             if let Some(found) = examine(radicals.represent(&batch)) {
                 return Ok(Some(found));
             }
-            (rest, roots) = (
-                &rest[batch.len()..],
-                (4 * roots).min(2 * LANES * pool.workers()),
-            );
+            (rest, roots) = (&rest[batch.len()..], (2 * roots).min(most_roots));
         }
     }
     Ok(None)

@@ -34,7 +34,6 @@ pub struct Structure {
 pub struct Group {
     alpha: Quadratic,
     size: Integer,
-    content: Integer,
 }
 
 /// The group's part at a split prime q is Z/q^greater × Z/q^lesser.
@@ -47,7 +46,6 @@ impl Group {
     fn of(alpha: Quadratic) -> Self {
         Self {
             size: alpha.norm(),
-            content: alpha.content(),
             alpha,
         }
     }
@@ -57,7 +55,12 @@ impl Group {
     }
 
     pub fn part(&self, q: &Integer) -> Part {
-        let lesser = valuation(&self.content, q);
+        let nonzero = self
+            .alpha
+            .coordinates()
+            .into_iter()
+            .filter(|c| !c.is_zero());
+        let lesser = nonzero.map(|c| valuation(&c, q)).min().unwrap_or(0);
         Part {
             greater: valuation(&self.size, q) - lesser,
             lesser,
