@@ -67,6 +67,12 @@ impl Quadratic {
             .collect()
     }
 
+    /// The greatest integer that divides it.
+    pub fn content(&self) -> Integer {
+        let [x, y] = self.coordinates();
+        x.gcd(&y)
+    }
+
     /// Its coordinates in a basis of the order.
     pub fn coordinates(&self) -> [Integer; 2] {
         [
