@@ -54,7 +54,15 @@ mod with_mpi {
         }
 
         fn send(&self, to: usize, message: &[u8]) {
-            self.world.process_at_rank(to as i32).send(message);
+            // A long message waits for its receiver, who may be asleep; MPI's own wait would spin.
+            mpi::request::scope(|scope| {
+                let receiver = self.world.process_at_rank(to as i32);
+                let mut request = receiver.immediate_send(scope, message);
+                while let Err(pending) = request.test() {
+                    request = pending;
+                    std::thread::sleep(super::super::SHORTEST_NAP);
+                }
+            });
         }
 
         fn poll(&self) -> Option<(usize, Vec<u8>)> {

@@ -26,6 +26,8 @@ const REPORT_VARIABLE: &str = "ECPROVE_MPI_REPORT";
 /// The search gets the stack that it has on a main thread.
 const SEARCH_STACK: usize = 8 << 20;
 
+const SHORTEST_NAP: Duration = Duration::from_micros(30);
+
 /// Joins the MPI program. Rank 0 returns what `search` makes of a pool of the other ranks. Those
 /// run jobs of these `kinds` until it is done, and return `None`.
 pub fn run<T: Send>(
@@ -77,5 +79,5 @@ fn direct<T: Send>(link: &impl Link, search: impl FnOnce(&Pool) -> T + Send) -> 
 /// How long to sleep when nothing has happened for `quiet`. A message then waits for a small share
 /// of the time that it took to come, and a long job costs few looks.
 fn nap(quiet: Duration, longest: Duration) -> Duration {
-    (quiet / 16).clamp(Duration::from_micros(30), longest)
+    (quiet / 16).clamp(SHORTEST_NAP, longest)
 }
