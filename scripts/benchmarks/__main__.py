@@ -19,9 +19,12 @@ from pathlib import Path
 from . import ROOT, tables
 from .plot import plot
 from .programs import Failed, Programs, output, say
+from .projection import projection
 from .report import report
 from .sections import DEFAULT, ON_REQUEST, SECTIONS, Bench
 
+FOLDER = ROOT / "docs" / "benchmarks"
+PROJECTION_MARK = "<!-- scripts/benchmark writes the table between these lines -->"
 RESULTS_HEAD = (
     "# Benchmark results\n\n`scripts/benchmark` writes this page from the tables beside it."
 )
@@ -43,7 +46,7 @@ def arguments() -> argparse.Namespace:
     add("sections", nargs="*", metavar="SECTION")
     add("--number", action="append", default=[], metavar="N", help="measure this prime")
     add("--report", action="store_true", help="measure nothing; report and plot what is there")
-    add("--out", type=Path, default=ROOT / "docs" / "benchmarks", metavar="DIR", help="the folder")
+    add("--out", type=Path, default=FOLDER, metavar="DIR", help="the folder")
     add("--max-digits", type=int, default=math.inf, metavar="D", help="skip longer numbers")
     add("--pari-digits", type=int, default=1010, metavar="D", help="PARI skips longer ones (1010)")
     add("--pari-everywhere", action="store_true", help="run PARI where no target needs it, too")
@@ -89,6 +92,17 @@ def measure(bench: Bench, section: str, folder: Path) -> None:
         tables.write(folder / "runs.tsv", list(runs.values()))
 
 
+def show_projection(folder: Path) -> None:
+    """That of the project's own tables goes in the page on clusters."""
+    if table := projection(folder):
+        print(f"\n## projection for a cluster\n\n{table}")
+        if folder.resolve() == FOLDER:
+            page = ROOT / "docs" / "cluster.md"
+            before, _, after = page.read_text(encoding="utf-8").split(PROJECTION_MARK)
+            text = PROJECTION_MARK.join([before, f"\n\n{table}\n\n", after])
+            page.write_text(text, encoding="utf-8")
+
+
 def main() -> int:
     options = arguments()
     sections = options.sections + ["numbers"] * bool(options.number)
@@ -111,6 +125,7 @@ def main() -> int:
     text = report(options.out)
     (options.out / "results.md").write_text(f"{RESULTS_HEAD}\n\n{text}\n", encoding="utf-8")
     print(text)
+    show_projection(options.out)
     return status
 
 

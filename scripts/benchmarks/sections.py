@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
-from . import ROOT, tables
+from . import ROOT, costs, tables
 from .programs import Programs, say
 from .tables import Row
 
@@ -122,6 +122,15 @@ class Bench:
         for row, n in self.each({"F_79023": f_prime(79023)}):
             yield row | self.ours(n, f_prime(79023))
 
+    def operations(self) -> Iterator[Row]:
+        """for the cluster's projection: single operations, to 30,000 digits"""
+        yield from costs.operations(self.programs, self.max_digits)
+
+    def jobs(self) -> Iterator[Row]:
+        """for the cluster's projection: the jobs of one proof at 1,000 digits"""
+        for _, n in self.each({"1000-1": general(1000)["1000-1"]}):
+            yield from costs.jobs(self.programs, n)
+
     def given(self) -> Iterator[Row]:
         """the numbers given with --number"""
         for expression in self.numbers:
@@ -144,6 +153,8 @@ DEFAULT: dict[str, Section] = {
 ON_REQUEST: dict[str, Section] = {
     "ecpp-2000": Bench.ecpp_2000,
     "f79023": Bench.f79023,
+    "operations": Bench.operations,
+    "jobs": Bench.jobs,
     "numbers": Bench.given,
 }
 SECTIONS = DEFAULT | ON_REQUEST
