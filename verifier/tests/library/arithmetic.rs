@@ -26,6 +26,15 @@ fn products_match_the_schoolbook() {
 }
 
 #[test]
+fn a_ring_may_have_long_coefficients() {
+    // With x² = c, x^10 is c^5.
+    let (n, c): (Integer, Integer) = (Integer::from(1) << 200, Integer::from(3).pow(100u32));
+    let ring = Ring::new(&n, &[-c.clone(), Integer::ZERO], &poly(&[0, -1]).0, &|| {});
+    let power = ring.pow(&poly(&[0, 1]), &10.into());
+    assert!(ring.equal(&power, &constant(c.pow(5u32))));
+}
+
+#[test]
 fn an_element_whose_norm_is_no_constant_has_no_inverse() {
     let n = 101.into();
     let ring = |sigma: &[i64]| Ring::new(&n, &poly(&[-2, 0]).0, &poly(sigma).0, &|| {});
