@@ -99,3 +99,17 @@ fn a_degree_past_the_limit_is_refused_without_the_decoder() {
     step.ring.f.push(Integer::ZERO);
     assert_eq!(verdict(&certificate), "limit");
 }
+
+#[test]
+fn an_exponent_is_bounded_before_its_power_is_formed() {
+    let with_order = |order: &[(u32, u64)]| {
+        let mut certificate = common::clause("Mersenne");
+        let ecprove_schema::Step::Field(step) = &mut certificate.steps[0] else { panic!() };
+        step.order = order.iter().map(|&(q, x)| (q.into(), x)).collect();
+        verdict(&certificate)
+    };
+    // Cut to 32 bits, this would be the true exponent.
+    assert_eq!(with_order(&[(2, (1 << 32) + 89)]), "range");
+    // n is 2^89 − 1, so 2^177 is in range, and is merely not the element's order.
+    assert_eq!((with_order(&[(2, 177)]), with_order(&[(2, 178)])), ("F2", "range"));
+}

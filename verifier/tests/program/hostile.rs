@@ -141,3 +141,12 @@ fn print_time_and_memory() {
         print(&format!("{count} files"), &vec!["valid/field-k1-proth.cbor"; count], b"");
     }
 }
+
+#[test]
+fn a_file_at_the_limit_is_read() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, b"\xa1\xff").unwrap();
+    file.as_file().set_len(1 << 30).unwrap();
+    let (status, out, _) = crate::ecverify(&[file.path().to_str().unwrap()], b"");
+    assert!(status == 1 && out.contains("REJECTED: malformed"), "{out}");
+}
