@@ -173,3 +173,11 @@ fn a_terminal_shows_progress() {
     let shown = String::from_utf8(shown).unwrap();
     assert!(shown.contains("% ") && shown.ends_with(" left\x1b[K\r"), "{shown:?}");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_terminal_has_its_progress_wiped_before_the_verdict() {
+    let line = format!("{PROGRAM} {SMALL}");
+    let (_, shown, _) = crate::run(Command::new("script").args(["-qc", &line, "/dev/null"]), b"");
+    assert!(shown.starts_with("\x1b[K\rvalid/small.cbor: PRIME"), "{shown:?}");
+}
