@@ -5,6 +5,7 @@
 use rug::Integer;
 
 use super::line::{FULL, LIMB, Line, MASK};
+use super::linear::negated_inverse;
 use super::{available, vector_fn};
 use crate::arith::SmallPower;
 
@@ -108,12 +109,10 @@ impl Moduli {
         let limbs = (bits + spare).div_ceil(LIMB) as usize;
         (available() && bits <= LANE_BITS).then(|| {
             let n = interleave(numbers, limbs);
-            let newton = |n: u64| {
-                (0..5).fold(n, |x, _| {
-                    x.wrapping_mul(2u64.wrapping_sub(n.wrapping_mul(x)))
-                })
+            let inverse = |lane: usize| {
+                negated_inverse(numbers.get(lane).unwrap_or(&numbers[0]), LIMB).to_u64_wrapping()
             };
-            let inverse = Line::new(n[0].lanes().map(|n| newton(n).wrapping_neg()));
+            let inverse = Line::new(std::array::from_fn(inverse));
             Self { n, inverse }
         })
     }

@@ -94,6 +94,19 @@ pub fn weighted_sum<T>(
     total
 }
 
+/// −1/n modulo 2^bits for an odd n, by Newton's method.
+pub fn negated_inverse(n: &Integer, bits: u32) -> Integer {
+    if bits <= 64 {
+        let n = n.to_u64_wrapping();
+        let inverse = (0..5).fold(n, |x, _| {
+            x.wrapping_mul(2u64.wrapping_sub(n.wrapping_mul(x)))
+        });
+        return Integer::from(inverse.wrapping_neg()).keep_bits(bits);
+    }
+    let x = negated_inverse(n, bits.div_ceil(2));
+    ((Integer::from(n.keep_bits_ref(bits)) * &x + 2u32).keep_bits(bits) * x).keep_bits(bits)
+}
+
 /// The modulus as limbs. A *residue* is `len` tight lines with a value in [0, 2n).
 pub struct Limbs {
     pub radix: Radix,

@@ -7,7 +7,7 @@ use rug::ops::RemRounding;
 
 use super::buffer::Buffer;
 use super::line::{FULL, Line, Radix, limbs, limbs_mut};
-use super::linear::{CAPACITY, Limbs, loosen, tighten, weighted_sum};
+use super::linear::{CAPACITY, Limbs, loosen, negated_inverse, tighten, weighted_sum};
 use super::{available, paired, products, vector_fn};
 use crate::arith::{Modular, Ring, Setting};
 
@@ -43,8 +43,8 @@ impl Schoolbook {
         if !available() || n.significant_bits() < 17 || lines > MOST_LINES {
             return None;
         }
-        let r = Integer::from(1) << (8 * radix.0 * lines as u32);
-        let inverse = Buffer::of(radix, &Integer::from(-n).invert(&r).ok()?, lines);
+        let r_bits = 8 * radix.0 * lines as u32;
+        let inverse = Buffer::of(radix, &negated_inverse(n, r_bits), lines);
         let (modulus, mut reversed) = (Limbs::new(radix, n), Buffer::zeroed(2 * lines));
         for (skip, half) in limbs_mut(&mut reversed).chunks_mut(8 * lines).enumerate() {
             half.iter_mut()
@@ -54,7 +54,7 @@ impl Schoolbook {
         Some(Self {
             setting: setting.clone(),
             surplus: (radix != FULL).then(|| [surplus(&inverse), surplus(&modulus.n)]),
-            r_squared: Buffer::of(radix, &(r.square() % n), lines),
+            r_squared: Buffer::of(radix, &((Integer::from(1) << (2 * r_bits)) % n), lines),
             modulus,
             inverse,
             reversed,
