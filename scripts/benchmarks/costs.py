@@ -12,7 +12,7 @@ from .tables import Row
 
 SIZES = (1000, 3000, 10_000, 30_000)
 
-# The primes of one trial-division job, as in prover/src/methods/ecpp/trial.rs.
+# The least range of one trial-division job, as in prover/src/methods/ecpp/trial.rs.
 RANGE = 2**24
 
 # The prover leaves these operations to GMP, and so does GP, which can time them singly. The

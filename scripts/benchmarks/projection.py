@@ -24,9 +24,9 @@ SECONDS_PER_FORM = 2e-9
 
 # Up to this size a job tests eight numbers at once.
 LANES, LANE_BITS = 8, 4400
-# The caps on the batches' growth, and on log₂ of the bound for trial division.
-MOST_SPREAD = math.inf
+# The caps on log₂ of the bound for trial division, and on the ranges that its primes are cut into.
 MOST_LOG_BOUND = 32
+MOST_RANGES = 16
 
 PARALLEL = ("roots", "Cornacchia", "trial division", "tests", "curves")
 SERIAL = ("rank 0: messages", "rank 0: discriminants")
@@ -71,12 +71,12 @@ class Batch:
     workers: int
 
     def __post_init__(self) -> None:
-        self.spread = min(max(math.sqrt(self.workers / 4), 1), 1 + self.bits / 500, MOST_SPREAD)
+        self.spread = min(max(1 + 0.6 * math.log2(self.workers / 4), 1), 1 + self.bits / 500)
         size = self.bits * self.spread
         self.log_bound = min(max(round(math.log2(0.2 * size**2)), 10), MOST_LOG_BOUND)
         self.orders_per_prime = self.bits / (1.781 * self.log_bound)
         self.orders = 1.5 * self.spread * self.orders_per_prime
-        self.ranges = math.ceil(2**self.log_bound / RANGE)
+        self.ranges = min(math.ceil(2**self.log_bound / RANGE), MOST_RANGES)
         self.reach = min(max(size**2 / 25, 2e3), 8e6)
         # The search widens until the orders that it wants are not the dearest within reach.
         while supply(self.reach, 2**20)[0] < 1.25 * self.orders:
@@ -125,7 +125,7 @@ class Model:
         # About half of the orders are worth a test. Each wave of jobs is waited for whole.
         share = min(math.ceil(orders / 2 / workers), LANES if bits <= LANE_BITS else 1)
         waves = 1 / -math.expm1(-workers * share / batch.orders_per_prime)
-        division = self.cost("division_s", bits) * batch.ranges
+        division = self.cost("division_s", bits) * 2**batch.log_bound / RANGE
         # A number travels as hexadecimal text. A Cornacchia job carries each root that it uses.
         numbers = orders * (batch.ranges + 1) + roots + min(runs, 4 * workers * roots)
         seconds = (

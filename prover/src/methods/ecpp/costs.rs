@@ -33,9 +33,10 @@ pub struct Tuning {
 
 impl Tuning {
     /// Up to four workers choose alike. More take larger batches and pick from them more strictly.
+    /// The growth is slow, since one process chooses the discriminants and sends the orders.
     pub fn new(bits: u32, workers: usize) -> Self {
         let size = f64::from(bits);
-        let spread = (workers as f64 / 4.0).sqrt().clamp(1.0, 1.0 + size / 500.0);
+        let spread = (1.0 + 0.6 * (workers as f64 / 4.0).log2()).clamp(1.0, 1.0 + size / 500.0);
         let log_bound = (size * size * 0.2 * spread * spread)
             .log2()
             .round()

@@ -11,15 +11,18 @@ use crate::jobs::Job;
 use crate::methods::Run;
 use crate::methods::factoring::{primorial, strip};
 
-/// The primes are cut into ranges of this length, so that no process need hold them all.
-const RANGE: u64 = 1 << 24;
+/// The primes are cut into ranges of at least this length, so that no process need hold them all.
+const LEAST_RANGE: u64 = 1 << 24;
+/// Each number is sent once for each range.
+const MOST_RANGES: u64 = 16;
 
 /// What is left of each number without its primes below `bound`.
 pub fn rough_parts(run: &Run, mut numbers: Vec<Integer>, bound: u64) -> Vec<Integer> {
     for number in &mut numbers {
         *number >>= number.find_one(0).unwrap_or(0);
     }
-    let (backend, ranges) = (run.options.backend, bound.div_ceil(RANGE) as usize);
+    let range = LEAST_RANGE.max(bound / MOST_RANGES);
+    let (backend, ranges) = (run.options.backend, bound.div_ceil(range) as usize);
     // Lanes take any share at the same rate, and a remainder tree likes its batch whole.
     let bits = numbers
         .iter()
@@ -34,12 +37,12 @@ pub fn rough_parts(run: &Run, mut numbers: Vec<Integer>, bound: u64) -> Vec<Inte
         .next_multiple_of(LANES);
     let job = |part: &[Integer], low: u64| Divide {
         numbers: part.to_vec(),
-        primes: low..bound.min(low + RANGE),
+        primes: low..bound.min(low + range),
         backend,
     };
     let jobs = numbers.chunks(share).flat_map(|part| {
         (0..bound)
-            .step_by(RANGE as usize)
+            .step_by(range as usize)
             .map(move |low| job(part, low))
     });
     let smooth_parts = run.pool.map(jobs);
@@ -73,6 +76,7 @@ impl Job for Divide {
     }
 
     fn affinity(&self) -> Option<u64> {
-        (self.primes.start > 0).then_some(self.primes.start / RANGE)
+        let length = self.primes.end - self.primes.start;
+        (self.primes.start > 0 || length > LEAST_RANGE).then_some(self.primes.start / length)
     }
 }
