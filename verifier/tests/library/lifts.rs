@@ -20,9 +20,9 @@ fn roots(d: i64, m: i64) -> Vec<i64> {
     (0..2 * m).filter(|r| (r * r - d) % (4 * m) == 0).collect()
 }
 
-fn factor(mut m: i64) -> Vec<(Integer, u64)> {
-    let mut order = Vec::new();
-    for q in 2..=m {
+fn factor(whole: i64) -> Vec<(Integer, u64)> {
+    let (mut order, mut m) = (Vec::new(), whole);
+    for q in 2..=whole {
         let before = m;
         while m % q == 0 {
             m /= q;
