@@ -25,7 +25,7 @@ SECONDS_PER_FORM = 2e-9
 # Up to this size a job tests eight numbers at once.
 LANES, LANE_BITS = 8, 4400
 # The caps on log₂ of the bound for trial division, and on the ranges that its primes are cut into.
-MOST_LOG_BOUND = 32
+MOST_LOG_BOUND = 30
 MOST_RANGES = 16
 
 PARALLEL = ("roots", "Cornacchia", "trial division", "tests", "curves")

@@ -12,7 +12,7 @@ use super::{Failure, source};
 use crate::front::digest::{counted, digits, fingerprint, methods, shortened};
 use crate::jobs::Pool;
 use crate::methods::prove_on;
-use crate::{Certificate, Checkpoint, Hints, Options};
+use crate::{Certificate, Checkpoint, Error, Hints, Options};
 
 pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
     let argument = args.number.as_deref().expect("clap requires N");
@@ -34,15 +34,20 @@ pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
 
     let proved = prove_on(pool, &n, &options);
     progress.clear();
+    let clear_away = || {
+        if let Checkpoint::IfLong(directory) = &options.checkpoint
+            && directory.exists()
+            && let Err(fault) = output.sync().and_then(|()| fs::remove_dir_all(directory))
+        {
+            progress.tell(Failure::io("clear away", directory, &fault).message);
+        }
+    };
+    if let Err(Error::NotPrime(_)) = proved {
+        clear_away();
+    }
     let mut certificate = proved?;
     output.write(&mut certificate)?;
-
-    if let Checkpoint::IfLong(directory) = &options.checkpoint
-        && directory.exists()
-        && let Err(fault) = output.sync().and_then(|()| fs::remove_dir_all(directory))
-    {
-        progress.tell(Failure::io("clear away", directory, &fault).message);
-    }
+    clear_away();
     if !args.work.quiet {
         let time = spoken(progress.elapsed());
         progress.tell(format_args!("{}, in {time}", summary(&certificate)));

@@ -40,7 +40,7 @@ impl Tuning {
         let log_bound = (size * size * 0.2 * spread * spread)
             .log2()
             .round()
-            .clamp(10.0, 32.0);
+            .clamp(10.0, 30.0);
         let limbs = size / 52.0 + 1.0;
         let test_seconds = size * mul_seconds(bits).min(1.4e-10 * limbs * limbs + 1.2e-9 * limbs);
         // Mertens: a number with no prime below B is prime with chance e^γ·log B / log n.

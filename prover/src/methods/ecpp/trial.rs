@@ -45,7 +45,7 @@ pub fn rough_parts(run: &Run, mut numbers: Vec<Integer>, bound: u64) -> Vec<Inte
             .step_by(range as usize)
             .map(move |low| job(part, low))
     });
-    let smooth_parts = run.pool.map(jobs);
+    let smooth_parts: Vec<_> = run.pool.stream(jobs, 4 * run.pool.workers()).collect();
     for (part, outputs) in numbers.chunks_mut(share).zip(smooth_parts.chunks(ranges)) {
         for output in outputs {
             part.iter_mut()
