@@ -14,6 +14,7 @@ use crate::{Certificate, Cm, Curve, DecodeError, Ecpp, Field, MAX_DEGREE, Ring, 
 
 const SELF_DESCRIBE_TAG: &[u8] = b"\xd9\xd9\xf7";
 const FORMAT: &str = "ecprove";
+const NOT_OURS: &str = "the format is not \"ecprove\"";
 
 pub(crate) fn encode(certificate: &Certificate) -> Vec<u8> {
     let body = serde_cbor::to_vec(&certificate.write()).expect("large integers are bignums");
@@ -21,7 +22,7 @@ pub(crate) fn encode(certificate: &Certificate) -> Vec<u8> {
 }
 
 pub(crate) fn decode(bytes: &[u8]) -> Result<Certificate, DecodeError> {
-    /// Read on its own, since the version comes last and decides what the rest may hold.
+    /// Read on its own after a fault, since the version comes last and may be what explains it.
     #[derive(serde::Deserialize)]
     struct Header {
         format: String,
@@ -32,15 +33,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Certificate, DecodeError> {
         true => DecodeError::Truncated,
         false => DecodeError::Malformed(format!("{:.200}", format!("malformed CBOR: {error}"))),
     };
-    let Header { format, version } = serde_cbor::from_slice(body).map_err(explain)?;
-    if format != FORMAT {
-        return Err(explain(Error::custom("the format is not \"ecprove\"")));
-    }
-    if version != VERSION {
-        return Err(DecodeError::Version(version));
-    }
-    let Read(certificate) = serde_cbor::from_slice(body).map_err(explain)?;
-    Ok(certificate)
+    let fault = match serde_cbor::from_slice(body) {
+        Ok(Read(certificate)) => return Ok(certificate),
+        Err(fault) => fault,
+    };
+    Err(match serde_cbor::from_slice(body).map_err(explain)? {
+        Header { format, .. } if format != FORMAT => explain(Error::custom(NOT_OURS)),
+        Header { version: VERSION, .. } => explain(fault),
+        Header { version, .. } => DecodeError::Version(version),
+    })
 }
 
 /// A CBOR item that holds no others.
@@ -316,8 +317,9 @@ impl Item for Certificate {
     }
     fn from_map<'de, A: MapAccess<'de>>(mut map: A) -> Result<Self, A::Error> {
         read_keys!(map: format, version, n, steps, note);
-        // `decode` has checked their values.
-        let _: (Option<String>, Option<u64>) = (format, version);
+        if (format, version) != (Some(FORMAT.to_owned()), Some(VERSION)) {
+            return Err(Error::custom(NOT_OURS));
+        }
         let n = n.ok_or_else(|| Error::missing_field("n"))?;
         let steps = steps.ok_or_else(|| Error::missing_field("steps"))?;
         Ok(Self { n, steps, note })

@@ -75,6 +75,15 @@ class Bench:
         for row, n in self.each(data("cm-primes.tsv") | PUBLISHED):
             yield row | self.ours(n) | self.pari(n, row["name"] in SERIES)
 
+    def growth(self) -> Iterator[Row]:
+        """k = 1, 3 and 13 at 1,000 and 2,000 digits, in turns"""
+        numbers = data("cm-primes.tsv")
+        for k in (1, 3, 13):
+            pair = list(self.each({name: numbers[name] for name in (f"k{k}-1000", f"k{k}-2000")}))
+            turns = [[self.programs.prove(n, "--no-verify") for _, n in pair] for _ in range(3)]
+            for (row, _), timings in zip(pair, zip(*turns, strict=True), strict=True):
+                yield row | min(timings, key=lambda timing: timing.seconds).cells("prove")
+
     def field_primes(self) -> Iterator[Row]:
         """four primes for the finite fields test, in decimal"""
         for row, n in self.each({expression: expression for expression in FIELD_PRIMES}):
@@ -143,6 +152,7 @@ Section = Callable[[Bench], Iterable[Row]]
 
 DEFAULT: dict[str, Section] = {
     "cm": Bench.cm,
+    "growth": Bench.growth,
     "field": Bench.field_primes,
     "ecpp": Bench.ecpp,
     "mpi": Bench.mpi,

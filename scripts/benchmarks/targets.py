@@ -69,7 +69,7 @@ def cm_targets(folder: Path) -> Iterator[Target]:
         ratio = cm.ratio("pari_prove_s", "prove_s", [f"k{k}-1000"])
         yield Target(f"k{k}-1000: `primecert`'s time over ours", "≥", bound, ratio)
     for k in (1, 3, 13):
-        growth = cm.growth(f"k{k}-1000", f"k{k}-2000")
+        growth = Table(folder, "growth").growth(f"k{k}-1000", f"k{k}-2000")
         yield Target(f"k = {k}: our time at 2,000 digits over 1,000", "≤", 7, growth)
     ratio = cm.ratio("pari_verify_s", "verify_s", ["k1-1000"])
     yield Target("k1-1000: `primecertisvalid`'s time over `ecverify`'s", "≥", 20, ratio)
