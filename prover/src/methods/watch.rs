@@ -92,7 +92,7 @@ impl Watch {
         });
     }
 
-    /// The search for a step has found no structure, and the model expects this much time from here.
+    /// At least this much time is expected from here.
     pub fn expect(&self, seconds: f64) {
         if self.start.elapsed().as_secs_f64() + seconds > LONG_RUN.as_secs_f64() {
             self.store.activate();
