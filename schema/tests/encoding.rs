@@ -199,3 +199,9 @@ fn a_damaged_file_is_told_its_cause() {
     ];
     cases.iter().for_each(|(bytes, cause)| assert_refused(bytes, cause));
 }
+
+#[test]
+fn another_format_is_named_before_its_version_or_its_keys() {
+    assert_refused(b"\xa2\x66format\x65other\x67version\x02", "the format is not");
+    assert_refused(b"\xa3\x61z\x00\x66format\x65other\x67version\x01", "the format is not");
+}
