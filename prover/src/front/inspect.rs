@@ -9,6 +9,7 @@ use super::digest::{counted, digits, escaped, methods, sha256, shortened, step_n
 use crate::Certificate;
 use crate::algebra::forms::reduced_forms;
 use crate::algebra::primes::primes_below;
+use crate::methods::needs_step;
 
 /// An `ecpp` step does not store its D, which is shown if its primes are below this.
 const DISCRIMINANT_PRIMES: u64 = 1 << 18;
@@ -196,10 +197,6 @@ impl Node<'_> {
 
 fn strings(numbers: &[Integer]) -> Value {
     numbers.iter().map(Integer::to_string).collect()
-}
-
-fn needs_step(q: &Integer) -> bool {
-    q.significant_bits() > 64
 }
 
 /// The fundamental D with trace² − 4n = Dv², if its primes are among these.

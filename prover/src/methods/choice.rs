@@ -16,6 +16,11 @@ const CM_ALLOWANCE: f64 = 5.0;
 /// A `field` step is kept if it costs no more than this many powers beyond ECPP's estimate.
 const FIELD_ALLOWANCE: f64 = 8.0;
 
+const NO_CM: &str = "the cm method does not apply: \
+    no discriminant down to -10000 gives the number a large enough smooth order";
+const NO_FIELD: &str = "the field method does not apply: \
+    too little of N^k - 1 is factored for k = 1, 2, 3, 4 and 6";
+
 /// Why no plan was found.
 pub enum Failure {
     /// The number did something that no prime does.
@@ -36,17 +41,26 @@ pub fn plan(
     let suspect = |NotPrime| Failure::Suspect(n.clone());
     let refuse = |reason: &str| Failure::Final(Error::NotApplicable(reason.into()));
     match method {
-        Method::Cm => cm::Scope::widest(n.significant_bits()).find_map(|scope| cm::find(radicals, &scope).transpose()).transpose().map_err(suspect)?.map(Plan::Cm).ok_or_else(|| {
-            refuse("the cm method does not apply: no discriminant down to -10000 gives the number a large enough smooth order")
-        }),
+        Method::Cm => {
+            for scope in cm::Scope::widest(n.significant_bits()) {
+                if let Some(structure) = cm::find(radicals, &scope).map_err(suspect)? {
+                    return Ok(Plan::Cm(structure));
+                }
+            }
+            Err(refuse(NO_CM))
+        }
         Method::Field => [Effort::Glance, Effort::Look, Effort::Hunt]
             .into_iter()
             .find_map(|effort| field::find(run.options, n, effort))
             .map(Plan::Field)
-            .ok_or_else(|| refuse("the field method does not apply: too little of N^k - 1 is factored for k = 1, 2, 3, 4 and 6")),
+            .ok_or_else(|| refuse(NO_FIELD)),
         Method::Ecpp => descent.next(radicals, false).map_err(suspect),
         Method::Auto => {
-            let found = if structured { by_structure(radicals).map_err(suspect)? } else { None };
+            let found = if structured {
+                by_structure(radicals).map_err(suspect)?
+            } else {
+                None
+            };
             found.map_or_else(|| descent.next(radicals, true).map_err(suspect), Ok)
         }
     }

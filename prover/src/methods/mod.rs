@@ -121,7 +121,7 @@ fn power_seconds(bits: u32) -> f64 {
 }
 
 /// Whether a certificate needs a step for this prime.
-fn needs_step(q: &Integer) -> bool {
+pub(crate) fn needs_step(q: &Integer) -> bool {
     q.significant_bits() > 64
 }
 

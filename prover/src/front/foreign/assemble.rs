@@ -9,10 +9,11 @@ use ecprove_schema::{Ecpp, Step};
 use rug::Integer;
 use rug::integer::IsPrime;
 
-use super::claim::{Checked, Claim, Proof, Test, is_small, require};
+use super::claim::{Checked, Claim, Proof, Test, require};
 use super::classical::{NMinusOne, NPlusOne};
 use super::{ConvertError, elliptic};
 use crate::front::digest::shortened;
+use crate::methods::needs_step;
 use crate::{Certificate, Checkpoint, Error, Hints, Method, Options, prove};
 
 /// A certificate repeats a step wherever its number recurs, and a foreign file need not. This bounds
@@ -95,16 +96,16 @@ pub fn assemble(proof: &Proof, options: &Options) -> Result<Assembled, ConvertEr
 
 /// Exact: GMP's test includes BPSW, which no composite below 2^64 passes.
 fn is_small_prime(n: &Integer) -> bool {
-    *n > 1 && is_small(n) && n.is_probably_prime(25) != IsPrime::No
+    *n > 1 && !needs_step(n) && n.is_probably_prime(25) != IsPrime::No
 }
 
 fn screen(claim: &Claim) -> Checked<Screened<'_>> {
     let n = &claim.n;
     require(*n > 1, "its N is below 2")?;
-    require(!is_small(n) || is_small_prime(n), "its N is not prime")?;
+    require(needs_step(n) || is_small_prime(n), "its N is not prime")?;
     Ok(match &claim.test {
         Test::Small => {
-            require(is_small(n), "its N is not below 2^64")?;
+            require(!needs_step(n), "its N is not below 2^64")?;
             Screened::Small
         }
         Test::NMinusOne(factors) => Screened::NMinusOne(NMinusOne::new(n, factors)?),
@@ -177,9 +178,9 @@ impl<'a> Tree<'a> {
                 let claim = &self.proof.claims[place];
                 pending.extend(claim.primes().into_iter().map(|q| (q, Some(claim))));
             } else if !is_small_prime(n) {
-                let fault = match is_small(n) {
-                    true => "is not prime",
-                    false => "has no step: the certificate is partial",
+                let fault = match needs_step(n) {
+                    true => "has no step: the certificate is partial",
+                    false => "is not prime",
                 };
                 return Err(match parent {
                     Some(claim) => claim.refuse(format!("its factor {} {fault}", shortened(n))),
@@ -198,7 +199,7 @@ impl<'a> Tree<'a> {
         let mut used = Vec::new();
         let mut pending = vec![&self.proof.n];
         while let Some(n) = pending.pop() {
-            if is_small(n) {
+            if !needs_step(n) {
                 continue;
             }
             let place = self.places[n];

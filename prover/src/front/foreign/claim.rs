@@ -70,11 +70,6 @@ pub fn require(condition: bool, otherwise: &str) -> Checked {
     condition.then_some(()).ok_or_else(|| otherwise.to_owned())
 }
 
-/// Whether a certificate's walk needs no step for `n`.
-pub fn is_small(n: &Integer) -> bool {
-    n.significant_bits() <= 64
-}
-
 /// `order / divisor`, where that is exact and the divisor is positive. The names are for the error.
 pub fn quotient(order: Integer, divisor: &Integer, names: [&str; 2]) -> Checked<Integer> {
     let [order_name, divisor_name] = names;

@@ -6,11 +6,11 @@ use ecprove_schema::{Curve, Ecpp, Field, Step};
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::claim::is_small;
 use super::classical::{NMinusOne, NPlusOne};
 use super::elliptic::Twisted;
 use super::primo::{HEADER, lucas_parameters};
 use crate::front::digest::{digits, step_name};
+use crate::methods::needs_step;
 use crate::{Certificate, Error};
 
 /// A Primo step's base, or its Q, is sought below this.
@@ -32,7 +32,7 @@ fn chain(
     let places: HashMap<_, usize> = numbers.iter().zip(0..).collect();
     let mut texts = Vec::new();
     let mut n = certificate.n.clone();
-    while !is_small(&n) {
+    while needs_step(&n) {
         let place = places[&n];
         let step = &certificate.steps[place];
         let (text, next) = link(&n, step).ok_or_else(|| {

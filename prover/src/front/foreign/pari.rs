@@ -4,9 +4,10 @@ use ecprove_schema::Curve;
 use rug::Integer;
 
 use super::claim::{
-    Checked, Claim, Proof, Test, is_small, natural, quoted, quotient, refusal, require, signed,
+    Checked, Claim, Proof, Test, natural, quoted, quotient, refusal, require, signed,
 };
 use super::{ConvertError, Source};
+use crate::methods::needs_step;
 
 /// An ECPP step takes eight values, so this is far past any real certificate.
 const MOST_VALUES: usize = 1 << 20;
@@ -44,7 +45,7 @@ pub fn expression(text: &str) -> Option<String> {
 pub fn read(expression: &str) -> Result<(Proof, Source), ConvertError> {
     let tree = Tree::parse(expression)?;
     match &tree.0[0] {
-        Value::Integer(n) if is_small(n) => {
+        Value::Integer(n) if !needs_step(n) => {
             let (n, claims) = (n.clone(), Vec::new());
             Ok((Proof { n, claims }, Source::PariEcpp))
         }
@@ -149,7 +150,7 @@ impl Tree {
         }
         // `is_ecpp` saw a first step.
         let (first, last) = (&claims[0], &claims[claims.len() - 1]);
-        if !last.primes().into_iter().all(is_small) {
+        if last.primes().into_iter().any(needs_step) {
             return Err(last.refuse("the chain ends above 2^64: the certificate is partial"));
         }
         let n = first.n.clone();

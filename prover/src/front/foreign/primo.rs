@@ -4,9 +4,9 @@ use rug::Integer;
 
 use super::ConvertError;
 use super::claim::{
-    Checked, Claim, Fields, Proof, Test, is_small, natural, quoted, quotient, refusal, require,
-    signed,
+    Checked, Claim, Fields, Proof, Test, natural, quoted, quotient, refusal, require, signed,
 };
+use crate::methods::needs_step;
 
 pub const HEADER: &str = "[PRIMO - Primality Certificate]";
 
@@ -135,7 +135,7 @@ pub fn read(text: &str) -> Result<Proof, ConvertError> {
         return Err(ConvertError::Unreadable(reason));
     }
     match claims.last() {
-        Some(last) if !is_small(&n) => {
+        Some(last) if needs_step(&n) => {
             Err(last.refuse("the chain ends above 2^64: the certificate is partial"))
         }
         _ => Ok(Proof { n: top, claims }),

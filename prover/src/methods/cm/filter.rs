@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use rug::Integer;
 use rug::ops::Pow;
 
+use super::structure::splits;
 use crate::algebra::primes::{gcd, primes_below};
 use crate::algebra::quadratic::{Quadratic, hensel_root};
 
@@ -88,9 +89,7 @@ fn norm_vanishes(trace: i64, norm: i64, e: u32, m: i64) -> bool {
 /// length, or to one machine word if that is more.
 pub fn deep_primes(pi: &Quadratic, bound: u32) -> BTreeSet<Integer> {
     let n = pi.norm();
-    let character: Vec<_> = (0..-pi.d)
-        .map(|q| Integer::from(pi.d).kronecker(&q.into()) == 1)
-        .collect();
+    let character: Vec<_> = (0..-pi.d).map(|q| splits(pi.d, &q.into())).collect();
     let to_a_word = |entry: &&Entry| {
         character[entry.q as usize % character.len()]
             && norm_vanishes(

@@ -96,7 +96,7 @@ pub fn powers(k: usize, primes: usize) -> f64 {
     multiplication_cost(k) * (point + 5.0 * primes as f64) + 2.0
 }
 
-fn splits(d: i64, q: &Integer) -> bool {
+pub fn splits(d: i64, q: &Integer) -> bool {
     Integer::from(d).kronecker(q) == 1
 }
 
