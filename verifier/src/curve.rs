@@ -4,10 +4,10 @@
 //! zero there, and each later Z is a multiple of it. So a unit Z at the end shows that the whole
 //! computation was right in every residue field, and nothing here ever tests for infinity.
 
-use rug::{Complete, Integer};
+use rug::{Assign, Complete, Integer};
 
 use crate::order::{self, Factors};
-use crate::{Verdict, poly::Poly, require, ring::Ring, ring::constant};
+use crate::{Verdict, poly::Poly, require, ring::Ring, ring::constant, scratch};
 
 /// A finite point.
 #[derive(Clone)]
@@ -32,7 +32,13 @@ pub struct Curve<'a> {
 
 /// 4a³ + 27b².
 pub fn discriminant(a: &Integer, b: &Integer) -> Integer {
-    a.square_ref().complete() * a * 4 + b.square_ref().complete() * 27
+    let (mut square, mut sum) = (scratch(), scratch());
+    square.assign(a * a);
+    sum.assign(&square * a);
+    sum *= 4u32;
+    square.assign(b * b);
+    sum += &square * 27u32;
+    sum
 }
 
 impl Curve<'_> {

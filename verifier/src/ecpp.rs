@@ -1,19 +1,28 @@
 //! An `ecpp` step: Goldwasser and Kilian's test, E1 to E4.
 
 use ecprove_schema::{Curve as Given, Ecpp};
-use rug::{Complete, Integer};
+use rug::{Assign, Complete, Integer};
 
 use crate::curve::{Curve, Point, discriminant};
 use crate::ring::{Ring, constant};
 use crate::schedule::{Check, Cost, Tick};
-use crate::{Verdict, require};
+use crate::{Verdict, require, scratch};
 
-/// E1, which gives the step's prime q.
-pub fn e1(n: &Integer, step: &Ecpp) -> Result<Integer, &'static str> {
-    require(step.trace.square_ref().complete() <= n.clone() * 4, "trace² exceeds 4n")?;
-    let (q, remainder) = (n.clone() + 1u32 - &step.trace).div_rem(step.cofactor.clone());
-    require(remainder == 0, "the cofactor does not divide n + 1 − trace")?;
-    Ok(q)
+/// E1, which the walk needs.
+pub fn e1(n: &Integer, Ecpp { trace, cofactor, .. }: &Ecpp) -> Verdict {
+    let mut t = (n * 4u32).complete();
+    t -= trace * trace;
+    require(t >= 0, "trace² exceeds 4n")?;
+    t.assign(trace - 1u32);
+    require(t.is_congruent(n, cofactor), "the cofactor does not divide n + 1 − trace")
+}
+
+/// The step's prime q. It needs E1.
+pub fn prime(n: &Integer, step: &Ecpp) -> Integer {
+    let mut q = (n - &step.trace).complete();
+    q += 1u32;
+    q.div_exact_mut(&step.cofactor);
+    q
 }
 
 /// A step, with what its checks share.
@@ -35,15 +44,17 @@ impl<'a> Context<'a> {
     }
 
     fn e2(&self) -> Verdict {
-        let q = e1(self.n, self.step)?;
-        let square = (q.clone() + 1u32).square();
-        let w = q.clone() * 4u32 + &square - self.n;
-        require(w.is_positive() && w.square() > q * square * 16, "q does not exceed (n^(1/4) + 1)²")
+        let (q, mut square, mut w) = (prime(self.n, self.step), scratch(), scratch());
+        square.assign(&q + 1u32);
+        square.square_mut();
+        w.assign(&square - self.n);
+        w += &q * 4u32;
+        require(w.is_positive() && w.square() > square * q * 16, "q does not exceed (n^(1/4) + 1)²")
     }
 
     fn e3(&self) -> Verdict {
-        let [a, b, l] = self.a_b_l();
-        let product = discriminant(&a, &b) * l * 6u32;
+        let [a, b, l] = &self.a_b_l();
+        let product = discriminant(a, b) * l * 6u32;
         require(product.gcd(self.n) == 1, "6·L·(4a³ + 27b²) is not prime to n")
     }
 
@@ -55,7 +66,7 @@ impl<'a> Context<'a> {
         let a = ring.mul(&a, &y);
         let curve = Curve { ring, a };
         let point = curve.multiple(&Point { x, y }, &self.step.cofactor)?;
-        curve.check_exact_order(&point, &[(e1(self.n, self.step)?, 1)])
+        curve.check_exact_order(&point, &[(prime(self.n, self.step), 1)])
     }
 
     /// a, b and L = x³ + ax + b, modulo n.
@@ -68,7 +79,12 @@ impl<'a> Context<'a> {
                 [rest.clone() * j * 3 % n, rest.square() * j * 2 % n]
             }
         };
-        let l = ((x.square_ref().complete() + &a) * x + &b) % n;
+        let mut l = scratch();
+        l.assign(x * x);
+        l += &a;
+        l *= x;
+        l += &b;
+        l %= n;
         [a, b, l]
     }
 }

@@ -78,9 +78,8 @@ pub struct Rejection {
 }
 
 impl Rejection {
-    fn at(mut self, step: usize) -> Self {
-        self.step = Some(step);
-        self
+    fn at(self, step: usize) -> Self {
+        Self { step: Some(step), ..self }
     }
 }
 
@@ -105,14 +104,14 @@ pub fn verify(certificate: &Certificate, options: &Options) -> Result<(), Reject
 
 /// The n of each step, in order. This checks limits, ranges, S1 to S3 and E1, and proves nothing.
 pub fn walk(certificate: &Certificate) -> Result<Vec<Integer>, Rejection> {
-    let walk = || walk::Walk::new(certificate, ecprove_schema::MAX_BITS);
-    // A dry run, so that a false certificate is refused before its numbers fill memory.
-    walk().try_for_each(|claim| claim.map(drop))?;
-    walk().map(|claim| Ok(claim?.n)).collect()
+    Ok(walk::Walk::checked(certificate, ecprove_schema::MAX_BITS)?.map(|claim| claim.n).collect())
 }
 
 /// The result of one check: nothing, or the reason that it fails.
 type Verdict = Result<(), &'static str>;
+
+/// The result of labelled checks.
+type Outcome = Result<(), Rejection>;
 
 fn require(condition: bool, reason: &'static str) -> Verdict {
     if condition { Ok(()) } else { Err(reason) }
@@ -121,4 +120,10 @@ fn require(condition: bool, reason: &'static str) -> Verdict {
 /// Turns a check's reason into a rejection with the check's label.
 fn label(check: &'static str) -> impl Fn(&'static str) -> Rejection {
     move |reason| Rejection { step: None, check, reason }
+}
+
+/// Zero, with room to grow. The quick `ecpp` checks may run a million times, so they work in place on
+/// these: to grow or move a short number takes longer than to multiply it.
+fn scratch() -> Integer {
+    Integer::with_capacity(512)
 }

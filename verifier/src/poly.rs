@@ -10,12 +10,7 @@ pub struct Poly(pub Vec<Integer>);
 
 impl Poly {
     /// Applies `update` to each coefficient from x^shift up, with the matching one of `other`.
-    fn combine(
-        mut self,
-        shift: usize,
-        other: &[Integer],
-        update: fn(&mut Integer, &Integer),
-    ) -> Self {
+    fn zip(mut self, shift: usize, other: &[Integer], update: fn(&mut Integer, &Integer)) -> Self {
         let length = self.0.len().max(shift + other.len());
         self.0.resize(length, Integer::ZERO);
         for (mine, theirs) in self.0[shift..].iter_mut().zip(other) {
@@ -26,7 +21,7 @@ impl Poly {
 
     /// Adds other·x^shift.
     fn add_at(self, shift: usize, other: &[Integer]) -> Self {
-        self.combine(shift, other, |mine, theirs| *mine += theirs)
+        self.zip(shift, other, |mine, theirs| *mine += theirs)
     }
 }
 
@@ -40,7 +35,7 @@ impl Add<&Poly> for Poly {
 impl Sub<&Poly> for Poly {
     type Output = Poly;
     fn sub(self, other: &Poly) -> Poly {
-        self.combine(0, &other.0, |mine, theirs| *mine -= theirs)
+        self.zip(0, &other.0, |mine, theirs| *mine -= theirs)
     }
 }
 

@@ -3,13 +3,13 @@
 use ecprove_schema::{self as schema, Certificate, Curve, Element, Order, Ring, Step};
 use rug::{Complete, Integer};
 
-use crate::{Rejection, label, order, require};
+use crate::{Outcome, Rejection, label, order, require};
 
-fn limit(condition: bool, reason: &'static str) -> Result<(), Rejection> {
+fn limit(condition: bool, reason: &'static str) -> Outcome {
     require(condition, reason).map_err(label("limit"))
 }
 
-fn range(condition: bool, reason: &'static str) -> Result<(), Rejection> {
+fn range(condition: bool, reason: &'static str) -> Outcome {
     require(condition, reason).map_err(label("range"))
 }
 
@@ -18,18 +18,18 @@ pub fn bits(number: &Integer) -> usize {
     number.significant_digits::<bool>()
 }
 
-pub fn check_note(certificate: &Certificate) -> Result<(), Rejection> {
+pub fn check_note(certificate: &Certificate) -> Outcome {
     let length = certificate.note.as_ref().map_or(0, String::len);
     limit(length <= schema::MAX_NOTE_BYTES, "the note is over 4 KiB")
 }
 
-pub fn check_number(n: &Integer, max_bits: u32) -> Result<(), Rejection> {
+pub fn check_number(n: &Integer, max_bits: u32) -> Outcome {
     range(*n >= 2, "n is below 2")?;
     let most = max_bits.min(schema::MAX_BITS) as usize;
     limit(bits(n) <= most, "an n has more bits than are allowed")
 }
 
-pub fn check_step(n: &Integer, step: &Step) -> Result<(), Rejection> {
+pub fn check_step(n: &Integer, step: &Step) -> Outcome {
     match step {
         Step::Cm(cm) => {
             limit((schema::MIN_DISCRIMINANT..=-3).contains(&cm.d), "D is outside −10,000 to −3")?;
@@ -42,7 +42,7 @@ pub fn check_step(n: &Integer, step: &Step) -> Result<(), Rejection> {
             range(cm.root >= 0 && cm.root < m * 2, "root is outside 0 to 2m")
         }
         Step::Field(field) => {
-            check_ring(n, &field.ring, [&field.element])?;
+            check_ring(n, &field.ring, std::slice::from_ref(&field.element))?;
             check_order(n, &field.order).map(drop)
         }
         Step::Ecpp(ecpp) => {
@@ -56,29 +56,22 @@ pub fn check_step(n: &Integer, step: &Step) -> Result<(), Rejection> {
     }
 }
 
-fn at_most_twice<'a>(
-    n: &Integer,
-    all: impl IntoIterator<Item = &'a Integer>,
-) -> Result<(), Rejection> {
+fn at_most_twice<'a>(n: &Integer, all: impl IntoIterator<Item = &'a Integer>) -> Outcome {
     let bound = (n * 2u32).complete();
     let small = all.into_iter().all(|entry| *entry.as_abs() <= bound);
     range(small, "a trace, cofactor or entry of psi or lifts exceeds 2n")
 }
 
-fn residues<'a>(n: &Integer, all: impl IntoIterator<Item = &'a Integer>) -> Result<(), Rejection> {
+fn residues<'a>(n: &Integer, all: impl IntoIterator<Item = &'a Integer>) -> Outcome {
     let small = all.into_iter().all(|entry| *entry.as_abs() < *n);
     range(small, "a number modulo n is not below n")
 }
 
-fn check_ring<'a>(
-    n: &Integer,
-    ring: &'a Ring,
-    elements: impl IntoIterator<Item = &'a Element>,
-) -> Result<(), Rejection> {
+fn check_ring(n: &Integer, ring: &Ring, elements: &[Element]) -> Outcome {
     let k = ring.f.len();
     limit(k <= schema::MAX_DEGREE, "the ring's degree is over 64")?;
     range(k >= 1, "the ring has degree 0")?;
-    for element in elements.into_iter().chain([&ring.f, &ring.sigma]) {
+    for element in elements.iter().chain([&ring.f, &ring.sigma]) {
         range(element.len() == k, "an element does not have k coefficients")?;
         residues(n, element)?;
     }

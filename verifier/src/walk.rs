@@ -14,59 +14,61 @@ pub struct Claim<'a> {
 }
 
 /// Yields the claims one at a time, since all the n together can be far larger than the file.
-/// If it ends with no error and every claim holds, the certificate's n is prime.
+/// If every claim holds, the certificate's n is prime.
+#[derive(Clone)]
 pub struct Walk<'a> {
-    certificate: &'a Certificate,
-    max_bits: u32,
+    steps: &'a [Step],
     /// The pending numbers, the first one last.
     pending: Vec<Integer>,
     used: usize,
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(certificate: &'a Certificate, max_bits: u32) -> Self {
-        let pending = vec![certificate.n.clone()];
-        Self { certificate, max_bits, pending, used: 0 }
-    }
-
-    fn advance(&mut self) -> Result<Option<Claim<'a>>, Rejection> {
-        ranges::check_note(self.certificate)?;
-        let unused = self.certificate.steps.get(self.used);
-        while let Some(n) = self.pending.pop() {
-            ranges::check_number(&n, self.max_bits)?;
+    /// Walks to the end, checking limits, ranges, S1 to S3 and E1. Returns the walk at its start.
+    pub fn checked(certificate: &'a Certificate, max_bits: u32) -> Result<Self, Rejection> {
+        ranges::check_note(certificate)?;
+        let steps = &certificate.steps;
+        let start = Self { steps, pending: vec![certificate.n.clone()], used: 0 };
+        let mut walk = start.clone();
+        while let Some(n) = walk.pending.pop() {
+            ranges::check_number(&n, max_bits)?;
             if let Some(small) = n.to_u64() {
                 require(is_small_prime(small), "a number below 2^64 fails the Miller–Rabin test")
                     .map_err(label("S1"))?;
                 continue;
             }
-            let step = unused.ok_or("a number of over 64 bits has no step").map_err(label("S2"))?;
-            self.used += 1;
-            let place = self.used;
-            self.push_primes(&n, step).map_err(|fault| fault.at(place))?;
-            return Ok(Some(Claim { place, n, step }));
+            let step = steps.get(walk.used).ok_or("a number of over 64 bits has no step");
+            let (step, place) = (step.map_err(label("S2"))?, walk.used + 1);
+            ranges::check_step(&n, step).map_err(|fault| fault.at(place))?;
+            if let Step::Ecpp(step) = step {
+                ecpp::e1(&n, step).map_err(|reason| label("E1")(reason).at(place))?;
+            }
+            walk.use_step(n);
         }
-        require(unused.is_none(), "this step is left over")
-            .map_err(|reason| label("S3")(reason).at(self.used + 1))?;
-        Ok(None)
+        require(walk.used == steps.len(), "this step is left over")
+            .map_err(|reason| label("S3")(reason).at(walk.used + 1))?;
+        Ok(start)
     }
 
-    fn push_primes(&mut self, n: &Integer, step: &Step) -> Result<(), Rejection> {
-        ranges::check_step(n, step)?;
-        let primes = match step {
-            Step::Cm(step) => step.order.iter().map(|(q, _)| q.clone()).collect(),
-            Step::Field(step) => step.order.iter().map(|(q, _)| q.clone()).collect(),
-            Step::Ecpp(step) => vec![ecpp::e1(n, step).map_err(label("E1"))?],
-        };
-        self.pending.extend(primes.into_iter().rev());
-        Ok(())
+    /// Gives the next step this n, and puts its primes at the front of the list.
+    fn use_step(&mut self, n: Integer) -> Claim<'a> {
+        let (step, prime) = (&self.steps[self.used], |(q, _): &(Integer, _)| q.clone());
+        match step {
+            Step::Cm(step) => self.pending.extend(step.order.iter().rev().map(prime)),
+            Step::Field(step) => self.pending.extend(step.order.iter().rev().map(prime)),
+            Step::Ecpp(step) => self.pending.push(ecpp::prime(&n, step)),
+        }
+        self.used += 1;
+        Claim { place: self.used, n, step }
     }
 }
 
 impl<'a> Iterator for Walk<'a> {
-    type Item = Result<Claim<'a>, Rejection>;
+    type Item = Claim<'a>;
 
-    fn next(&mut self) -> Option<Self::Item> {
-        self.advance().transpose()
+    fn next(&mut self) -> Option<Claim<'a>> {
+        let n = std::iter::from_fn(|| self.pending.pop()).find(|n| n.to_u64().is_none())?;
+        Some(self.use_step(n))
     }
 }
 

@@ -62,8 +62,65 @@ fn two_threads_check_two_steps_at_once() {
         }
         Ok(())
     };
-    assert_eq!(in_parallel(Walk::new(&spoiled(&[], 0), u32::MAX), 2, meet), Ok(()));
+    assert_eq!(in_parallel(Walk::checked(&spoiled(&[], 0), u32::MAX).unwrap(), 2, 0, meet), Ok(()));
     assert_eq!(threads.lock().unwrap().len(), 2);
+}
+
+/// A proof of so many steps, each about one n of 68 bits.
+fn repeated(steps: usize) -> Certificate {
+    let mut certificate = common::clause("q is n");
+    certificate.steps.splice(..1, vec![certificate.steps[0].clone(); steps - 1]);
+    certificate
+}
+
+#[test]
+fn each_step_is_checked_once_whatever_the_batch() {
+    let certificate = repeated(500);
+    let walk = Walk::checked(&certificate, u32::MAX).unwrap();
+    for (threads, batch) in [(1, 0), (1, 1000), (3, 0), (3, 68), (3, 1000), (3, usize::MAX)] {
+        let seen = Mutex::new(Vec::new());
+        let outcome = in_parallel(walk.clone(), threads, batch, |claim| {
+            seen.lock().unwrap().push(claim.place);
+            Ok(())
+        });
+        let mut seen = seen.into_inner().unwrap();
+        seen.sort();
+        assert_eq!((outcome, seen), (Ok(()), Vec::from_iter(1..=500)), "{threads}, {batch}");
+    }
+}
+
+#[test]
+fn a_later_fault_that_comes_first_does_not_cut_short_an_earlier_batch() {
+    let certificate = repeated(20);
+    let (later_failed, changed) = (Mutex::new(false), Condvar::new());
+    let fault = |step| Rejection { step: Some(step), check: "E3", reason: "" };
+    // Ten steps to a batch. The first batch waits until the second has failed.
+    let walk = Walk::checked(&certificate, u32::MAX).unwrap();
+    let outcome = in_parallel(walk, 2, 9 * 68, |claim| {
+        let mut later_failed = later_failed.lock().unwrap();
+        if claim.place == 11 {
+            *later_failed = true;
+            changed.notify_all();
+        }
+        let wait = changed.wait_timeout_while(later_failed, Duration::from_secs(60), |it| !*it);
+        assert!(!wait.unwrap().1.timed_out());
+        if claim.place >= 10 { Err(fault(claim.place)) } else { Ok(()) }
+    });
+    assert_eq!(outcome, Err(fault(10)));
+}
+
+#[test]
+fn a_fault_in_any_step_of_a_long_chain_is_found() {
+    // A cheap pass has 241 of these steps to a batch.
+    for place in [1, 241, 242, 482, 483, 500] {
+        let mut certificate = repeated(500);
+        let Step::Ecpp(step) = &mut certificate.steps[place - 1] else { panic!() };
+        step.curve = ecprove_schema::Curve::J(0.into());
+        for threads in [1, 3] {
+            let fault = watch(&certificate, threads).0.unwrap_err();
+            assert_eq!((fault.step, fault.check), (Some(place), "E3"));
+        }
+    }
 }
 
 #[test]

@@ -35,7 +35,7 @@ fn only_a_number_of_over_sixty_digits_is_shortened() {
         let mut certificate = common::read(SMALL);
         certificate.n = "7".repeat(digits).parse().unwrap();
         let report =
-            report::Report { file: "".into(), file_sha256: None, outcome: Ok(certificate) };
+            report::Report { file: "".into(), file_sha256: None, outcome: Ok(&certificate) };
         assert_eq!(report.text().contains("..."), is_shortened);
     }
 }

@@ -7,11 +7,11 @@ mod report;
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::sync::{Arc, atomic::AtomicU64, atomic::Ordering::Relaxed};
-use std::{fs::File, path::Path, process::ExitCode, time::Instant};
+use std::{fs::File, mem::ManuallyDrop, path::Path, process::ExitCode, time::Instant};
 
 use clap::Parser;
 use ecprove_schema::{MAX_FILE_BYTES, decode_text};
-use ecverify::{Certificate, DecodeError, Options, Rejection};
+use ecverify::{Certificate, DecodeError, Options};
 use rug::Integer;
 
 use arguments::Arguments;
@@ -31,13 +31,20 @@ fn run(arguments: &Arguments) -> io::Result<u8> {
     let number = arguments.number.as_deref().map(read_number).transpose();
     let number = number.map_err(|error| io::Error::other(format!("--number: {error}")))?;
     let mut worst = 0;
+    // The last certificate is left for the system to free, which is far quicker.
+    let mut held = ManuallyDrop::new(None);
     for path in &arguments.files {
+        *held = None;
         let bytes = read(path);
-        let report = Report {
-            file: path.display().to_string(),
-            file_sha256: bytes.as_ref().ok().map(report::sha256),
-            outcome: check(bytes, number.as_ref(), arguments),
-        };
+        let file_sha256 = bytes.as_ref().ok().map(report::sha256);
+        let decoded = decode(bytes).map(|certificate| &*held.insert(certificate));
+        let outcome = decoded.and_then(|certificate| {
+            if number.as_ref().is_some_and(|number| *number != certificate.n) {
+                return Err(failure("number", "it is about a number other than that of --number"));
+            }
+            verify(certificate, arguments).map(|()| certificate)
+        });
+        let report = Report { file: path.display().to_string(), file_sha256, outcome };
         let status = match &report.outcome {
             Ok(_) => 0,
             Err(Failure { check: "io", .. }) => 2,
@@ -75,39 +82,32 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn check(
-    bytes: io::Result<Vec<u8>>,
-    number: Option<&Integer>,
-    arguments: &Arguments,
-) -> Result<Certificate, Failure> {
-    let failure =
-        |check, reason: &dyn ToString| Failure { step: None, check, reason: reason.to_string() };
+fn failure(check: &'static str, reason: impl ToString) -> Failure {
+    Failure { step: None, check, reason: reason.to_string() }
+}
+
+fn decode(bytes: io::Result<Vec<u8>>) -> Result<Certificate, Failure> {
     let decoded = match bytes {
         Ok(bytes) => Certificate::from_bytes(&bytes),
         Err(error) if error.kind() == io::ErrorKind::FileTooLarge => Err(DecodeError::TooLarge),
-        Err(error) => return Err(failure("io", &error)),
+        Err(error) => return Err(failure("io", error)),
     };
-    let certificate = decoded.map_err(|error| match error {
-        DecodeError::TooLarge => failure("limit", &error),
-        _ => failure("decode", &error),
-    })?;
-    if number.is_some_and(|number| *number != certificate.n) {
-        return Err(failure("number", &"it is about a number other than that of --number"));
-    }
+    decoded.map_err(|error| match error {
+        DecodeError::TooLarge => failure("limit", error),
+        _ => failure("decode", error),
+    })
+}
+
+fn verify(certificate: &Certificate, arguments: &Arguments) -> Result<(), Failure> {
     let mut options = Options::default();
     options.max_bits = arguments.max_bits;
     options.threads = arguments.threads.map_or(0, usize::from);
     options.progress = (!arguments.quiet).then(progress);
-    let verdict = ecverify::verify(&certificate, &options);
+    let verdict = ecverify::verify(certificate, &options);
     if !arguments.quiet && io::stderr().is_terminal() {
         let _ = write!(io::stderr(), "{CLEAR_LINE}");
     }
-    match verdict {
-        Ok(()) => Ok(certificate),
-        Err(Rejection { step, check, reason, .. }) => {
-            Err(Failure { step, ..failure(check, &reason) })
-        }
-    }
+    verdict.map_err(|fault| Failure { step: fault.step, ..failure(fault.check, fault.reason) })
 }
 
 /// Shows progress on standard error: each second on a terminal, and each minute in a log.

@@ -14,17 +14,17 @@ pub struct Failure {
 }
 
 /// The outcome for one file.
-pub struct Report {
+pub struct Report<'a> {
     pub file: String,
     pub file_sha256: Option<String>,
-    pub outcome: Result<Certificate, Failure>,
+    pub outcome: Result<&'a Certificate, Failure>,
 }
 
 pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     hex::encode(Sha256::digest(bytes))
 }
 
-impl Report {
+impl Report<'_> {
     pub fn text(&self) -> String {
         let file = escape(&self.file, "");
         let certificate = match &self.outcome {
