@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use ecprove_schema::{Certificate, Cm, Ecpp, Field, Step};
+use ecprove_schema::{Certificate, Cm, Ecpp, Field, Ring, Step};
 use rug::Integer;
 
 use crate::{Outcome, PROGRAM, common, run};
@@ -37,21 +37,36 @@ fn field(edit: impl Fn(&mut Field)) -> Vec<u8> {
     certificate.to_cbor()
 }
 
-/// A proof of so many steps, but for what `edit` does to its last.
-fn chain(steps: usize, edit: impl Fn(&mut Ecpp)) -> Vec<u8> {
-    let Certificate { n, steps: pair, .. } = common::clause("q is n");
-    let [repeated, Step::Ecpp(mut last)] = <[Step; 2]>::try_from(pair).unwrap() else { panic!() };
-    edit(&mut last);
+/// So many steps about n, all alike but the last.
+fn repeat(n: &Integer, steps: usize, pair: [Step; 2]) -> Vec<u8> {
     // A step's bytes are those by which it lengthens a list.
     let encode = |steps| Certificate { n: n.clone(), steps, note: None }.to_cbor();
     let empty = encode(vec![]);
     let list = empty.windows(6).position(|bytes| bytes == b"steps\x80").unwrap() + 5;
-    let [repeated, last] = [repeated, Step::Ecpp(last)].map(|step| {
+    let [repeated, last] = pair.map(|step| {
         let bytes = encode(vec![step]);
         bytes[list + 1..][..bytes.len() - empty.len()].to_vec()
     });
     [&empty[..list], b"\x9f", &repeated.repeat(steps - 1), &last, b"\xff", &empty[list + 1..]]
         .concat()
+}
+
+/// A proof of so many steps, but for what `edit` does to its last.
+fn chain(steps: usize, edit: impl Fn(&mut Ecpp)) -> Vec<u8> {
+    let Certificate { n, steps: pair, .. } = common::clause("q is n");
+    let [repeated, Step::Ecpp(mut last)] = <[Step; 2]>::try_from(pair).unwrap() else { panic!() };
+    edit(&mut last);
+    repeat(&n, steps, [repeated, Step::Ecpp(last)])
+}
+
+/// A million `field` steps that pass their quick checks, but for the last, which fails F4.
+fn field_chain() -> Vec<u8> {
+    let n = common::clause("q is n").n;
+    let step = |q: &Integer| {
+        let ring = Ring { f: vec![0.into()], sigma: vec![0.into()] };
+        Step::Field(Field { ring, element: vec![2.into()], order: vec![(q.clone(), 1)] })
+    };
+    repeat(&n, MILLION, [step(&n), step(&2.into())])
 }
 
 /// Days of honest work on a Mersenne number, and then this step, for which nothing asks.
@@ -70,6 +85,8 @@ fn cases() -> Vec<(&'static str, Vec<u8>, &'static str)> {
     let singular = |step: &mut Ecpp| step.curve = ecprove_schema::Curve::J(0.into());
     let bare = |n| Certificate { n, steps: vec![], note: None }.to_cbor();
     let primes = || (2..MILLION as u32).map(|q| (q.into(), 1)).collect();
+    let Certificate { n, steps, .. } = common::clause("q is n");
+    let left_over = repeat(&n, MILLION, [steps[1].clone(), steps[1].clone()]);
     vec![
         ("2^60 steps declared", raw("steps", &huge(0x9b)), "cut short"),
         ("2^60 keys declared", huge(0xbb), "cut short"),
@@ -96,6 +113,8 @@ fn cases() -> Vec<(&'static str, Vec<u8>, &'static str)> {
             chain(MILLION, |step| step.cofactor = 0.into()),
             "step 1000000",
         ),
+        ("a million steps, all but one left over", left_over, "step 2, check S3"),
+        ("a million field steps, the last false", field_chain(), "step 1000000, check F4"),
         ("n of 0", bare(0.into()), "below 2"),
         ("q of 0", field(|step| step.order[0].0 = 0.into()), "below 2"),
         ("v of 0", cm(|step| step.psi[1] = 0.into()), "C1"),
@@ -128,11 +147,18 @@ fn many_steps_and_many_files_verify() {
 #[ignore = "a measurement, which needs GNU time"]
 fn print_time_and_memory() {
     let print = |name: &str, files: &[&str], input: &[u8]| {
-        let wrapper = ["time", "-q", "-f", "%U s user, %S s system, %M KiB"];
-        let (status, _, figures) = capped(&wrapper, files, input);
-        assert!(status == 0 || status == 1, "{name}: {figures}");
-        print!("{name:40} {:9} bytes, exit {status}: {figures}", input.len());
+        let mut runs: [(f64, u64); 21] = std::array::from_fn(|_| {
+            let (status, _, figures) = capped(&["time", "-q", "-f", "%e %M"], files, input);
+            assert!(status == 0 || status == 1, "{name}: {figures}");
+            let (seconds, memory) = figures.trim().split_once(' ').unwrap();
+            (seconds.parse().unwrap(), memory.parse().unwrap())
+        });
+        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let ([least, median, most], memory) = ([0, 10, 20].map(|i| runs[i].0), runs[10].1 >> 10);
+        let size = input.len();
+        println!("{name:40} {size:9} bytes: {least:.2}, {median:.2}, {most:.2} s, {memory} MiB");
     };
+    println!("The least, the median and the most of 21 runs, by the clock, on two threads:");
     cases().iter().for_each(|(name, file, _)| print(name, &["-"], file));
     for count in [200, 2000, 20_000] {
         print(&format!("{count} steps"), &["-"], &chain(count, |_| {}));
