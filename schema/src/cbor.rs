@@ -183,7 +183,7 @@ impl<T: Item> Item for Vec<T> {
         Value::Array(self.iter().map(T::write).collect())
     }
     fn from_list<'de, A: SeqAccess<'de>>(mut list: A) -> Result<Self, A::Error> {
-        let mut items = Vec::new();
+        let mut items = Vec::with_capacity(list.size_hint().unwrap_or(0).min(MAX_DEGREE));
         while let Some(Read(item)) = list.next_element()? {
             if items.len() == T::MOST {
                 return Err(Error::custom(format!("past the limit of {}", T::MOST)));
