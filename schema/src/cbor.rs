@@ -1,8 +1,8 @@
 //! The CBOR encoding. Only this file uses `serde_cbor`.
 //!
-//! Reading goes straight into the certificate's types and trusts no declared length, so memory
-//! stays in proportion to the file. Derived readers would be too lenient: they take a list for a
-//! map, and a number for a key.
+//! Reading goes straight into the certificate's types and trusts no declared length above 64, so
+//! memory stays in proportion to the file. Derived readers would be too lenient: they take a list
+//! for a map, and a number for a key.
 
 use std::{fmt, marker::PhantomData};
 
