@@ -124,6 +124,14 @@ fn a_fault_in_any_step_of_a_long_chain_is_found() {
 }
 
 #[test]
+fn one_thread_means_the_callers_own() {
+    let caller = thread::current().id();
+    let progress = Arc::new(move |_| assert_eq!(thread::current().id(), caller));
+    let options = Options { threads: 1, progress: Some(progress), ..Options::default() };
+    assert_eq!(verify(&repeated(200), &options), Ok(()));
+}
+
+#[test]
 fn progress_rises_evenly_to_about_one() {
     for name in ["ecpp-100-digits", "cm-d68-q157-k3-kummer", "field-k1-proth", "field-k1-factorial"]
     {
