@@ -4,16 +4,28 @@ use std::time::Instant;
 
 use rug::Integer;
 
-use crate::Backend;
 use crate::algebra::extension::Extension;
-use crate::arith::{Modular, Modulus, Ring, SmallPower, dispatch, small_powers};
+use crate::arith::{Modular, Modulus, Ring, Setting, SmallPower, dispatch, small_powers};
+use crate::methods::special_forms;
+use crate::{Backend, Hints};
 
 pub use crate::arith::{LANES, require};
 
+fn quickest(backend: Backend, n: &Integer, hints: &Hints) -> Modulus {
+    let form = special_forms::from_hints(n, hints);
+    Modulus::quickest(backend, Setting::new(n, None).with_form(form))
+}
+
+fn general(backend: Backend, n: &Integer) -> Modulus {
+    Modulus::quickest(backend, Setting::new(n, None))
+}
+
 /// The name of the kernel that serves the odd modulus `n`.
-pub fn kernel(backend: Backend, n: &Integer) -> &'static str {
-    match Modulus::plain(backend, n) {
+pub fn kernel(backend: Backend, n: &Integer, hints: &Hints) -> &'static str {
+    match quickest(backend, n, hints) {
         Modulus::Gmp(_) => "gmp",
+        Modulus::Floating(kernel) if kernel.is_special() => "weighted",
+        Modulus::Floating(_) => "mclaughlin",
         #[cfg(vectors)]
         Modulus::Schoolbook(_) => "schoolbook",
         #[cfg(vectors)]
@@ -23,7 +35,18 @@ pub fn kernel(backend: Backend, n: &Integer) -> &'static str {
 
 /// a^e mod n.
 pub fn power(backend: Backend, a: &Integer, e: &Integer, n: &Integer) -> Integer {
-    dispatch!(Modulus::plain(backend, n), m => m.lift(&m.pow(&m.constant(a), e)))
+    dispatch!(general(backend, n), m => m.lift(&m.pow(&m.constant(a), e)))
+}
+
+/// 2^e mod n, and the seconds that a Fermat test of n would take at that rate. They include finding the
+/// form and making the tables, and Gerbicz and Li's check. With no hints, the kernel is an exact one.
+pub fn fermat(backend: Backend, n: &Integer, hints: Option<&Hints>, e: &Integer) -> (Integer, f64) {
+    let start = Instant::now();
+    let modulus = hints.map_or_else(|| Modulus::plain(backend, n), |it| quickest(backend, n, it));
+    let (ready, start) = (start.elapsed().as_secs_f64(), Instant::now());
+    let power = dispatch!(modulus, m => m.lift(&m.pow_small(2, e)));
+    let share = f64::from(e.significant_bits()) / f64::from(n.significant_bits());
+    (power, ready + start.elapsed().as_secs_f64() / share)
 }
 
 /// base^n mod n, for each n.
@@ -53,8 +76,7 @@ fn timed<R: Ring>(
 /// a squared `count` times modulo n, and the seconds that the squarings alone took.
 pub fn squarings(backend: Backend, a: &Integer, count: u32, n: &Integer) -> (Integer, f64) {
     let a = std::slice::from_ref(a);
-    let (mut x, seconds) =
-        dispatch!(Modulus::plain(backend, n), m => timed(m, a, count, |x| m.sqr(x)));
+    let (mut x, seconds) = dispatch!(general(backend, n), m => timed(m, a, count, |x| m.sqr(x)));
     (x.swap_remove(0), seconds)
 }
 
@@ -66,7 +88,7 @@ pub fn cubings(
     count: u32,
     n: &Integer,
 ) -> (Vec<Integer>, f64) {
-    dispatch!(Modulus::plain(backend, n), m => {
+    dispatch!(general(backend, n), m => {
         let ring = Extension::new(m, f);
         timed(&ring, a, count, |x| ring.mul(&ring.sqr(x), x))
     })

@@ -85,6 +85,9 @@ pub struct Hints {
     pub factors: Vec<Integer>,
     /// Quadratic integers whose norm is the number.
     pub elements: Vec<QuadraticHint>,
+    /// The bases of a long number's powers, or their norms. They choose a kernel, and never a step.
+    #[serde(default)]
+    pub(crate) bases: Vec<Integer>,
 }
 
 /// The number (t + v√d)/2, for any negative d.

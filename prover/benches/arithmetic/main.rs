@@ -3,13 +3,14 @@
 //! `cargo bench -p ecprove --bench arithmetic -- --help`
 
 mod baseline;
+mod fermat;
 
 use std::hint::black_box;
 use std::time::Instant;
 
 use baseline::Baseline;
 use clap::{Parser, ValueEnum};
-use ecprove::{Backend, Integer, measure};
+use ecprove::{Backend, Hints, Integer, measure};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Table {
@@ -21,6 +22,8 @@ enum Table {
     Squarings,
     /// A square and a product in degrees 3 and 13, beside those modulo n
     Rings,
+    /// Each bit of a Fermat test, for five special forms and for a general number
+    Fermat,
     /// GMP's power alone, once
     Powm,
 }
@@ -29,7 +32,7 @@ enum Table {
 struct Arguments {
     #[arg(value_enum, default_value = "powers")]
     table: Table,
-    /// The sizes [default: 1,000 and 2,000 digits, or for squarings 2,000 to 1,000,000 bits]
+    /// The sizes [default: 1,000 and 2,000 digits, or for squarings and fermat up to 1,000,000 bits]
     #[arg(value_parser = clap::value_parser!(u32).range(64..))]
     bits: Vec<u32>,
     /// auto, gmp, avx2 or ifma
@@ -70,6 +73,24 @@ fn operands(bits: u32) -> (Integer, Integer) {
     (n, noise(5))
 }
 
+fn squarings_timed(n: &Integer) -> u32 {
+    (5_000_000 / n.significant_bits()).max(4)
+}
+
+/// GMP's best is the quicker of a square with a division, and the Montgomery loop inside `mpz_powm`.
+fn squaring_seconds(gmp: &Baseline, n: &Integer, a: &Integer) -> f64 {
+    // Beside its squarings, `mpz_powm` converts and builds a table: at most `extra` products' worth.
+    let (length, extra) = if n.significant_bits() < 20_000 {
+        (1_700u32, 50)
+    } else {
+        (80, 10)
+    };
+    let count = squarings_timed(n);
+    let division = seconds(|| gmp.squarings(a.clone(), count, n)) / f64::from(count);
+    let powm = seconds(|| gmp.powm(a, &(Integer::from(1) << length), n));
+    division.min(powm / f64::from(length + extra))
+}
+
 /// The coefficients below the leading 1 of the polynomials of Gaussian periods for 7 and for 53.
 const RINGS: [&[i32]; 2] = [
     &[-1, -2, 1],
@@ -97,7 +118,10 @@ impl Contest {
                 }
             }
         }
-        let (bits, kernel) = (n.significant_bits(), measure::kernel(self.backend, n));
+        let (bits, kernel) = (
+            n.significant_bits(),
+            measure::kernel(self.backend, n, &Hints::default()),
+        );
         let ((gmp, name), ratio) = (best, best.0 / own);
         println!("{bits}\t{kernel}\t{own:.4e}\t{gmp:.4e}\t{name}\t{ratio:.2}");
     }
@@ -121,10 +145,8 @@ impl Contest {
         self.row(n, each, |gmp| seconds(|| theirs(gmp, n)));
     }
 
-    /// GMP's best is the quicker of a square with a division, and the Montgomery loop inside `mpz_powm`.
     fn squaring(&self, n: &Integer, a: &Integer) {
-        let bits = n.significant_bits();
-        let count = (5_000_000 / bits).max(4);
+        let count = squarings_timed(n);
         let ours = || measure::squarings(self.backend, a, count, n);
         let by_division = |gmp: &Baseline| gmp.squarings(a.clone(), count, n);
         assert!(
@@ -132,17 +154,7 @@ impl Contest {
                 .iter()
                 .all(|gmp| by_division(gmp) == ours().0)
         );
-        // Beside its squarings, `mpz_powm` converts and builds a table: at most `extra` products' worth.
-        let (length, extra) = if bits < 20_000 {
-            (1_700u32, 50)
-        } else {
-            (80, 10)
-        };
-        let by_powm = |gmp: &Baseline| gmp.powm(a, &(Integer::from(1) << length), n);
-        let theirs = |gmp: &Baseline| {
-            let division = seconds(|| by_division(gmp)) / f64::from(count);
-            division.min(seconds(|| by_powm(gmp)) / f64::from(length + extra))
-        };
+        let theirs = |gmp: &Baseline| squaring_seconds(gmp, n, a);
         self.row(n, || ours().1 / f64::from(count), theirs);
     }
 
@@ -188,10 +200,12 @@ fn main() -> Result<(), String> {
     let sizes = match arguments.table {
         _ if !arguments.bits.is_empty() => arguments.bits,
         Table::Squarings => equal_ratios.collect(),
+        Table::Fermat => fermat::sizes(),
         _ => vec![3_322, 6_644],
     };
     match arguments.table {
         Table::Powm => println!("bits\tgmp_s\tgmp"),
+        Table::Fermat => println!("{}", fermat::HEADER),
         Table::Rings => println!("bits\tk\tours_s\tsquarings"),
         _ => println!("bits\tkernel\tours_s\tgmp_s\tgmp\tratio"),
     }
@@ -201,6 +215,7 @@ fn main() -> Result<(), String> {
             Table::Lanes => contest.lanes(&n),
             Table::Squarings => contest.squaring(&n, &a),
             Table::Rings => contest.rings(&n, &a),
+            Table::Fermat => fermat::rows(&contest, &n, &a),
             Table::Powm => contest.powm(&n, &a),
         }
     }

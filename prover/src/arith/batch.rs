@@ -4,7 +4,7 @@ use rug::Integer;
 
 #[cfg(vectors)]
 use super::vector::{self, Kernels};
-use super::{Modular, Modulus, dispatch};
+use super::{Modular, Modulus, Setting, dispatch};
 use crate::Backend;
 
 /// The most numbers that any back end takes at once.
@@ -44,7 +44,7 @@ pub fn lanes(backend: Backend, bits: u32) -> usize {
 /// The value of each power. Neighbours should have moduli of like size.
 pub fn small_powers(powers: &[SmallPower], backend: Backend) -> Vec<Integer> {
     let alone = |power: &SmallPower| {
-        let modulus = Modulus::plain(backend, power.modulus);
+        let modulus = Modulus::quickest(backend, Setting::new(power.modulus, None));
         dispatch!(modulus, m => m.lift(&m.pow_small(power.base, power.exponent)))
     };
     let bits = most_bits(powers.iter().map(|power| power.modulus));

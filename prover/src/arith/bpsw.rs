@@ -1,10 +1,20 @@
-//! The Baillie–PSW probable-prime test.
+//! The Baillie–PSW probable-prime test, and its three parts.
+//!
+//! No "not prime" rests on rounded products alone: it has passed Gerbicz and Li's check, or an exact
+//! kernel has confirmed it.
+
+use std::sync::Arc;
 
 use rug::Integer;
 
+use super::gerbicz::squarings;
+use super::journal::{Loop, Unconfirmed};
 use super::power::{any_iterate, lucas};
 use super::{Modular, Modulus, Setting, dispatch};
 use crate::{Backend, Evidence};
+
+/// Above this, the trial divisors are first tried all at once.
+const SINGLE_DIVISORS: u32 = 1 << 12;
 
 /// Passes every prime. No composite that passes is known, and there is none below 2^64.
 pub fn probable_prime(n: &Integer, backend: Backend) -> Result<(), Evidence> {
@@ -17,26 +27,48 @@ pub fn bpsw(
     backend: Backend,
     setting: impl FnOnce(&Integer) -> Setting,
 ) -> Result<(), Evidence> {
+    if is_small_prime(n)? {
+        return Ok(());
+    }
+    let modulus = Modulus::quickest(backend, setting(n));
+    strong_test(&modulus, backend, 2)?;
+    match modulus.is_exact() {
+        true => dispatch!(modulus, m => extra_strong_lucas(m)),
+        false => lucas_test(backend, modulus.setting()),
+    }
+}
+
+/// Trial division. If it settles nothing, n is odd, above its divisors, and no square.
+pub fn is_small_prime(n: &Integer) -> Result<bool, Evidence> {
     if *n < 2 {
         return Err(Evidence::BelowTwo);
     }
     // Division stays a small share of one power, and gives the better evidence.
     let bound = (8 * n.significant_bits()).clamp(256, 1 << 22);
+    let mut shared = None;
     for d in [2, 3]
         .into_iter()
         .chain((5..bound).step_by(6).flat_map(|d| [d, d + 2]))
     {
         if *n == d {
-            return Ok(());
+            return Ok(true);
         }
-        if n.is_divisible_u(d) {
+        let small_primes = || (Integer::from(Integer::primorial(bound + 1)) % n).gcd(n);
+        let multiple = match d < SINGLE_DIVISORS {
+            true => n,
+            false => shared.get_or_insert_with(small_primes),
+        };
+        if *multiple == 1 {
+            break;
+        }
+        if multiple.is_divisible_u(d) {
             return Err(Evidence::Factor(d.into()));
         }
     }
     if n.is_perfect_square() {
         return Err(Evidence::Factor(n.clone().sqrt()));
     }
-    dispatch!(Modulus::new(backend, setting(n)), m => strong_base_two(m).and_then(|()| extra_strong_lucas(m)))
+    Ok(false)
 }
 
 /// The odd part of an even number, and the exponent of 2.
@@ -45,19 +77,49 @@ fn split_twos(even: Integer) -> (Integer, u32) {
     (even >> twos, twos)
 }
 
-fn strong_base_two<M: Modular>(m: &M) -> Result<(), Evidence> {
+/// Miller and Rabin's test to a small base, for an n that trial division has not settled.
+pub fn strong_test(modulus: &Modulus, backend: Backend, base: u32) -> Result<(), Evidence> {
+    let passes = match dispatch!(*modulus, m => unless_strong(m, base)) {
+        None => true,
+        // The check vouches for the last power, but not that no −1 was overlooked on the way to it.
+        Some(last) if last == 1 && !modulus.is_exact() => {
+            let exact = Modulus::plain(backend, &modulus.setting().n);
+            dispatch!(exact, m => unless_strong(m, base)).is_none()
+        }
+        Some(_) => false,
+    };
+    passes.then_some(()).ok_or(Evidence::Witness(base.into()))
+}
+
+/// base^(n − 1), unless n is a strong probable prime to that base.
+fn unless_strong<M: Modular>(m: &M, base: u32) -> Option<Integer> {
     let (odd, twos) = split_twos(m.n().clone() - 1);
-    let (x, minus_one) = (m.pow_small(2, &odd), m.constant(-1));
-    let passes = m.lift(&x) == 1
-        || any_iterate(
-            m,
-            "squares",
-            x,
-            twos,
-            |x| m.sqr(x),
-            |x| m.equal(x, &minus_one),
-        );
-    passes.then_some(()).ok_or(Evidence::Witness(2))
+    let (x, minus_one) = (m.pow_small(base, &odd), m.constant(-1));
+    if m.lift(&x) == 1 {
+        return None;
+    }
+    let walk = Loop {
+        ring: m,
+        name: "squares",
+        elements: &[&x],
+        numbers: &[],
+        rounds: twos as usize,
+        round_cost: 1.0,
+    };
+    let last = squarings(&walk, base, x.clone(), |_| 0, |x| m.equal(x, &minus_one))?;
+    Some(m.lift(&last))
+}
+
+/// The extra strong Lucas test, for an n that trial division has not settled.
+pub fn lucas_test(backend: Backend, setting: &Setting) -> Result<(), Evidence> {
+    let mut apart = setting.clone();
+    apart.journal = apart
+        .journal
+        .map(|journal| Arc::new(Unconfirmed(journal)) as _);
+    if Modulus::floating(backend, &apart).is_some_and(|m| extra_strong_lucas(&m).is_ok()) {
+        return Ok(());
+    }
+    dispatch!(Modulus::exact(backend, setting.clone()), m => extra_strong_lucas(m))
 }
 
 /// n is not a square, so some P has (P² − 4 | n) = −1.

@@ -1,6 +1,7 @@
 //! Long loops that report their progress and resume part-way.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rug::Integer;
@@ -29,6 +30,39 @@ pub trait Journal: Send + Sync {
     fn interval(&self) -> Duration;
     fn recall(&self, key: &str) -> Option<Snapshot>;
     fn record(&self, key: &str, snapshot: Snapshot);
+}
+
+/// Keeps the snapshots of loops whose rounded products nothing checks apart from the others, so that an
+/// exact kernel never resumes from one.
+pub struct Unconfirmed(pub Arc<dyn Journal>);
+
+impl Unconfirmed {
+    fn key(key: &str) -> String {
+        format!("unconfirmed-{key}")
+    }
+}
+
+impl Journal for Unconfirmed {
+    fn advance(&self, multiplications: f64) {
+        self.0.advance(multiplications);
+    }
+
+    fn skip(&self, multiplications: f64) {
+        self.0.skip(multiplications);
+    }
+
+    fn interval(&self) -> Duration {
+        self.0.interval()
+    }
+
+    fn recall(&self, key: &str) -> Option<Snapshot> {
+        let both = [self.0.recall(&Self::key(key)), self.0.recall(key)];
+        both.into_iter().flatten().max_by_key(|saved| saved.rounds)
+    }
+
+    fn record(&self, key: &str, snapshot: Snapshot) {
+        self.0.record(&Self::key(key), snapshot);
+    }
 }
 
 /// A name for a list of integers, in 32 hexadecimal digits.
@@ -62,8 +96,18 @@ impl<R: Ring> Loop<'_, R> {
     /// The state after all rounds. `advance` carries a state through a range of them.
     pub fn run(
         &self,
+        state: Vec<R::Element>,
+        advance: impl FnMut(Vec<R::Element>, Range<usize>) -> Vec<R::Element>,
+    ) -> Vec<R::Element> {
+        self.run_settling(state, advance, |state| state)
+    }
+
+    /// The same, where each state that is saved or returned has passed through `settle`.
+    pub fn run_settling(
+        &self,
         mut state: Vec<R::Element>,
         mut advance: impl FnMut(Vec<R::Element>, Range<usize>) -> Vec<R::Element>,
+        settle: impl Fn(Vec<R::Element>) -> Vec<R::Element>,
     ) -> Vec<R::Element> {
         let ring = self.ring;
         let Some(journal) = ring
@@ -72,7 +116,7 @@ impl<R: Ring> Loop<'_, R> {
             .as_ref()
             .filter(|_| self.rounds > STRIDE)
         else {
-            return advance(state, 0..self.rounds);
+            return settle(advance(state, 0..self.rounds));
         };
         let key = self.key();
         let work = |rounds: usize| rounds as f64 * self.round_cost * ring.cost();
@@ -95,6 +139,7 @@ impl<R: Ring> Loop<'_, R> {
             done = end;
             let worth_keeping = done == self.rounds && start.elapsed() >= journal.interval() / 10;
             if worth_keeping || saved_at.elapsed() >= journal.interval() {
+                state = settle(state);
                 let state = state.iter().map(|element| ring.export(element)).collect();
                 journal.record(
                     &key,
@@ -106,7 +151,7 @@ impl<R: Ring> Loop<'_, R> {
                 saved_at = Instant::now();
             }
         }
-        state
+        settle(state)
     }
 
     /// Whether the journal holds a snapshot of this loop.

@@ -2,25 +2,32 @@
 
 mod batch;
 mod bpsw;
+#[allow(unsafe_code)]
+mod buffer;
 mod costs;
+pub mod floating;
+mod gerbicz;
 mod gmp;
 pub mod journal;
 mod lanewise;
+mod lattice;
 mod modulus;
 mod partner;
 pub mod power;
 mod ring;
+mod special_form;
 #[cfg(test)]
 pub mod tests;
 #[cfg(vectors)]
 pub mod vector;
 
 pub use batch::{LANES, SmallPower, first_pass, lanes, product, shared_factors, small_powers};
-pub use bpsw::{bpsw, probable_prime};
+pub use bpsw::{bpsw, is_small_prime, lucas_test, probable_prime, strong_test};
 pub use costs::{mul_seconds, real_seconds, slowdown};
 pub use gmp::Gmp;
 pub use lanewise::{Lanewise, by_coordinate};
 pub(crate) use modulus::dispatch;
 pub use modulus::{Modulus, require};
-pub use partner::on_cores;
+pub use partner::{beside, on_cores};
 pub use ring::{COMBINE_CAPACITY, Modular, Operands, Ring, Setting};
+pub use special_form::SpecialForm;

@@ -2,14 +2,16 @@
 
 use rug::Integer;
 
+use super::floating::{self, Floating};
 #[cfg(vectors)]
 use super::vector::{self, Schoolbook, Transform};
-use super::{Gmp, Setting};
+use super::{Gmp, Ring, Setting};
 use crate::{Backend, Error};
 
 /// The kernel chosen for one modulus.
 pub enum Modulus {
     Gmp(Gmp),
+    Floating(Box<Floating>),
     #[cfg(vectors)]
     Schoolbook(Schoolbook),
     #[cfg(vectors)]
@@ -33,7 +35,29 @@ pub fn require(backend: Backend) -> Result<(), Error> {
 }
 
 impl Modulus {
-    pub fn new(backend: Backend, setting: Setting) -> Self {
+    /// The quickest kernel of all, or of those that are `exact`.
+    pub fn new(backend: Backend, setting: Setting, exact: bool) -> Self {
+        match exact {
+            true => Self::exact(backend, setting),
+            false => Self::quickest(backend, setting),
+        }
+    }
+
+    /// The quickest kernel, which may be the floating-point one.
+    pub fn quickest(backend: Backend, setting: Setting) -> Self {
+        match Self::floating(backend, &setting) {
+            Some(kernel) => Self::Floating(kernel.into()),
+            None => Self::exact(backend, setting),
+        }
+    }
+
+    /// The floating-point kernel, where it is the quickest.
+    pub(super) fn floating(backend: Backend, setting: &Setting) -> Option<Floating> {
+        floating::special(backend, setting).or_else(|| floating::general(backend, setting))
+    }
+
+    /// The quickest kernel that never rounds.
+    pub fn exact(backend: Backend, setting: Setting) -> Self {
         let setting = setting.timed_on(backend);
         #[cfg(vectors)]
         if let Some(kernels) = vector::detect(backend) {
@@ -52,9 +76,17 @@ impl Modulus {
         Self::Gmp(Gmp::new(setting))
     }
 
-    /// For work that nobody watches or resumes.
+    /// An exact kernel, for work that nobody watches or resumes.
     pub fn plain(backend: Backend, n: &Integer) -> Self {
-        Self::new(backend, Setting::new(n, None))
+        Self::exact(backend, Setting::new(n, None))
+    }
+
+    pub fn is_exact(&self) -> bool {
+        dispatch!(*self, m => m.is_exact())
+    }
+
+    pub fn setting(&self) -> &Setting {
+        dispatch!(*self, m => m.setting())
     }
 }
 
@@ -63,6 +95,10 @@ macro_rules! dispatch {
     ($modulus:expr, $m:ident => $body:expr) => {
         match &$modulus {
             $crate::arith::Modulus::Gmp($m) => $body,
+            $crate::arith::Modulus::Floating(boxed) => {
+                let $m = &**boxed;
+                $body
+            }
             #[cfg(vectors)]
             $crate::arith::Modulus::Schoolbook($m) => $body,
             #[cfg(vectors)]

@@ -3,6 +3,7 @@
 use rug::Integer;
 
 use super::Ring;
+use super::gerbicz::squarings;
 use super::journal::Loop;
 
 /// The bits of `e` from `low` up to but not including `high`.
@@ -78,7 +79,8 @@ pub fn labelled_power<R: Ring>(
     state.swap_remove(0)
 }
 
-/// base^e for e ≥ 0, by squarings and small multiples alone.
+/// base^e in Z/n for e ≥ 0, by squarings and small multiples alone. For a base below 2^20, rounded
+/// products are checked.
 pub fn small_base<R: Ring>(ring: &R, base: u32, e: &Integer) -> R::Element {
     let fits = |w: &usize| {
         i64::from(base)
@@ -98,21 +100,11 @@ pub fn small_base<R: Ring>(ring: &R, base: u32, e: &Integer) -> R::Element {
         rounds,
         round_cost: 1.0,
     };
-    let mut state = walk.run(vec![ring.constant(1)], |mut x, range| {
-        for i in range.map(|round| rounds - 1 - round) {
-            x[0] = ring.sqr(&x[0]);
-            let digit = if i % width == 0 {
-                bits_of(e, i, i + width)
-            } else {
-                0
-            };
-            if digit != 0 {
-                x[0] = ring.combine(&[(i64::from(base).pow(digit as u32), &x[0])]);
-            }
-        }
-        x
-    });
-    state.swap_remove(0)
+    let digit = |round: usize| match rounds - 1 - round {
+        i if i % width == 0 => bits_of(e, i, i + width) as u8,
+        _ => 0,
+    };
+    squarings(&walk, base, ring.constant(1), digit, |_| false).expect("nothing is sought")
 }
 
 /// V_e and V_(e+1) of the Lucas sequence with parameters P = `p` and Q = 1.

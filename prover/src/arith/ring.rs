@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rug::Integer;
 
 use super::journal::Journal;
-use super::{partner, power, real_seconds};
+use super::{SpecialForm, partner, power, real_seconds};
 use crate::Backend;
 
 /// The greatest sum of the sizes of the multipliers in one [`Ring::combine`].
@@ -26,6 +26,10 @@ pub trait Ring: Sync {
     type Wide: Clone + Send + Sync;
 
     fn setting(&self) -> &Setting;
+    /// False if products are rounded, so that a "not prime" needs a check of its own.
+    fn is_exact(&self) -> bool {
+        true
+    }
     /// The element with these coordinates, of any size and sign. Missing ones are zero.
     fn import(&self, coordinates: &[Integer]) -> Self::Element;
     /// All of an element's coordinates, each in [0, n).
@@ -124,6 +128,8 @@ pub trait Modular: Ring + Sized {
 pub struct Setting {
     pub n: Integer,
     pub journal: Option<Arc<dyn Journal>>,
+    /// A special form of n, where one is known.
+    pub form: Option<SpecialForm>,
     /// The time of one multiplication, once the back end is known.
     pub(super) seconds: f64,
 }
@@ -135,12 +141,21 @@ impl Setting {
         Self {
             n: n.clone(),
             journal,
+            form: None,
             seconds: 0.0,
         }
     }
 
-    pub(super) fn timed_on(mut self, backend: Backend) -> Self {
-        self.seconds = real_seconds(backend, self.n.significant_bits());
-        self
+    pub fn with_form(self, form: Option<SpecialForm>) -> Self {
+        Self { form, ..self }
+    }
+
+    pub(super) fn taking(self, seconds: f64) -> Self {
+        Self { seconds, ..self }
+    }
+
+    pub(super) fn timed_on(self, backend: Backend) -> Self {
+        let seconds = real_seconds(backend, self.n.significant_bits());
+        self.taking(seconds)
     }
 }

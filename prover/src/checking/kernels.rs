@@ -19,6 +19,8 @@ pub struct TunedChecker {
     threads: usize,
     /// How many steps are in their long checks now.
     running: AtomicUsize,
+    /// The kernel for one modulus. All others get an exact one.
+    given: Option<Modulus>,
 }
 
 impl TunedChecker {
@@ -29,7 +31,13 @@ impl TunedChecker {
             backend,
             threads: if threads == 0 { cores() } else { threads },
             running: AtomicUsize::new(0),
+            given: None,
         }
+    }
+
+    pub fn with_kernel(self, modulus: Modulus) -> Self {
+        let given = Some(modulus);
+        Self { given, ..self }
     }
 
     /// Runs a step's long checks. Its n may be composite, and its f anything.
@@ -40,7 +48,15 @@ impl TunedChecker {
             return task.run();
         }
         self.running.fetch_add(1, Relaxed);
-        let outcome = dispatch!(Modulus::plain(self.backend, n), m => match f.len() {
+        let exact;
+        let modulus = match &self.given {
+            Some(given) if given.setting().n == *n => given,
+            _ => {
+                exact = Modulus::plain(self.backend, n);
+                &exact
+            }
+        };
+        let outcome = dispatch!(*modulus, m => match f.len() {
             1 => self.run_in(m, task),
             _ => self.run_in(&Extension::new(m, f), task),
         });

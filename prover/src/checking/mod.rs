@@ -13,12 +13,13 @@ use ecverify::{Options, Rejection};
 use rug::Integer;
 
 use crate::Backend;
+use crate::arith::{Modulus, Setting};
 use kernels::TunedChecker;
 
 /// Called often, from any thread, with an estimate from 0 to 1 of the work done.
 pub type ProgressReporter = Arc<dyn Fn(f64) + Send + Sync>;
 
-/// What [`ecverify::verify`] says, sooner.
+/// What [`ecverify::verify`] says, sooner, and on exact arithmetic alone.
 pub fn verify(
     certificate: &Certificate,
     backend: Backend,
@@ -28,7 +29,8 @@ pub fn verify(
     ecverify::verify_with(certificate, options, &|task| kernels.run(task))
 }
 
-/// Makes every check of one step. `Ok` shows that `n` is prime if the step's own primes are.
+/// Makes every check of one step, on exact arithmetic. `Ok` shows that `n` is prime if the step's own
+/// primes are.
 ///
 /// It takes a second core if `threads` is 2 or more. A rejection calls the step the first.
 pub fn check_step(
@@ -38,7 +40,41 @@ pub fn check_step(
     threads: usize,
     progress: Option<ProgressReporter>,
 ) -> Result<(), Rejection> {
-    let (kernels, mut options) = (TunedChecker::new(backend, threads), Options::default());
+    check_on(&TunedChecker::new(backend, threads), n, step, progress)
+}
+
+/// Whether a step that the prover has built passes [`check_step`], which may run on rounded products.
+///
+/// A failure on those is repeated exactly, unless the caller finds it not `worth_repeating`: it must
+/// then have evidence of its own.
+pub fn check_own_step(
+    setting: &Setting,
+    step: &Step,
+    backend: Backend,
+    threads: usize,
+    progress: Option<ProgressReporter>,
+    worth_repeating: impl FnOnce() -> bool,
+) -> bool {
+    let n = &setting.n;
+    let modulus = Modulus::quickest(
+        backend,
+        Setting::new(n, None).with_form(setting.form.clone()),
+    );
+    let is_exact = modulus.is_exact();
+    let kernels = TunedChecker::new(backend, threads).with_kernel(modulus);
+    check_on(&kernels, n, step, progress.clone()).is_ok()
+        || (!is_exact
+            && worth_repeating()
+            && check_step(n, step, backend, threads, progress).is_ok())
+}
+
+fn check_on(
+    kernels: &TunedChecker,
+    n: &Integer,
+    step: &Step,
+    progress: Option<ProgressReporter>,
+) -> Result<(), Rejection> {
+    let mut options = Options::default();
     options.progress = progress;
     ecverify::verify_step(n, step, &options, &|task| kernels.run(task))
 }

@@ -59,6 +59,7 @@ impl Member {
                 primes: scope.sequence.primes.clone(),
                 elements: vec![QuadraticHint { d, t, v }],
                 factors: Vec::new(),
+                bases: vec![scope.sequence.iota.norm()],
             },
         }
     }

@@ -10,7 +10,7 @@ use super::sequence::{Sequence, Term};
 use super::sieve::sieve;
 use crate::Backend;
 use crate::algebra::quadratic::Quadratic;
-use crate::arith::first_pass;
+use crate::arith::{Modular, Setting, SpecialForm, first_pass, floating};
 use crate::jobs::{Job, Pool, Priority};
 
 /// Finds the candidates of one block that have no small factor.
@@ -59,19 +59,21 @@ impl Job for SieveCandidates {
 }
 
 impl Survivors {
-    fn candidates(self) -> impl Iterator<Item = (Place, Integer)> {
+    fn candidates(self) -> impl Iterator<Item = (Place, Quadratic)> {
         self.steps.into_iter().map(move |step| {
             let gamma = Integer::from(&self.first + step);
-            let number = self.term.at(&gamma).norm();
-            (Place { n: self.n, gamma }, number)
+            let element = self.term.at(&gamma);
+            (Place { n: self.n, gamma }, element)
         })
     }
 }
 
-/// Tells which numbers may be prime.
+/// Tells which elements may have a prime norm.
 #[derive(Serialize, Deserialize)]
 pub struct TestCandidates {
-    numbers: Vec<Integer>,
+    elements: Vec<Quadratic>,
+    /// The norm of ι.
+    base: Integer,
     backend: Backend,
 }
 
@@ -80,22 +82,34 @@ impl Job for TestCandidates {
     type Output = Vec<bool>;
 
     fn run(self) -> Self::Output {
-        let testable = |n: &Integer| *n > 2 && n.is_odd();
-        let odd: Vec<_> = self
-            .numbers
-            .iter()
-            .filter(|n| testable(n))
-            .cloned()
-            .collect();
-        let mut passes = first_pass(&odd, self.backend).into_iter();
-        let verdict = |n| {
-            if testable(n) {
-                passes.next() == Some(true)
-            } else {
-                *n == 2
-            }
+        let numbers = Vec::from_iter(self.elements.iter().map(Quadratic::norm));
+        let alone = |(n, alpha): (&Integer, &Quadratic)| match *n > 2 && n.is_odd() {
+            true => self.on_its_form(n, alpha),
+            false => Some(*n == 2),
         };
-        self.numbers.iter().map(verdict).collect()
+        let verdicts = Vec::from_iter(numbers.iter().zip(&self.elements).map(alone));
+        let rest = numbers
+            .into_iter()
+            .zip(&verdicts)
+            .filter(|(_, verdict)| verdict.is_none());
+        let mut passes =
+            first_pass(&Vec::from_iter(rest.map(|(n, _)| n)), self.backend).into_iter();
+        let settled = verdicts
+            .into_iter()
+            .map(|verdict| verdict.or_else(|| passes.next()));
+        settled.map(|verdict| verdict == Some(true)).collect()
+    }
+}
+
+impl TestCandidates {
+    /// Fermat's test of n, the norm of α, if the weighted transform is the quickest for it.
+    fn on_its_form(&self, n: &Integer, alpha: &Quadratic) -> Option<bool> {
+        if n.significant_bits() < floating::SPECIAL_FROM {
+            return None;
+        }
+        let form = SpecialForm::of_norm(n, alpha.d, [&alpha.t, &alpha.v], &self.base);
+        let m = floating::special(self.backend, &Setting::new(n, None).with_form(form))?;
+        Some(m.lift(&m.pow_small(2, n)) == 2)
     }
 }
 
@@ -139,13 +153,21 @@ pub fn search(
     let mut tickets = VecDeque::new();
     std::iter::from_fn(move || {
         while tickets.len() < 2 * pool.workers()
-            && let Some((_, number)) = candidates.peek()
+            && let Some((_, element)) = candidates.peek()
         {
-            let length = batch_length(number.significant_bits());
-            let (places, numbers): (Vec<_>, _) = candidates.by_ref().take(length).unzip();
+            let length = batch_length(element.norm().significant_bits());
+            let (places, elements): (Vec<_>, _) = candidates.by_ref().take(length).unzip();
+            let base = scope.sequence.iota.norm();
             tickets.push_back((
                 places,
-                pool.submit(TestCandidates { numbers, backend }, Priority::Now),
+                pool.submit(
+                    TestCandidates {
+                        elements,
+                        base,
+                        backend,
+                    },
+                    Priority::Now,
+                ),
             ));
         }
         let (places, ticket) = tickets.pop_front()?;

@@ -12,8 +12,10 @@ use rug::Integer;
 use super::choice::{self, Setback};
 use super::ecpp::{self, Descent};
 use super::plan::Plan;
+use super::screening::HeadStart;
 use super::step::{Build, Built, decode, passes};
 use super::{Run, needs_step, power_seconds};
+use crate::arith::Modulus;
 use crate::jobs::{Priority, Ticket};
 use crate::{Error, Method, arith, checking};
 
@@ -22,11 +24,16 @@ const MOST_FAILURES: u32 = 6;
 /// From this size a job's build may be long enough to save its loops.
 const JOURNALED_FROM: u32 = 1_024;
 
-/// The steps that prove n, which has passed BPSW, each with its own number. All have passed their
+/// The steps that prove n, which has been screened, each with its own number. All have passed their
 /// checks, unless the caller wants none: then only those that were saved have.
-pub fn steps(run: &Run, n: &Integer) -> Result<Vec<(Integer, Step)>, Error> {
+pub fn steps(
+    run: &Run,
+    n: &Integer,
+    head_start: Option<HeadStart>,
+) -> Result<Vec<(Integer, Step)>, Error> {
     let mut chain = Chain {
         run,
+        head_start,
         descent: Descent::default(),
         links: Vec::new(),
         earlier: HashMap::new(),
@@ -55,6 +62,8 @@ struct Link {
 
 struct Chain<'a> {
     run: &'a Run<'a>,
+    /// For the first link, until that is made.
+    head_start: Option<HeadStart>,
     descent: Descent,
     links: Vec<Link>,
     /// The links from before a failure, which serve again if the walk comes to them.
@@ -75,7 +84,7 @@ impl Chain<'_> {
         // The walk's pending list from its end, each number with its method and whether it has structure.
         let mut pending = Vec::from_iter(needs_step(n).then(|| (n.clone(), asked, true)));
         while let Some((n, method, structured)) = pending.pop() {
-            let earlier = self.earlier.remove(&n);
+            let (earlier, head_start) = (self.earlier.remove(&n), self.head_start.take());
             let link = match earlier.filter(|link| self.allows(&link.plan)) {
                 Some(link) => link,
                 None => {
@@ -84,7 +93,10 @@ impl Chain<'_> {
                     let structured = structured && (failures < 2 || method != Method::Auto);
                     let left = pending.iter().map(|(q, ..)| q).chain([&n]);
                     let work = left.map(|q| ecpp::seconds(q.significant_bits())).sum();
-                    let plan = self.plan(&n, method, structured, work)?;
+                    let plan = match &head_start {
+                        Some(HeadStart { plan, .. }) => plan.clone(),
+                        None => self.plan(&n, method, structured, work)?,
+                    };
                     Link {
                         structured: structured && !matches!(plan, Plan::Ecpp(_)),
                         step: None,
@@ -96,6 +108,7 @@ impl Chain<'_> {
                 }
             };
             if matches!(link.plan, Plan::Ecpp(_)) {
+                run.finish_testing(&link.n).map_err(Setback::Final)?;
                 self.descent.pass(&link.n);
             }
             let primes = link.plan.primes().into_iter().rev().filter(needs_step);
@@ -106,7 +119,10 @@ impl Chain<'_> {
             );
             self.links.push(link);
             if let Some(link) = self.links.last_mut().filter(|_| idle) {
-                link.start(run, is_top)?;
+                match head_start {
+                    Some(HeadStart { step, .. }) => link.finish_here(run, step)?,
+                    None => link.start(run, is_top)?,
+                }
             }
             self.gather()?;
         }
@@ -188,6 +204,7 @@ impl Chain<'_> {
         if let Some(link) = &link {
             run.progress.store.discard(&q, &link.plan);
         }
+        run.finish_testing(&q)?;
         // The descent tests its primes to one base only. One that was false is struck out.
         if arith::probable_prime(&q, run.options.backend).is_err()
             && !self.descent.barred.contains(&q)
@@ -234,46 +251,63 @@ impl Link {
         is_top: bool,
     ) -> Result<(), Setback> {
         if let Some(step) = saved {
-            if self.check_here(run, &step) {
+            if self.check_here(run, &step)? {
                 return self.accept(run, Built::Kept);
             }
             run.progress.warn_of(&self.n, SAVED_STEP_FAILS);
         }
         if !is_top {
-            run.test(&self.n)
+            run.retest(&self.n)
                 .map_err(|_| Setback::Suspect(self.n.clone()))?;
         }
         let (n, plan, backend) = (&self.n, &self.plan, run.options.backend);
-        let bits = n.significant_bits();
-        let stage = if matches!(plan, Plan::Cm(_)) {
-            "building the cm step"
-        } else {
-            "building the field step"
-        };
-        run.progress
-            .begin(stage, n, plan.powers() * f64::from(bits));
-        let piece = plan.ring_cost() * arith::real_seconds(backend, bits);
-        let build = || plan.build(run.journaled(n), backend, run.options.seed, false);
-        match arith::on_cores(run.threads(), piece, build) {
+        let (stage, work) = plan.stage(n);
+        run.progress.begin(stage, n, work);
+        let piece = plan.ring_cost() * arith::real_seconds(backend, n.significant_bits());
+        // A fault of rounding would come again, so a second build is exact.
+        let modulus = Modulus::new(backend, run.journaled(n, Some(plan)), self.failed);
+        let build = || plan.build(modulus, backend, run.options.seed, false);
+        self.finish_here(run, arith::on_cores(run.threads(), piece, build))
+    }
+
+    /// Checks and saves what a build in this process gave.
+    fn finish_here(&mut self, run: &Run, built: Option<Vec<u8>>) -> Result<(), Setback> {
+        match built {
             // It is not saved without its check. Its loops are, and give it again at little cost.
             Some(step) if !run.options.verify => self.step = Some(step),
-            Some(step) if self.check_here(run, &step) => self.keep(run, step),
+            Some(step) if self.check_here(run, &step)? => self.keep(run, step),
             _ => {
                 run.progress.store.discard_loops("");
-                return Err(Setback::Suspect(n.clone()));
+                return Err(Setback::Suspect(self.n.clone()));
             }
         }
         Ok(())
     }
 
-    fn check_here(&self, run: &Run, step: &[u8]) -> bool {
-        run.progress.begin("verifying", &self.n, 1.0);
+    fn check_here(&self, run: &Run, step: &[u8]) -> Result<bool, Setback> {
+        let (n, setting) = (&self.n, run.journaled(&self.n, Some(&self.plan)));
+        run.progress.begin("verifying", n, 1.0);
         let progress = Arc::clone(&run.progress);
         let progress = Some(Arc::new(move |fraction| progress.reach(fraction)) as _);
         let (backend, threads) = (run.options.backend, run.threads());
-        passes(&self.n, &self.plan, step, |step| {
-            checking::check_step(&self.n, step, backend, threads, progress).is_ok()
-        })
+        // The Lucas test is far quicker than an exact check, and may make that needless.
+        let mut tested = Ok(());
+        let is_worth_repeating = || {
+            tested = run.finish_testing(n);
+            run.progress.begin("verifying", n, 1.0);
+            tested.is_ok()
+        };
+        let passed = passes(n, &self.plan, step, |step| {
+            checking::check_own_step(
+                &setting,
+                step,
+                backend,
+                threads,
+                progress,
+                is_worth_repeating,
+            )
+        });
+        tested.map(|()| passed).map_err(Setback::Final)
     }
 
     fn submit(&mut self, run: &Run, saved: Option<Vec<u8>>) {
@@ -284,6 +318,7 @@ impl Link {
             saved,
             loops: journaled.then(|| run.progress.loops_for(&self.n)).flatten(),
             checked: run.options.verify || run.progress.store.is_active(),
+            exact: self.failed,
             backend: run.options.backend,
             seed: run.options.seed,
         };

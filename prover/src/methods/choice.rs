@@ -37,7 +37,12 @@ pub fn plan(
 ) -> Result<Plan, Setback> {
     let radicals = &mut Radicals::new(run, n);
     let suspect = |NotPrime| Setback::Suspect(n.clone());
-    let refuse = |reason: &str| Setback::Final(Error::NotApplicable(reason.into()));
+    let tested = || run.finish_testing(n).map_err(Setback::Final);
+    let refuse = |reason: &str| {
+        tested()
+            .err()
+            .unwrap_or(Setback::Final(Error::NotApplicable(reason.into())))
+    };
     match method {
         Method::Cm => {
             for scope in cm::Scope::widest(n.significant_bits()) {
@@ -58,10 +63,38 @@ pub fn plan(
             {
                 return Ok(plan);
             }
+            tested()?;
             let link = descent.next_link(radicals, auto);
             link.map(Plan::from).map_err(suspect)
         }
     }
+}
+
+/// What [`plan`] gives for the number to be proved, where that takes no power modulo it.
+pub fn at_sight(run: &Run, n: &Integer) -> Option<Plan> {
+    let (bits, method) = (n.significant_bits(), run.options.method);
+    let hinted = |scope| cm::from_hints(run, n, &scope).map(Plan::Cm);
+    match method {
+        Method::Ecpp => None,
+        Method::Cm => hinted(cm::Scope::widest(bits).next()?),
+        Method::Field | Method::Auto => match Survey::new(run.options, n).glance() {
+            Some(found) => found.settles(n).then_some(Plan::Field(found)),
+            None if method == Method::Auto => hinted(automatic_scope(bits)).filter(is_complete),
+            None => None,
+        },
+    }
+}
+
+fn automatic_scope(bits: u32) -> cm::Scope {
+    cm::Scope::within(
+        bits,
+        CM_ALLOWANCE * ecpp::seconds(bits) / power_seconds(bits),
+    )
+}
+
+/// Whether its step is the whole proof.
+fn is_complete(plan: &Plan) -> bool {
+    !plan.primes().iter().any(needs_step)
 }
 
 /// The best `field` step that a long search finds, or else what is lacking.
@@ -85,10 +118,8 @@ fn by_structure(radicals: &mut Radicals) -> Result<Option<Plan>, NotPrime> {
         return Ok(glance.map(Plan::Field));
     }
     let general = ecpp::seconds(bits);
-    let scope = cm::Scope::within(bits, CM_ALLOWANCE * general / power_seconds(bits));
-    let curve = cm::find(radicals, &scope)?.map(Plan::Cm);
-    let complete = |plan: &Plan| !plan.primes().iter().any(needs_step);
-    if glance.is_none() && curve.as_ref().is_some_and(complete) {
+    let curve = cm::find(radicals, &automatic_scope(bits))?.map(Plan::Cm);
+    if glance.is_none() && curve.as_ref().is_some_and(is_complete) {
         return Ok(curve);
     }
     let by_curve = curve.as_ref().map_or(f64::INFINITY, |plan| plan.seconds(n));

@@ -17,6 +17,8 @@ mod progress_tracker;
 mod radicals;
 #[cfg(test)]
 mod recovery_tests;
+mod screening;
+pub mod special_forms;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -29,7 +31,9 @@ use rug::Integer;
 use crate::arith::{self, Setting};
 use crate::jobs::{self, Kind, Pool};
 use crate::{Certificate, Error, Options, checking};
+use plan::Plan;
 use progress_tracker::ProgressTracker;
+use screening::Postponed;
 
 /// The jobs that a proof submits.
 pub(crate) const JOBS: &[Kind] = &[
@@ -66,9 +70,10 @@ pub(crate) fn prove_on(pool: &Pool, n: &Integer, options: &Options) -> Result<Ce
         pool,
         options,
         progress: Arc::new(ProgressTracker::open(n, options)?),
+        postponed: Postponed::default(),
     };
-    run.test(n)?;
-    let (numbers, steps): (Vec<_>, _) = chain::steps(&run, n)?.into_iter().unzip();
+    let head_start = run.screen(n)?;
+    let (numbers, steps): (Vec<_>, _) = chain::steps(&run, n, head_start)?.into_iter().unzip();
     let certificate = Certificate {
         n: n.clone(),
         steps,
@@ -91,28 +96,21 @@ struct Run<'a> {
     pool: &'a Pool,
     options: &'a Options,
     progress: Arc<ProgressTracker>,
+    postponed: Postponed,
 }
 
 impl Run<'_> {
-    /// Arithmetic modulo n whose long loops report their progress and resume.
-    fn journaled(&self, n: &Integer) -> Setting {
-        Setting::new(n, Some(self.progress.clone()))
+    /// Arithmetic modulo n, in any form that the hints or its plan show, whose long loops report their
+    /// progress and resume.
+    fn journaled(&self, n: &Integer, plan: Option<&Plan>) -> Setting {
+        let hinted = special_forms::from_hints(n, &self.options.hints);
+        let form = hinted.or_else(|| special_forms::from_plan(n, plan?));
+        Setting::new(n, Some(self.progress.clone())).with_form(form)
     }
 
     /// The threads that this process may use for itself.
     fn threads(&self) -> usize {
         self.pool.workers().min(jobs::cores())
-    }
-
-    fn test(&self, n: &Integer) -> Result<(), Error> {
-        let bits = n.significant_bits();
-        self.progress.begin("testing", n, 3.2 * f64::from(bits));
-        let backend = self.options.backend;
-        let setting = |n: &Integer| self.journaled(n);
-        arith::on_cores(self.threads(), arith::real_seconds(backend, bits), || {
-            arith::bpsw(n, backend, setting)
-        })
-        .map_err(Error::NotPrime)
     }
 }
 

@@ -9,8 +9,8 @@ use super::step::encode;
 use super::{cm, ecpp, field, needs_step, power_seconds};
 use crate::Backend;
 use crate::algebra::random::Random;
-use crate::arith::{Modulus, Setting, dispatch};
-use crate::checking::check_step;
+use crate::arith::{Modulus, dispatch};
+use crate::checking::check_own_step;
 
 /// Checkpoints hold plans, so the names of these variants and of their fields are a stored format.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -63,6 +63,15 @@ impl Plan {
         }
     }
 
+    /// For the progress of a `cm` or `field` step: the name of its build, and the multiplications in it.
+    pub fn stage(&self, n: &Integer) -> (&'static str, f64) {
+        let name = match self {
+            Self::Cm(_) => "building the cm step",
+            _ => "building the field step",
+        };
+        (name, self.powers() * f64::from(n.significant_bits()))
+    }
+
     /// What one multiplication in the step's ring costs, in multiplications modulo n.
     pub fn ring_cost(&self) -> f64 {
         crate::algebra::extension::multiplication_cost(match self {
@@ -86,20 +95,20 @@ impl Plan {
     /// step's twist, so they are made here: always if it is to be `checked`. Other steps get none.
     pub fn build(
         &self,
-        setting: Setting,
+        modulus: Modulus,
         backend: Backend,
         seed: u64,
         checked: bool,
     ) -> Option<Vec<u8>> {
-        let (n, random) = (setting.n.clone(), &mut Random::new(seed));
-        let step = dispatch!(Modulus::new(backend, setting), m => match self {
+        let (setting, random) = (modulus.setting(), &mut Random::new(seed));
+        let step = dispatch!(modulus, m => match self {
             Self::Cm(structure) => Step::Cm(structure.build(m, random)?.into()),
             Self::Field(subgroup) => Step::Field(subgroup.build(m)?),
             Self::Ecpp(order) => order.build(m, |step, in_doubt| {
-                !(checked || in_doubt) || check_step(&n, step, backend, 1, None).is_ok()
+                !(checked || in_doubt) || check_own_step(setting, step, backend, 1, None, || true)
             })?,
         });
-        Some(encode(&n, step))
+        Some(encode(&setting.n, step))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::Backend;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Cornacchia, Quadratic};
 use crate::algebra::sqrt::{non_residue, square_root, tonelli_exponent, tonelli_shanks, twos};
-use crate::arith::{Modulus, SmallPower, dispatch, lanes, small_powers};
+use crate::arith::{Modulus, Setting, SmallPower, dispatch, lanes, small_powers};
 use crate::jobs::{Binary, Job, Parcel, Shared};
 
 type Roots = BTreeMap<i64, Binary>;
@@ -210,7 +210,7 @@ impl Job for Root {
 
     fn run(self) -> Option<Binary> {
         let Binary(n) = &*self.n;
-        dispatch!(Modulus::plain(self.backend, n), m => square_root(m, &self.p.into())).map(Binary)
+        dispatch!(Modulus::quickest(self.backend, Setting::new(n, None)), m => square_root(m, &self.p.into())).map(Binary)
     }
 
     fn parcels(&self) -> Vec<Arc<dyn Parcel>> {

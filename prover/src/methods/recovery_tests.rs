@@ -108,6 +108,7 @@ fn long_link() -> (Integer, Plan) {
 fn build(loops: SavedLoops, notes: Notes) -> Built {
     let (n, plan) = long_link();
     let job = Build {
+        exact: false,
         n,
         plan,
         saved: None,

@@ -8,12 +8,12 @@ use ecprove_schema::{Certificate, Step};
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-use super::needs_step;
 use super::plan::Plan;
+use super::{needs_step, special_forms};
 use crate::Backend;
 use crate::arith::journal::{Journal, Snapshot};
-use crate::arith::{Setting, probable_prime};
-use crate::checking::check_step;
+use crate::arith::{Modulus, Setting, probable_prime};
+use crate::checking::check_own_step;
 use crate::jobs::{Job, Notes, binary};
 
 /// A step as it is sent and saved: a certificate of that one step.
@@ -74,6 +74,8 @@ pub struct Build {
     pub loops: Option<SavedLoops>,
     /// Whether a new step must pass its checks.
     pub checked: bool,
+    /// Whether to build it without rounding, as an earlier build has failed.
+    pub exact: bool,
     pub backend: Backend,
     pub seed: u64,
 }
@@ -99,14 +101,17 @@ impl Job for Build {
 
     fn run_noting(self, notes: Notes) -> Built {
         let (n, plan, backend) = (&self.n, &self.plan, self.backend);
-        let check = |step: &Step| check_step(n, step, backend, 1, None).is_ok();
+        let setting = Setting::new(n, None).with_form(special_forms::from_plan(n, plan));
+        let check = |step: &Step| check_own_step(&setting, step, backend, 1, None, || true);
         if self.saved.is_some_and(|step| passes(n, plan, &step, check)) {
             return Built::Kept;
         }
         let journal = self
             .loops
             .map(|loops| Arc::new(Noting { loops, notes }) as _);
-        let build = || plan.build(Setting::new(n, journal), backend, self.seed, self.checked);
+        let journaled = Setting::new(n, journal).with_form(setting.form.clone());
+        let modulus = Modulus::new(backend, journaled, self.exact);
+        let build = || plan.build(modulus, backend, self.seed, self.checked);
         if !self.checked {
             let step = probable_prime(n, backend).ok().and_then(|()| build());
             return step.map_or(Built::Failed, Built::Unchecked);

@@ -156,7 +156,7 @@ fn every_long_loop_resumes_from_its_middle_on_either_back_end() {
     let n = Integer::from(Integer::u_pow_u(3, 500)).next_prime();
     let e = Random::new(2).below(&n);
     let results = |backend, journal| {
-        dispatch!(Modulus::new(backend, Setting::new(&n, journal)), m => {
+        dispatch!(Modulus::quickest(backend, Setting::new(&n, journal)), m => {
             let (x, curve) = (m.constant(5), Curve::new(m, &7.into()));
             let powers = [power::sliding_window(m, &x, &e), power::small_base(m, 3, &e), power::lucas(m, &x, &e).0];
             let multiple = curve.multiple(&curve.point(x.clone(), &x), &e).unwrap().unwrap();

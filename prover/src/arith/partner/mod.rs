@@ -24,6 +24,7 @@ mod sync {
 
 use std::cell::RefCell;
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -44,12 +45,33 @@ pub fn on_cores<T>(threads: usize, seconds: f64, work: impl FnOnce() -> T) -> T 
     if threads < 2 || seconds < HAND_OVER_SECONDS {
         return work();
     }
+    with_partner(&|| (), work)
+}
+
+/// Runs `first` on a second thread, which then becomes the partner of `work`. Returns once both have ended.
+pub fn beside<T>(first: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
+    let first = Mutex::new(Some(first));
+    let once = || {
+        let first = first.lock().unwrap_or_else(PoisonError::into_inner).take();
+        first.into_iter().for_each(|first| first());
+    };
+    with_partner(&once, work)
+}
+
+fn with_partner<T>(first: &(impl Fn() + Sync), work: impl FnOnce() -> T) -> T {
     thread::scope(|scope| {
-        // If the system refuses a thread, there is no partner.
-        let outer = CLIENT.replace(Client::open(|desk| {
-            let partner = thread::Builder::new().spawn_scoped(scope, move || desk.serve());
+        let client = Client::open(|desk| {
+            let partner = thread::Builder::new().spawn_scoped(scope, move || {
+                first();
+                desk.serve();
+            });
             Some(partner.ok()?.thread().clone())
-        }));
+        });
+        // If the system refuses a thread, there is no partner.
+        if client.is_none() {
+            first();
+        }
+        let outer = CLIENT.replace(client);
         let outcome = panic::catch_unwind(AssertUnwindSafe(work));
         // Dropping the client sends its partner home.
         CLIENT.set(outer);

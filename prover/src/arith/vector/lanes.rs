@@ -4,9 +4,9 @@
 
 use rug::Integer;
 
-use super::buffer::Buffer;
 use super::radix::{Radix, negated_inverse};
 use super::unit::{Line, MOST_LANES, Multiples, Timings, Unit, vectorised};
+use crate::arith::buffer::Buffer;
 use crate::arith::{Operands, SmallPower};
 
 /// A unit's products of numbers that each keep to one lane. Operands are tight, and equally long: two

@@ -6,9 +6,9 @@
 
 use rug::Integer;
 
-use super::buffer::Buffer;
 use super::radix::Radix;
 use super::unit::{Line, MOST_LANES, MOST_TERMS, Multiples, Unit};
+use crate::arith::buffer::Buffer;
 
 /// The greatest sum of multipliers that `weighted_sum` takes: 3·2^26 times it stays below 2^62.
 pub const CAPACITY: i64 = 1 << 34;

@@ -3,8 +3,6 @@
 #[cfg(avx2)]
 #[allow(unsafe_code)]
 mod avx2;
-#[allow(unsafe_code)]
-mod buffer;
 #[cfg(any(avx2, test))]
 mod doubles;
 #[cfg(test)]
@@ -32,6 +30,8 @@ use ntt::Butterflies;
 pub use schoolbook::Schoolbook;
 pub use transform::Transform;
 use unit::Timings;
+#[cfg(avx2)]
+pub use {avx2::Avx2, unit::Unit};
 
 /// A unit that supplies all that the algorithms need.
 trait Complete: LaneProducts + Butterflies {
@@ -109,7 +109,7 @@ macro_rules! intrinsics {
         }
     )*};
 }
-use intrinsics;
+pub(super) use intrinsics;
 
 /// Declares a line's operators.
 macro_rules! operators {
@@ -120,4 +120,4 @@ macro_rules! operators {
         }
     )*};
 }
-use operators;
+pub(super) use operators;

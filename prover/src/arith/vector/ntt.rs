@@ -8,9 +8,9 @@
 //! and an inverse one at most doubles. Spectra are below 2p in size, and an inverse transform takes and
 //! gives values below 4p.
 
-use super::buffer::Buffer;
 use super::radix::Radix;
 use super::unit::{Line, MOST_LANES, Multiples, Unit, vectorised};
+use crate::arith::buffer::Buffer;
 
 pub const PRIME_BITS: u32 = 47;
 /// The three largest primes below 2^47 that are 1 mod 2^24.

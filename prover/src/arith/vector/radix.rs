@@ -3,8 +3,8 @@
 use rug::Integer;
 use rug::integer::Order;
 
-use super::buffer::Buffer;
 use super::unit::{Line, Unit};
+use crate::arith::buffer::Buffer;
 
 /// The bits of a limb: at most 52.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,11 +7,11 @@ use std::sync::OnceLock;
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::buffer::Buffer;
 use super::lanes::{LaneProducts, Moduli};
 use super::linear::{CAPACITY, LEAST_BITS, Limbs, in_parts, loosen, tighten, weighted_sum};
 use super::radix::{Radix, negated_inverse};
 use super::unit::{Multiples, Unit, vectorised};
+use crate::arith::buffer::Buffer;
 use crate::arith::{Modular, Operands, Ring, Setting, power};
 
 /// The line of a method of products.

@@ -8,7 +8,6 @@ use std::io::Write;
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::buffer::Buffer;
 use super::emulated::Emulated;
 use super::ntt::{Field, Ntt, PRIMES, invert_mod, mul_mod};
 use super::radix::{Radix, negated_inverse};
@@ -16,6 +15,7 @@ use super::schoolbook::Products;
 use super::unit::{MOST_TERMS, Multiples, Unit, vectorised};
 use super::*;
 use crate::algebra::random::Random;
+use crate::arith::buffer::Buffer;
 use crate::arith::tests::{agrees_with_integers, moduli, power_of_two};
 
 /// Runs `$body` on the emulated unit, for which `$size` is `$short`, and on each real one.

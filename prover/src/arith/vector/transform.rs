@@ -9,11 +9,11 @@ use std::sync::OnceLock;
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::buffer::Buffer;
 use super::linear::{CAPACITY, LEAST_BITS, Limbs, in_parts};
 use super::ntt::{Butterflies, Factor, Field, Ntt, PRIMES, invert_mod, mul_mod};
 use super::radix::Radix;
 use super::unit::{Line, vectorised};
+use crate::arith::buffer::Buffer;
 use crate::arith::{Modular, Ring, Setting};
 
 /// The factor tree's nodes for the two convolutions.

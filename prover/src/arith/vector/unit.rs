@@ -7,8 +7,8 @@
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 use std::slice;
 
-use super::buffer::Buffer;
 use super::radix::Radix;
+use crate::arith::buffer::Buffer;
 
 /// No unit has more lanes. Arrays of this length use their first [`Unit::WIDTH`] entries.
 pub const MOST_LANES: usize = 8;

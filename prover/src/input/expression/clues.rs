@@ -11,6 +11,7 @@ use super::sequence::Divisibility;
 use super::value::Value;
 use crate::algebra::primes::{prime_divisors, primes_below};
 use crate::algebra::quadratic::Quadratic;
+use crate::arith::floating::SPECIAL_FROM;
 use crate::{Hints, QuadraticHint};
 
 /// Bounds each kind of thing that is noted, since a wrong hint costs time.
@@ -123,6 +124,13 @@ impl Clues {
                 Value::Rational(b) if divides(b) => note(&mut hints.factors, b.clone().abs()),
                 _ => {}
             }
+        }
+        if n.significant_bits() >= SPECIAL_FROM {
+            let size = |base: &Value| match base {
+                Value::Quadratic(x) => x.norm(),
+                Value::Rational(b) => b.clone().abs(),
+            };
+            hints.bases = self.bases.iter().map(size).collect();
         }
         if SPLIT_BITS.contains(&n.significant_bits()) && !is_plain(n, &hints.factors) {
             let mut seen = BTreeSet::from_iter(hints.factors.clone());

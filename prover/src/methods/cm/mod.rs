@@ -11,12 +11,13 @@ use ecprove_schema::{MAX_DEGREE, MIN_DISCRIMINANT};
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
+use super::Run;
 use super::factoring::Factoring;
 use super::radicals::Radicals;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Quadratic, fundamental, prime_discriminants};
 use crate::arith::lanes;
-use crate::jobs::Job;
+use crate::jobs::{Job, Pool};
 use crate::{Options, QuadraticHint};
 pub use structure::Structure;
 
@@ -63,24 +64,8 @@ impl Scope {
 pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>, NotPrime> {
     let (n, pool, options) = (radicals.n, radicals.run.pool, radicals.run.options);
     let hinted = hinted_primes(options, n);
-    let examine = |elements: Vec<Quadratic>| {
-        let job = |pi| Examine {
-            pi,
-            hinted: hinted.clone(),
-            scope: scope.clone(),
-        };
-        pool.stream(elements.into_iter().map(job), 2 * pool.workers())
-            .flatten()
-            .next()
-    };
-    if let Some(found) = examine(
-        options
-            .hints
-            .elements
-            .iter()
-            .filter_map(|hint| element(hint, n))
-            .collect(),
-    ) {
+    let examine = |elements| examine(pool, elements, &hinted, scope);
+    if let Some(found) = examine(hinted_elements(options, n)) {
         return Ok(Some(found));
     }
 
@@ -132,6 +117,33 @@ pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>,
     Ok(None)
 }
 
+/// What [`find`] gives if the hints hold an element of norm n with a structure. It takes no square root.
+pub fn from_hints(run: &Run, n: &Integer, scope: &Scope) -> Option<Structure> {
+    let elements = Some(hinted_elements(run.options, n)).filter(|elements| !elements.is_empty())?;
+    examine(run.pool, elements, &hinted_primes(run.options, n), scope)
+}
+
+fn examine(
+    pool: &Pool,
+    elements: Vec<Quadratic>,
+    hinted: &[Integer],
+    scope: &Scope,
+) -> Option<Structure> {
+    let job = |pi| Examine {
+        pi,
+        hinted: hinted.to_vec(),
+        scope: scope.clone(),
+    };
+    pool.stream(elements.into_iter().map(job), 2 * pool.workers())
+        .flatten()
+        .next()
+}
+
+fn hinted_elements(options: &Options, n: &Integer) -> Vec<Quadratic> {
+    let hints = options.hints.elements.iter();
+    hints.filter_map(|hint| element(hint, n)).collect()
+}
+
 /// The discriminant of Q(√d), if a certificate can hold it.
 fn field_discriminant(d: i64) -> Option<i64> {
     (-(1 << 40)..0)
@@ -141,7 +153,7 @@ fn field_discriminant(d: i64) -> Option<i64> {
 }
 
 /// The hint in the maximal order, if its norm is n.
-fn element(hint: &QuadraticHint, n: &Integer) -> Option<Quadratic> {
+pub fn element(hint: &QuadraticHint, n: &Integer) -> Option<Quadratic> {
     let d = field_discriminant(hint.d)?;
     let v = (hint.v.clone().square() * hint.d / d).sqrt();
     let fits = hint.t.clone().square() - v.clone().square() * d == Integer::from(n << 2);

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::{BLOCK, Doubles, FloatLine, OFFSET, PLAIN, RADIX, block, link, surplus};
-use crate::arith::vector::buffer::Buffer;
+use crate::arith::buffer::Buffer;
 use crate::arith::vector::lanes::{LaneCarry, LaneProducts};
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::unit::{Timings, vectorised};

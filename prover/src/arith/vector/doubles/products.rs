@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::{Doubles, FloatLine, OFFSET, PLAIN, RADIX, block, link, surplus};
-use crate::arith::vector::buffer::Buffer;
+use crate::arith::buffer::Buffer;
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::schoolbook::Products;
 use crate::arith::vector::unit::Line;

@@ -6,7 +6,7 @@
 
 use super::products::{add_squares, carry_across, lanes_above, shifts, with_reversed};
 use super::{Ifma, Zmm};
-use crate::arith::vector::buffer::Buffer;
+use crate::arith::buffer::Buffer;
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::schoolbook::Products;
 use crate::arith::vector::unit::Unit;

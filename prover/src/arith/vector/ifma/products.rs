@@ -1,7 +1,7 @@
 //! Plain schoolbook products of tight limbs, with one operand across the lanes.
 
 use super::{FULL, Ifma, Zmm};
-use crate::arith::vector::buffer::Buffer;
+use crate::arith::buffer::Buffer;
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::schoolbook::Products;
 use crate::arith::vector::unit::{Line, Unit};

@@ -1,7 +1,7 @@
 //! Products of numbers that each keep to one lane, in sweeps of several rows.
 
 use super::{FULL, Ifma, Zmm};
-use crate::arith::vector::buffer::Buffer;
+use crate::arith::buffer::Buffer;
 use crate::arith::vector::lanes::LaneProducts;
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::unit::{Timings, Unit, vectorised};

@@ -10,8 +10,8 @@ use std::slice;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::unit::MOST_LANES;
-
+/// The words in a line of the cache.
+const LINE_WORDS: usize = 8;
 const SHELVES: usize = 256;
 /// A shelf keeps at most this many lines (4 MiB), or eight buffers if those are more.
 const SHELF_LINES: usize = 1 << 16;
@@ -23,7 +23,7 @@ const INBOX_BUFFERS: usize = 1 << 9;
 /// A line of the cache, which is also the widest vector.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
-struct CacheLine([u64; MOST_LANES]);
+struct CacheLine([u64; LINE_WORDS]);
 
 type Lines = Box<[CacheLine]>;
 
@@ -66,7 +66,7 @@ impl Stock {
         let returned = std::mem::take(&mut *inbox(self.home));
         returned.into_iter().for_each(|lines| self.shelve(lines));
         self.take(len)
-            .unwrap_or_else(|| vec![CacheLine([0; MOST_LANES]); len].into())
+            .unwrap_or_else(|| vec![CacheLine([0; LINE_WORDS]); len].into())
     }
 
     #[inline]
@@ -121,7 +121,7 @@ impl Buffer {
     #[inline]
     pub fn stale(words: usize) -> Self {
         assert!((words as u64) < 1 << HOME_SHIFT);
-        let len = words.div_ceil(MOST_LANES);
+        let len = words.div_ceil(LINE_WORDS);
         STOCK.with_borrow_mut(|stock| {
             let lines = stock.take(len).unwrap_or_else(|| stock.restock(len));
             Self {
@@ -136,6 +136,20 @@ impl Buffer {
         self.shape as u32 as usize
     }
 
+    /// Its whole lines, each as two vectors of doubles.
+    #[inline(always)]
+    pub fn cells(&self) -> &[[[f64; 4]; 2]] {
+        // SAFETY: a line is eight words, and any word is a double.
+        unsafe { slice::from_raw_parts(self.first.as_ptr().cast(), self.words() / LINE_WORDS) }
+    }
+
+    #[inline(always)]
+    pub fn cells_mut(&mut self) -> &mut [[[f64; 4]; 2]] {
+        // SAFETY: as in `cells`.
+        unsafe { slice::from_raw_parts_mut(self.first.as_ptr().cast(), self.words() / LINE_WORDS) }
+    }
+
+    #[cfg(vectors)]
     #[inline(always)]
     pub fn zeroed(words: usize) -> Self {
         let mut buffer = Self::stale(words);
@@ -148,7 +162,7 @@ impl Drop for Buffer {
     #[inline]
     fn drop(&mut self) {
         let (len, home) = (
-            self.words().div_ceil(MOST_LANES),
+            self.words().div_ceil(LINE_WORDS),
             (self.shape >> HOME_SHIFT) as u32,
         );
         // SAFETY: `stale` leaked this box, which has this length.

@@ -1,0 +1,88 @@
+//! Fermat tests of long numbers, from their formulas.
+
+use ecprove::{Hints, Integer, evaluate, measure};
+
+use crate::{Contest, squaring_seconds};
+
+pub const HEADER: &str = "form\tbits\tkernel\tours_s\texact_s\tgmp_s\tgmp\tratio";
+
+/// Each form's name, its formula, and the norm of its base.
+const FORMS: [(&str, &str, f64); 5] = [
+    ("J", "norm(1+2*((1+sqrt(-7))/2)^#)", 2.0),
+    ("F", "norm(1-4*((1+sqrt(-15))/2)^#)", 4.0),
+    ("proth", "3*2^#+1", 2.0),
+    ("gaussian", "norm(1+8*(2+I)^#)", 5.0),
+    ("d11", "norm(1+8*((1+sqrt(-11))/2)^#)", 3.0),
+];
+
+/// A longer test is timed on this many bits from the middle of its exponent, or on an exact kernel on an eighth as many.
+const MOST_ROUNDS: u32 = 1 << 13;
+
+pub fn sizes() -> Vec<u32> {
+    let long = (0..=16).map(|i| 75e3 * (1e6 / 75e3f64).powf(f64::from(i) / 16.0));
+    let short = [4_500, 7_000, 10_000, 14_000, 20_000, 30_000, 50_000];
+    short
+        .into_iter()
+        .chain(long.map(|bits| bits.round() as u32))
+        .collect()
+}
+
+/// The form's first number from about this size that a short sieve would leave.
+fn candidate(formula: &str, norm: f64, bits: u32) -> (Integer, Hints) {
+    let exponents = (f64::from(bits) / norm.log2()) as u32..;
+    let mut numbers = exponents.map(|n| evaluate(&formula.replace('#', &n.to_string())));
+    let survives = |n: &Integer| (2..100).all(|d| !n.is_divisible_u(d));
+    let found =
+        numbers.find_map(|number| Some(number.expect("a formula")).filter(|(n, _)| survives(n)));
+    found.expect("the search has no end")
+}
+
+fn exponent(n: &Integer, rounds: u32) -> Integer {
+    let rounds = rounds.min(n.significant_bits());
+    let mut middle =
+        (Integer::from(n - 1) >> ((n.significant_bits() - rounds) / 2)).keep_bits(rounds);
+    middle.set_bit(rounds - 1, true);
+    middle
+}
+
+/// `general` has no form, and `a` is below it. GMP's time depends on the size alone.
+pub fn rows(contest: &Contest, general: &Integer, a: &Integer) {
+    let (bits, backend) = (general.significant_bits(), contest.backend);
+    let special = FORMS.map(|(name, formula, norm)| (name, candidate(formula, norm, bits)));
+    let numbers = [
+        &special[..],
+        &[("general", (general.clone(), Hints::default()))],
+    ]
+    .concat();
+    for (_, (n, hints)) in &numbers {
+        let e = exponent(n, 60);
+        assert!(
+            measure::fermat(backend, n, Some(hints), &e).0
+                == contest.baselines[0].powm(&2.into(), &e, n)
+        );
+    }
+    let each_bit = |n: &Integer, hints, rounds| {
+        measure::fermat(backend, n, hints, &exponent(n, rounds)).1 / f64::from(n.significant_bits())
+    };
+    let (mut ours, mut exact) = (vec![f64::INFINITY; numbers.len()], f64::INFINITY);
+    let mut best = (f64::INFINITY, "");
+    for _ in 0..contest.trials {
+        for (least, (_, (n, hints))) in ours.iter_mut().zip(&numbers) {
+            *least = least.min(each_bit(n, Some(hints), MOST_ROUNDS));
+        }
+        exact = exact.min(each_bit(general, None, MOST_ROUNDS / 8));
+        for gmp in &contest.baselines {
+            let time = squaring_seconds(gmp, general, a);
+            if time < best.0 {
+                best = (time, gmp.name());
+            }
+        }
+    }
+    for ((form, (n, hints)), ours) in numbers.iter().zip(ours) {
+        let (kernel, (gmp, name), ratio) =
+            (measure::kernel(backend, n, hints), best, best.0 / ours);
+        println!(
+            "{form}\t{bits}\t{kernel}\t{ours:.4e}\t{exact:.4e}\t{gmp:.4e}\t{name}\t{ratio:.2}"
+        );
+    }
+}

@@ -1,0 +1,70 @@
+//! Whether the floating-point kernel serves a modulus, and in which form.
+
+use super::instruction_set::InstructionSet;
+use super::kernel::Floating;
+use super::mclaughlin::McLaughlin;
+use super::places::Places;
+use crate::Backend;
+use crate::arith::{Setting, SpecialForm, require};
+
+/// No back end uses a special form below this many bits.
+pub const SPECIAL_FROM: u32 = 3_000;
+/// McLaughlin's form takes as long as this many products of the same length.
+const GENERAL_PRODUCTS: f64 = 3.7;
+
+/// Where the kernel overtakes the exact ones, its tables and its changes of radix included.
+struct Crossovers {
+    /// The bits from which a special form with γ and b near 1 is the quicker.
+    special: u32,
+    /// The same for McLaughlin's form, if it ever is.
+    general: Option<u32>,
+    /// The most times longer than that of McLaughlin's form that a special form's transform may be.
+    stretch: f64,
+    /// The time of a product for each cell.
+    seconds: f64,
+}
+
+fn crossovers(backend: Backend, set: InstructionSet) -> Crossovers {
+    let ifma = backend != Backend::Avx2 && require(Backend::Ifma).is_ok();
+    let (special, general, stretch, seconds) = match (set, ifma) {
+        (InstructionSet::Portable, false) => (SPECIAL_FROM, Some(7_000), 3.0, 6e-8),
+        (InstructionSet::Portable, true) => (60_000, None, 1.25, 3e-8),
+        #[cfg(avx2)]
+        (InstructionSet::Avx2(_), false) => (4_000, Some(9_500), 3.0, 2.4e-8),
+        #[cfg(avx2)]
+        (InstructionSet::Avx2(_), true) => (9_000, None, 2.0, 1.2e-8),
+    };
+    Crossovers {
+        special,
+        general,
+        stretch,
+        seconds,
+    }
+}
+
+/// The kernel, if n has a special form on which it beats all others. k·2ⁿ + c need not be given.
+pub fn special(backend: Backend, setting: &Setting) -> Option<Floating> {
+    let (set, bits) = (InstructionSet::of(backend)?, setting.n.significant_bits());
+    let from = Some(crossovers(backend, set)).filter(|from| bits >= from.special)?;
+    let form = setting
+        .form
+        .clone()
+        .or_else(|| SpecialForm::of_integer(&setting.n, &2.into()))?;
+    // At the crossover the exact kernels are quadratic, and fall behind by as much as n is longer.
+    let stretch = from
+        .stretch
+        .min(1.25 * f64::from(bits) / f64::from(from.special));
+    let most = stretch * McLaughlin::places(bits)?.cells as f64;
+    let places = Places::shortest(&form, most as usize)?;
+    let seconds = from.seconds * places.cells as f64;
+    Floating::special(set, setting.clone().taking(seconds), places)
+}
+
+/// The kernel in McLaughlin's form, if that beats the exact ones.
+pub fn general(backend: Backend, setting: &Setting) -> Option<Floating> {
+    let (set, bits) = (InstructionSet::of(backend)?, setting.n.significant_bits());
+    let from = crossovers(backend, set);
+    from.general.filter(|&least| bits >= least)?;
+    let seconds = GENERAL_PRODUCTS * from.seconds * McLaughlin::places(bits)?.cells as f64;
+    Floating::general(set, setting.clone().taking(seconds))
+}

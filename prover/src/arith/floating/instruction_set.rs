@@ -1,0 +1,37 @@
+//! Which code runs the transforms.
+
+use super::pipeline::{Passes, passes};
+use super::places::Places;
+use super::portable::Portable;
+use crate::Backend;
+#[cfg(avx2)]
+use crate::arith::vector::Avx2;
+
+#[derive(Clone, Copy)]
+pub enum InstructionSet {
+    Portable,
+    #[cfg(avx2)]
+    Avx2(Avx2),
+}
+
+impl InstructionSet {
+    /// `None` for GMP, which is always exact. A processor with IFMA has AVX2 too, and uses that.
+    pub fn of(backend: Backend) -> Option<Self> {
+        if backend == Backend::Gmp {
+            return None;
+        }
+        #[cfg(avx2)]
+        if let Some(avx2) = Avx2::detect() {
+            return Some(Self::Avx2(avx2));
+        }
+        Some(Self::Portable)
+    }
+
+    pub fn passes(self, places: &Places) -> Box<dyn Passes> {
+        match self {
+            Self::Portable => passes(Portable, places),
+            #[cfg(avx2)]
+            Self::Avx2(avx2) => passes(avx2, places),
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! The passes over a residue's digits, compiled for one instruction set and one kind of digit.
+
+use std::ptr;
+
+use super::carry::Carries;
+use super::fft::Fft;
+use super::places::Places;
+use super::pointwise::{Conjugates, multiply_complex};
+use super::simd::{Cell, Complex, Floats, Simd};
+use super::weights::weights;
+use crate::arith::buffer::Buffer;
+
+/// A product's digits are expected within this many standard deviations of zero.
+const DEVIATIONS: f64 = 7.5;
+
+pub trait Passes: Send + Sync {
+    fn spectrum(&self, digits: &[Cell]) -> Buffer;
+    /// The digits of a sum of products of spectra, and how far from an integer any of them was. That is
+    /// infinite if one was too large to tell.
+    fn products(&self, spectra: &[[&[Cell]; 2]]) -> (Buffer, f64);
+    /// Σ c·a, where the multipliers are integers that keep every digit within [`Places::reach`].
+    fn sum(&self, terms: &[(f64, &[Cell])], rounds: usize) -> Buffer;
+    /// See [`Carries::fraction`].
+    fn fraction(&self, digits: &[Cell]) -> [f64; 2];
+}
+
+struct Pipeline<S, const RATIONAL: bool> {
+    s: S,
+    fft: Fft,
+    /// For rational digits.
+    conjugates: Option<Conjugates>,
+    weights: [Buffer; 2],
+    carries: Carries,
+    omega: [f64; 2],
+    /// The rounds of carries after a product, and the greatest digit that they bring down.
+    rounds: usize,
+    reach: f64,
+}
+
+pub fn passes<S: Simd>(s: S, places: &Places) -> Box<dyn Passes> {
+    match places.form.lattice.is_rational() {
+        true => Box::new(Pipeline::<S, true>::new(s, places)),
+        false => Box::new(Pipeline::<S, false>::new(s, places)),
+    }
+}
+
+impl<S: Simd, const RATIONAL: bool> Pipeline<S, RATIONAL> {
+    fn new(s: S, places: &Places) -> Self {
+        let fft = Fft::new(places.cells, RATIONAL && places.form.offset.u.is_positive());
+        let rounds = places.rounds_for(DEVIATIONS * places.square_size());
+        Self {
+            s,
+            conjugates: RATIONAL.then(|| Conjugates::new(&fft)),
+            fft,
+            weights: weights(places),
+            carries: Carries::new(places),
+            omega: places.form.lattice.omega(),
+            rounds,
+            reach: places.reach(rounds),
+        }
+    }
+
+    fn buffer(&self) -> Buffer {
+        Buffer::stale(8 * self.fft.cells())
+    }
+
+    /// A quadratic digit takes a complex weight, and each rational digit a real one.
+    #[inline(always)]
+    fn scaled(&self, x: Complex<S::Vector>, weights: &Cell) -> Complex<S::Vector> {
+        let weights = self.s.read(weights);
+        match RATIONAL {
+            true => Complex::new(x.re * weights.re, x.im * weights.im),
+            false => x * weights,
+        }
+    }
+
+    fn multiply<const ADD: bool>(&self, start: usize, block: &mut [Cell], pair: [&[Cell]; 2]) {
+        match &self.conjugates {
+            None => multiply_complex::<S, ADD>(self.s, start, block, pair),
+            Some(real) if ptr::eq(pair[0], pair[1]) => {
+                real.multiply::<S, ADD, true>(self.s, start, block, pair)
+            }
+            Some(real) => real.multiply::<S, ADD, false>(self.s, start, block, pair),
+        }
+    }
+}
+
+impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
+    fn spectrum(&self, digits: &[Cell]) -> Buffer {
+        let (s, mut spectrum, [real, height]) = (self.s, self.buffer(), self.omega);
+        self.fft.forward(
+            s,
+            spectrum.cells_mut(),
+            [digits, self.weights[0].cells()],
+            #[inline(always)]
+            |digits, weights| {
+                let mut x = s.read(digits);
+                if !RATIONAL {
+                    x = Complex::new(
+                        x.re.plus_product(x.im, s.splat(real)),
+                        x.im * s.splat(height),
+                    );
+                }
+                self.scaled(x, weights)
+            },
+        );
+        spectrum
+    }
+
+    fn products(&self, spectra: &[[&[Cell]; 2]]) -> (Buffer, f64) {
+        let (s, mut digits) = (self.s, self.buffer());
+        self.fft.inverse(s, digits.cells_mut(), &|start, block| {
+            self.multiply::<false>(start, block, spectra[0]);
+            for &pair in &spectra[1..] {
+                self.multiply::<true>(start, block, pair);
+            }
+        });
+        let (real, rows, weights) = (self.omega[0], 1.0 / self.omega[1], self.weights[1].cells());
+        // The squares of the greatest round-off and of the greatest digit, in each lane.
+        let mut greatest = [[0.0; 4]; 2];
+        self.carries.run::<S, RATIONAL>(
+            s,
+            digits.cells_mut(),
+            self.rounds,
+            #[inline(always)]
+            |span, chunk| {
+                let (mut error, mut size) = (s.load(&greatest[0]), s.load(&greatest[1]));
+                for (cell, weights) in chunk.iter_mut().zip(&weights[span]) {
+                    let mut x = self.scaled(s.read(cell), weights);
+                    size = size.max(x.norm());
+                    if !RATIONAL {
+                        x.im = x.im * s.splat(rows);
+                        x.re = x.re.minus_product(x.im.round(), s.splat(real));
+                    }
+                    let nearest = x.round();
+                    error = error.max((x - nearest).norm());
+                    *cell = nearest.cell();
+                }
+                greatest = [error.lanes(), size.lanes()];
+            },
+        );
+        let [error, size] = greatest.map(|lanes| lanes.into_iter().fold(0.0, f64::max).sqrt());
+        (
+            digits,
+            if size <= self.reach {
+                error
+            } else {
+                f64::INFINITY
+            },
+        )
+    }
+
+    fn sum(&self, terms: &[(f64, &[Cell])], rounds: usize) -> Buffer {
+        let (s, mut digits) = (self.s, self.buffer());
+        self.carries.run::<S, RATIONAL>(
+            s,
+            digits.cells_mut(),
+            rounds,
+            #[inline(always)]
+            |span, chunk| {
+                let (first, rest) = terms.split_at(2 - terms.len() % 2);
+                let zero = s.spread([0.0; 2]);
+                if let [(c, a)] = first {
+                    for (out, a) in chunk.iter_mut().zip(&a[span.clone()]) {
+                        *out = zero.plus_multiple(s.splat(*c), s.read(a)).cell();
+                    }
+                } else {
+                    add_two(s, chunk, span.start, &first.as_chunks().0[0], |_| zero);
+                }
+                for two in rest.as_chunks().0 {
+                    add_two(
+                        s,
+                        chunk,
+                        span.start,
+                        two,
+                        #[inline(always)]
+                        |sum| s.read(sum),
+                    );
+                }
+            },
+        );
+        digits
+    }
+
+    fn fraction(&self, digits: &[Cell]) -> [f64; 2] {
+        self.carries.fraction(digits)
+    }
+}
+
+/// Adds two terms to what `so_far` makes of each cell of a chunk.
+#[inline(always)]
+fn add_two<S: Simd>(
+    s: S,
+    chunk: &mut [Cell],
+    start: usize,
+    [(c, a), (d, b)]: &[(f64, &[Cell]); 2],
+    so_far: impl Fn(&Cell) -> Complex<S::Vector>,
+) {
+    let (c, d) = (s.splat(*c), s.splat(*d));
+    for ((out, a), b) in chunk.iter_mut().zip(&a[start..]).zip(&b[start..]) {
+        *out = so_far(out)
+            .plus_multiple(c, s.read(a))
+            .plus_multiple(d, s.read(b))
+            .cell();
+    }
+}

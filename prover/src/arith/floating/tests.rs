@@ -1,0 +1,374 @@
+//! The kernel against GMP: at the edge of each length, past it, and with faults.
+
+use rug::Integer;
+use rug::ops::{Pow, RemRounding};
+
+use super::faults::with_faults;
+use super::fft::lengths;
+use super::instruction_set::InstructionSet;
+use super::kernel::Floating;
+use super::mclaughlin::McLaughlin;
+use super::places::Places;
+use super::weighted::{Digits, SAFE_ROUND_OFF};
+use super::{cells, general, special};
+use crate::Backend;
+use crate::algebra::random::Random;
+use crate::arith::buffer::Buffer;
+use crate::arith::lattice::{Lattice, Pair};
+use crate::arith::tests::{agrees_with_integers, power_of_two};
+use crate::arith::{Modular, Modulus, Ring, Setting, SpecialForm, lucas_test, strong_test};
+
+/// D or 0 for Z, the coordinates of γ, ι and b, and the divisor.
+type Family = (i32, [(i32, i32); 3], u32);
+
+const J: Family = (-7, [(1, -1), (0, 1), (1, 0)], 1);
+const PROTH: Family = (0, [(3, 0), (2, 0), (1, 0)], 1);
+const MERSENNE: Family = (0, [(1, 0), (2, 0), (-1, 0)], 1);
+const OTHERS: [Family; 12] = [
+    (-15, [(-1, 1), (0, 1), (1, 0)], 1),
+    (-4, [(8, 0), (2, 1), (1, 0)], 1),
+    (-4, [(1, 0), (1, 1), (-1, 0)], 1),
+    (-3, [(2, 0), (2, 1), (0, 1)], 1),
+    (-11, [(998, 0), (0, 1), (-1, 0)], 1),
+    (-68, [(6, 0), (2, 3), (5, 2)], 1),
+    (-9_995, [(2, 0), (0, 1), (1, 0)], 1),
+    (0, [(1, 0), (10, 0), (-1, 0)], 9),
+    (0, [(1, 0), (2, 0), (1, 0)], 3),
+    (0, [(1_234_567, 0), (2, 0), (-1, 0)], 1),
+    (0, [(1, 0), (2, 0), (235, 0)], 1),
+    (0, [(4, 0), (157, 0), (1, 0)], 1),
+];
+
+fn sets() -> Vec<InstructionSet> {
+    let best =
+        InstructionSet::of(Backend::Auto).filter(|set| !matches!(set, InstructionSet::Portable));
+    best.into_iter().chain([InstructionSet::Portable]).collect()
+}
+
+fn form((d, parts, divisor): Family, exponent: u32) -> SpecialForm {
+    let [gamma, iota, offset] = parts.map(|(u, v)| Pair::new(u, v));
+    let lattice = if d == 0 {
+        Lattice::RATIONAL
+    } else {
+        Lattice::quadratic(d)
+    };
+    SpecialForm {
+        lattice,
+        gamma,
+        iota,
+        exponent,
+        offset,
+        divisor,
+    }
+}
+
+/// The greatest number for which `fits` holds, as it does for all below.
+fn greatest(fits: impl Fn(u32) -> bool) -> u32 {
+    (0..26)
+        .rev()
+        .fold(0, |x, i| if fits(x + (1 << i)) { x + (1 << i) } else { x })
+}
+
+/// The kernel of this length for the family's first usable modulus from this exponent down.
+fn kernel(set: InstructionSet, family: Family, exponent: u32, cells: usize) -> Option<Floating> {
+    (exponent.saturating_sub(12)..=exponent)
+        .rev()
+        .find_map(|exponent| {
+            let form = form(family, exponent);
+            let n = match form.lattice.is_rational() {
+                true => form.alpha().u,
+                false => form.lattice.norm_of(&form.alpha()),
+            };
+            let (n, rest) = n.div_rem(form.divisor.into());
+            let places = Places::new(&form, cells).filter(|_| n.is_odd() && rest == 0)?;
+            Floating::special(set, Setting::new(&n, None), places)
+        })
+}
+
+fn longest_exponent(family: Family, cells: usize) -> u32 {
+    let form = |exponent| form(family, exponent);
+    // Below this the digits are too small to be used, and not too large.
+    let bits = form(1).lattice.size(&form(1).iota).log2() / if family.0 == 0 { 8.0 } else { 4.0 };
+    let least = (11.0 * cells as f64 / bits) as u32;
+    let is_safe = |exponent| Places::new(&form(exponent), cells).is_none_or(|it| it.is_safe());
+    greatest(|exponent| exponent < least || (exponent < 3 * least && is_safe(exponent)))
+}
+
+/// For the longest modulus that this length takes.
+fn fullest(set: InstructionSet, family: Family, cells: usize) -> Option<Floating> {
+    kernel(set, family, longest_exponent(family, cells), cells)
+}
+
+fn fullest_general(set: InstructionSet, cells: usize, random: &mut Random) -> Floating {
+    let bits = greatest(|bits| McLaughlin::places(bits).is_none_or(|places| places.cells <= cells));
+    let mut moduli =
+        std::iter::repeat_with(|| random.below(&power_of_two(bits - 1)) + power_of_two(bits - 1));
+    let kernels = moduli
+        .by_ref()
+        .filter_map(|n| Floating::general(set, Setting::new(&(n | 1), None)));
+    kernels
+        .take(50)
+        .find(|m| m.weighted.places.cells == cells)
+        .expect("most n are prime to R")
+}
+
+/// Elements whose digits are at the corners of their range, with signs of period 1, 2 or 3, or at random.
+fn extremes(m: &Floating, random: &mut Random) -> Vec<Digits> {
+    let places = &m.weighted.places;
+    let (form, lattice) = (&places.form, places.form.lattice);
+    let bases = [0, 1].map(|wide| lattice.power(&form.iota, places.width() + wide));
+    let corner = |base: &Pair, sign: i32| {
+        let x = lattice.times(
+            base,
+            &Pair::new(sign, if lattice.is_rational() { 0 } else { sign }),
+        );
+        [x.u, x.v].map(|c| (c.to_f64() * 0.4999).trunc())
+    };
+    let corners = bases
+        .each_ref()
+        .map(|base| [1, -1].map(|sign| corner(base, sign)));
+    // A general modulus leaves the last digits empty.
+    let used = |j: &usize| m.is_special() || places.place(j + 1) < m.n().significant_bits();
+    let element = |period: usize| {
+        let mut buffer = Buffer::stale(8 * places.cells);
+        buffer.fill(0);
+        let digits = places.are_wide().enumerate().take(places.digits() - 1);
+        for (j, wide) in digits.filter(|(j, _)| used(j)) {
+            let negative = if period == 0 {
+                random.word() % 2 == 1
+            } else {
+                j % period == 1
+            };
+            let digit = corners[usize::from(wide)][usize::from(negative)];
+            cells::store(buffer.cells_mut(), lattice.is_rational(), j, digit);
+        }
+        buffer.into()
+    };
+    [0, 1, 2, 3].map(element).into()
+}
+
+/// Squares of a random element, and the extremes' squares and products.
+fn multiplies_as_gmp_does(m: &Floating, random: &mut Random) {
+    let (n, a) = (m.n(), random.below(m.n()));
+    let context = format!(
+        "{:?} in {} cells",
+        m.weighted.places.form, m.weighted.places.cells
+    );
+    let fourth = m.sqr(&m.sqr(&m.constant(&a)));
+    assert!(
+        m.lift(&fourth) == a.pow_mod(&4.into(), n).unwrap(),
+        "{context}"
+    );
+    let elements = Vec::from_iter(extremes(m, random).into_iter().map(|x| (m.lift(&x), x)));
+    for (i, j) in [(0, 0), (1, 1), (2, 2), (3, 1)] {
+        let ((a, x), (b, y)) = (&elements[i], &elements[j]);
+        assert!(
+            m.lift(&m.mul(x, y)) == Integer::from(a * b).rem_euc(n),
+            "{context}: {i} by {j}"
+        );
+    }
+}
+
+fn at_each_length(most: usize, kernel: impl Fn(InstructionSet, usize, &mut Random) -> Floating) {
+    let mut random = Random::new(1);
+    for (i, set) in sets().into_iter().enumerate() {
+        // The instruction sets share all their code but the vectors.
+        let most = if i == 0 { most } else { 640 };
+        for cells in lengths()
+            .skip_while(|&cells| cells < 16)
+            .take_while(|&cells| cells <= most)
+        {
+            let m = kernel(set, cells, &mut random);
+            multiplies_as_gmp_does(&m, &mut random);
+        }
+    }
+}
+
+/// Enough for 1,000,000 bits.
+const MOST_CELLS: usize = 7_168;
+
+#[test]
+fn a_norm_is_right_at_the_longest_number_of_each_length() {
+    at_each_length(MOST_CELLS, |set, cells, _| fullest(set, J, cells).unwrap());
+}
+
+#[test]
+fn k_times_a_power_plus_c_is_right_at_the_longest_number_of_each_length() {
+    for family in [PROTH, MERSENNE] {
+        at_each_length(MOST_CELLS, |set, cells, _| {
+            fullest(set, family, cells).unwrap()
+        });
+    }
+}
+
+#[test]
+fn a_general_modulus_is_right_at_the_longest_number_of_each_length() {
+    at_each_length(MOST_CELLS, fullest_general);
+}
+
+#[test]
+fn other_bases_and_multipliers_are_right_at_the_longest_number_of_each_length() {
+    for family in OTHERS {
+        at_each_length(320, |set, cells, _| {
+            fullest(set, family, cells).unwrap_or_else(|| panic!("{family:?} {cells}"))
+        });
+    }
+}
+
+#[test]
+#[ignore = "takes some minutes"]
+fn the_longest_lengths_are_right_too() {
+    let (set, mut random) = (sets()[0], Random::new(2));
+    for cells in lengths()
+        .filter(|&cells| cells > MOST_CELLS)
+        .take_while(|&cells| cells < 240_000)
+    {
+        for family in [J, PROTH, MERSENNE] {
+            multiplies_as_gmp_does(&fullest(set, family, cells).unwrap(), &mut random);
+        }
+        multiplies_as_gmp_does(&fullest_general(set, cells, &mut random), &mut random);
+    }
+}
+
+#[test]
+fn every_kind_of_modulus_meets_the_contract() {
+    let mut random = Random::new(3);
+    for (set, cells) in sets().into_iter().flat_map(|set| [(set, 20), (set, 72)]) {
+        let families = [J, PROTH, MERSENNE].into_iter().chain(OTHERS);
+        let mut kernels =
+            Vec::from_iter(families.map(|family| fullest(set, family, cells).unwrap()));
+        kernels.push(fullest_general(set, cells, &mut random));
+        for m in kernels {
+            agrees_with_integers(&m, extremes(&m, &mut random), &mut random);
+            // A multiple of n is zero, whatever its digits.
+            let a = random.below(m.n());
+            let [x, y] = [m.constant(&a), m.constant(m.n() - a)];
+            assert!(m.is_zero(&m.combine(&[(77, &x), (77, &y)])) && !m.is_zero(&m.constant(1)));
+            assert!(m.equal(&m.sqr(&x), &m.sqr(&y)) && !m.equal(&x, &y));
+        }
+    }
+}
+
+/// The round-off of each of 200 squarings.
+fn round_offs(m: &Floating) -> Vec<f64> {
+    let mut x = m.constant(Random::new(4).below(m.n()));
+    let next = |_| {
+        x = m.sqr(&x);
+        m.weighted.rounded([[&x, &x]]).1
+    };
+    let mut all = Vec::from_iter((0..200).map(next));
+    all.sort_by(f64::total_cmp);
+    all
+}
+
+#[test]
+fn the_lengths_leave_a_margin_and_waste_little() {
+    for (set, cells) in sets()
+        .into_iter()
+        .flat_map(|set| [28, 144, 1_024].map(|cells| (set, cells)))
+    {
+        for family in [J, PROTH, MERSENNE].into_iter().chain(OTHERS) {
+            let all = round_offs(&fullest(set, family, cells).unwrap());
+            assert!(
+                all[100] < 0.28 && all[197] <= SAFE_ROUND_OFF,
+                "{family:?} {cells}: {all:?}"
+            );
+            assert!(
+                all[100] > 0.1 || OTHERS.contains(&family),
+                "{family:?} {cells}: {all:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_transform_that_is_too_short_costs_time_and_not_the_answer() {
+    let mut random = Random::new(5);
+    for (set, family) in sets()
+        .into_iter()
+        .flat_map(|set| [J, PROTH, MERSENNE].map(|it| (set, it)))
+    {
+        // Half digits of one operand are enough, then those of both, and then only GMP is.
+        for percent in [106, 130, 152] {
+            let m = kernel(
+                set,
+                family,
+                longest_exponent(family, 64) * percent / 100,
+                64,
+            )
+            .unwrap();
+            assert!(round_offs(&m)[0] > SAFE_ROUND_OFF);
+            multiplies_as_gmp_does(&m, &mut random);
+        }
+    }
+}
+
+#[test]
+fn gmp_is_never_given_the_kernel_and_long_numbers_are() {
+    let setting = |n: Integer| Setting::new(&n, None);
+    let (proth, other) = (
+        setting(power_of_two(70_000) * 3 + 1),
+        setting(Integer::from(7).pow(30_000) + 2),
+    );
+    assert!(special(Backend::Gmp, &proth).is_none() && general(Backend::Gmp, &other).is_none());
+    assert!(special(Backend::Auto, &proth).is_some() && special(Backend::Auto, &other).is_none());
+    assert!(Modulus::plain(Backend::Auto, &proth.n).is_exact());
+}
+
+/// Whatever the crossovers are on this processor.
+fn rounding(n: &Integer) -> Modulus {
+    let places = Places::shortest(&SpecialForm::of_integer(n, &2.into()).unwrap(), 100).unwrap();
+    Modulus::Floating(
+        Floating::special(sets()[0], Setting::new(n, None), places)
+            .unwrap()
+            .into(),
+    )
+}
+
+#[test]
+fn a_value_that_is_corrupted_in_mid_loop_changes_no_power() {
+    let (n, e) = (
+        power_of_two(3_912) * 3 + 1,
+        Random::new(6).below(&power_of_two(700)),
+    );
+    let Modulus::Floating(m) = rounding(&n) else {
+        unreachable!()
+    };
+    let expected = Integer::from(3).pow_mod(&e, &n).unwrap();
+    let power = || m.lift(&m.pow_small(3, &e));
+    let count = with_faults(&[], power).1;
+    // In the run and in its check; and in the second try too.
+    let faults = (0..count)
+        .step_by(13)
+        .map(|at| vec![at])
+        .chain([vec![count - 1], vec![300, count + 300]]);
+    for at in faults {
+        assert!(with_faults(&at, power).0 == expected, "{at:?}");
+    }
+    // Without the check, such a fault does show.
+    assert!(with_faults(&[300], || m.lift(&m.pow(&m.constant(3), &e))).0 != expected);
+}
+
+#[test]
+fn a_value_that_is_corrupted_in_mid_loop_calls_no_prime_composite() {
+    // The first is all squarings in search of −1, and the second is all one power.
+    for prime in [power_of_two(3_912) * 3 + 1, power_of_two(4_423) - 1] {
+        for base in [3, 5] {
+            let test = || strong_test(&rounding(&prime), Backend::Auto, base);
+            for at in [0, 500, 3_900] {
+                assert_eq!(with_faults(&[at], test).0, Ok(()));
+            }
+        }
+        let composite = rounding(&(prime * 2 + 1));
+        assert!(
+            with_faults(&[500], || strong_test(&composite, Backend::Auto, 3))
+                .0
+                .is_err()
+        );
+    }
+    let prime = power_of_two(11_213) - 1;
+    let test = || lucas_test(Backend::Auto, &Setting::new(&prime, None));
+    if special(Backend::Auto, &Setting::new(&prime, None)).is_some() {
+        assert_eq!(with_faults(&[500], test).0, Ok(()));
+    }
+}

@@ -1,0 +1,210 @@
+//! The tests for compositeness that come before a proof.
+//!
+//! A step that passes its checks says more than any test. So a long number whose step will be checked
+//! gets one strong test, and the Lucas half of BPSW waits until something fails or ECPP is about to
+//! begin. If the plan is plain to see, its step is built on the other core during that test.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Duration;
+
+use rug::Integer;
+
+use super::plan::Plan;
+use super::progress_tracker::ProgressTracker;
+use super::{Run, choice};
+use crate::arith::journal::{Journal, Snapshot};
+use crate::arith::{self, Modulus, Setting};
+use crate::{Backend, Error, Evidence, Method};
+
+/// From this many bits a number is long. Below, all of BPSW takes a few milliseconds.
+const LONG_BITS: u32 = 4_096;
+/// The Lucas test's work, in squarings for each bit.
+const LUCAS_WORK: f64 = 2.2;
+
+/// The first plan of a proof, and its step as [`Plan::build`] gave it.
+pub struct HeadStart {
+    pub plan: Plan,
+    pub step: Option<Vec<u8>>,
+}
+
+/// The number whose Lucas test has been put off.
+#[derive(Default)]
+pub struct Postponed(Mutex<Option<Integer>>);
+
+impl Run<'_> {
+    /// Tests the number that is to be proved.
+    pub(super) fn screen(&self, n: &Integer) -> Result<Option<HeadStart>, Error> {
+        if !self.postpones(n) || self.options.method == Method::Ecpp {
+            return self.bpsw(n).map(|()| None).map_err(Error::NotPrime);
+        }
+        self.progress
+            .begin("testing", n, n.significant_bits().into());
+        arith::is_small_prime(n).map_err(Error::NotPrime)?;
+        *self.postponed() = Some(n.clone());
+        let setting = self.journaled(n, None);
+        // A failed test stops the build by unwinding.
+        let outcome = match self.threads() > 1 && cfg!(panic = "unwind") {
+            true => self.test_beside_build(n, setting),
+            false => strong_test(self.options.backend, setting).map(|()| None),
+        };
+        outcome.map_err(Error::NotPrime)
+    }
+
+    /// Tests a prime of another step, whose own step is about to be built.
+    pub(super) fn retest(&self, n: &Integer) -> Result<(), Evidence> {
+        // It passed BPSW when it was found.
+        if self.postpones(n) {
+            Ok(())
+        } else {
+            self.bpsw(n)
+        }
+    }
+
+    /// Runs the Lucas test, if that of n has been put off.
+    pub(super) fn finish_testing(&self, n: &Integer) -> Result<(), Error> {
+        if self.postponed().take_if(|waiting| waiting == n).is_none() {
+            return Ok(());
+        }
+        self.progress
+            .begin("testing", n, LUCAS_WORK * f64::from(n.significant_bits()));
+        let test = || arith::lucas_test(self.options.backend, &self.journaled(n, None));
+        self.on_both_cores(n, test).map_err(Error::NotPrime)
+    }
+
+    fn postpones(&self, n: &Integer) -> bool {
+        self.options.verify && n.is_positive() && n.significant_bits() >= LONG_BITS
+    }
+
+    fn postponed(&self) -> std::sync::MutexGuard<'_, Option<Integer>> {
+        self.postponed
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn on_both_cores<T>(&self, n: &Integer, work: impl FnOnce() -> T) -> T {
+        let seconds = arith::real_seconds(self.options.backend, n.significant_bits());
+        arith::on_cores(self.threads(), seconds, work)
+    }
+
+    fn bpsw(&self, n: &Integer) -> Result<(), Evidence> {
+        self.progress.begin(
+            "testing",
+            n,
+            (1.0 + LUCAS_WORK) * f64::from(n.significant_bits()),
+        );
+        self.on_both_cores(n, || {
+            arith::bpsw(n, self.options.backend, |n| self.journaled(n, None))
+        })
+    }
+
+    fn test_beside_build(
+        &self,
+        n: &Integer,
+        setting: Setting,
+    ) -> Result<Option<HeadStart>, Evidence> {
+        let (backend, store) = (self.options.backend, &self.progress.store);
+        let journal = Arc::new(Speculation {
+            tracker: Arc::clone(&self.progress),
+            verdict: OnceLock::new(),
+            work: Mutex::new(0.0),
+            shown: AtomicBool::new(false),
+            stage: OnceLock::new(),
+            n: n.clone(),
+        });
+        let test = || drop(journal.verdict.set(strong_test(backend, setting)));
+        let build = || {
+            let saved = store.plans(n, self.options.method).next();
+            let plan = saved.or_else(|| choice::at_sight(self, n))?;
+            if !plan.suits(n) || matches!(plan, Plan::Ecpp(_)) || store.step(n, &plan).is_some() {
+                return None;
+            }
+            store.save_plan(n, &plan);
+            journal.stage.get_or_init(|| plan.stage(n));
+            let mut setting = self.journaled(n, Some(&plan));
+            setting.journal = Some(journal.clone());
+            let step = plan.build(
+                Modulus::quickest(backend, setting),
+                backend,
+                self.options.seed,
+                false,
+            );
+            Some(HeadStart { plan, step })
+        };
+        let built = arith::beside(test, || panic::catch_unwind(AssertUnwindSafe(build)));
+        journal.verdict.get().expect("the test has ended").clone()?;
+        Ok(built.unwrap_or_else(|fault| panic::resume_unwind(fault)))
+    }
+}
+
+/// Base 2 tells nothing of a Mersenne number and its kin, which all pass. They get base 3.
+fn strong_test(backend: Backend, setting: Setting) -> Result<(), Evidence> {
+    let is_blind = setting
+        .form
+        .as_ref()
+        .is_some_and(|form| form.gives_two_a_small_order());
+    let modulus = Modulus::quickest(backend, setting);
+    arith::strong_test(&modulus, backend, if is_blind { 3 } else { 2 })
+}
+
+/// The journal of a build that runs beside its number's test. The build shows no progress until the test
+/// has passed, and ends at its next report if the test has failed.
+struct Speculation {
+    tracker: Arc<ProgressTracker>,
+    n: Integer,
+    verdict: OnceLock<Result<(), Evidence>>,
+    /// The build's name and its whole work.
+    stage: OnceLock<(&'static str, f64)>,
+    /// What has been done and not yet shown.
+    work: Mutex<f64>,
+    shown: AtomicBool,
+}
+
+impl Speculation {
+    /// Whether the build shows its progress. If not, this work is kept until it does.
+    fn shows(&self, multiplications: f64) -> bool {
+        let mut work = self.work.lock().unwrap_or_else(PoisonError::into_inner);
+        match (self.verdict.get(), self.stage.get()) {
+            (Some(Err(_)), _) => panic::resume_unwind(Box::new("the number is not prime")),
+            (Some(Ok(())), Some(&(name, total))) => {
+                if !self.shown.swap(true, Relaxed) {
+                    self.tracker.begin(name, &self.n, total);
+                    self.tracker.skip(*work);
+                }
+                true
+            }
+            _ => {
+                *work += multiplications;
+                false
+            }
+        }
+    }
+}
+
+impl Journal for Speculation {
+    fn advance(&self, multiplications: f64) {
+        if self.shows(multiplications) {
+            self.tracker.advance(multiplications);
+        }
+    }
+
+    fn skip(&self, multiplications: f64) {
+        if self.shows(multiplications) {
+            self.tracker.skip(multiplications);
+        }
+    }
+
+    fn interval(&self) -> Duration {
+        self.tracker.interval()
+    }
+
+    fn recall(&self, key: &str) -> Option<Snapshot> {
+        self.tracker.recall(key)
+    }
+
+    fn record(&self, key: &str, snapshot: Snapshot) {
+        self.tracker.record(key, snapshot);
+    }
+}
