@@ -56,10 +56,22 @@ class Harness(unittest.TestCase):
             for b, t in times.items()
         ]
         self.write("squarings", rows)
-        self.assertEqual(self.verdict("AVX2, a squaring, 2,000"), ["1", "**missed**"])
-        self.assertEqual(self.verdict("AVX2, a squaring, 100,000"), ["4", "met"])
+        self.assertEqual(self.verdict("AVX2, an exact squaring, 2,000"), ["1", "**missed**"])
+        self.assertEqual(self.verdict("AVX2, an exact squaring, 100,000"), ["4", "met"])
         self.assertEqual(self.verdict("AVX2, no cliff"), ["2", "**missed**"])
         self.assertEqual(self.verdict("IFMA, no cliff"), ["", "not measured"])
+
+    def test_a_fermat_target_is_judged_on_its_worst_form_and_size(self) -> None:
+        ours = {("F", 200_000): 1.5, ("J", 20_000): 2}
+        rows = [
+            {"name": f"avx2-{form}-{b}", "bits": b, "ours_s": ours.get((form, b), 1), "gmp_s": 30}
+            for form in ("J", "F", "proth", "gaussian")
+            for b in (20_000, 75_000, 200_000, 1_000_000)
+        ]
+        self.write("fermat", rows)
+        self.assertEqual(self.verdict("3·2^n + 1, 20,000 bits"), ["15", "met"])
+        self.assertEqual(self.verdict("3·2^n + 1, 75,000 to"), ["20", "**missed**"])
+        self.assertEqual(self.verdict("√−11)/2, 75,000 to"), ["", "not measured"])
 
     def test_a_target_for_ifma_is_not_judged_on_a_machine_without_it(self) -> None:
         self.write("cm", [{"name": "k13-1000", "prove_s": 2, "avx2_s": 2, "pari_prove_s": 40}])

@@ -73,10 +73,11 @@ fn timed<R: Ring>(
     (ring.export(&x), seconds)
 }
 
-/// a squared `count` times modulo n, and the seconds that the squarings alone took.
+/// a squared `count` times modulo n on an exact kernel, and the seconds that the squarings alone took.
 pub fn squarings(backend: Backend, a: &Integer, count: u32, n: &Integer) -> (Integer, f64) {
     let a = std::slice::from_ref(a);
-    let (mut x, seconds) = dispatch!(general(backend, n), m => timed(m, a, count, |x| m.sqr(x)));
+    let modulus = Modulus::plain(backend, n);
+    let (mut x, seconds) = dispatch!(modulus, m => timed(m, a, count, |x| m.sqr(x)));
     (x.swap_remove(0), seconds)
 }
 

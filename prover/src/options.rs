@@ -63,9 +63,10 @@ pub enum Method {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Backend {
-    /// The first of IFMA, AVX2 and GMP that the processor has.
+    /// The first of IFMA, AVX2 and GMP that the processor has. On any processor, long numbers take a
+    /// floating-point transform where that is quicker.
     Auto,
-    /// GMP alone.
+    /// GMP alone, so all the arithmetic is exact.
     Gmp,
     /// AVX-512 IFMA; an error on a processor without it.
     Ifma,

@@ -1,4 +1,4 @@
-"""ECPP at the sizes that people publish: each proof is killed once, resumed, and profiled."""
+"""Proofs at the sizes that people publish: each is killed once and resumed, and ECPP is profiled."""
 
 import hashlib
 import math
@@ -7,15 +7,16 @@ import signal
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from . import tables
 from .programs import THREADS, Failed, Programs, Timing
 from .tables import Row
 
-# The first run is killed once it has saved this many links.
-KILLED_AFTER = 10
+# The first run is killed once it has saved this many links, or has one step and has run this long.
+KILLED_AFTER_LINKS = 10
+KILLED_AFTER_SECONDS = 20
 
 # Each stage's kinds of job. The items of the first are its count.
 STAGES = {
@@ -57,20 +58,24 @@ def profile(jobs: Iterable[Row]) -> Row:
     return cells
 
 
-def across_a_kill(programs: Programs, decimal: str) -> Row:
-    """The plain command's time in both runs together, and its memory in the larger."""
+def killed_and_resumed(
+    programs: Programs, arguments: list[str], is_due: Callable[[Path, float], bool]
+) -> tuple[Timing, list[Row]]:
+    """The plain command's time in both runs together, its memory in the larger, and their jobs.
+
+    `is_due` is given the checkpoint's folder and the first run's seconds."""
     seconds, kibibytes, jobs = 0.0, 0, []
     with tempfile.TemporaryDirectory() as folder:
         work, report = Path(folder, "work"), Path(folder, "report.tsv")
-        command = [str(programs.built / "ecprove"), decimal, "--threads", str(THREADS), "--quiet"]
-        command += ["--checkpoint", str(work), "-o", str(programs.certificate)]
+        command = [str(programs.built / "ecprove"), *arguments, "--threads", str(THREADS)]
+        command += ["--quiet", "--checkpoint", str(work), "-o", str(programs.certificate)]
         for kill in (True, False):
             start = time.perf_counter()
             with subprocess.Popen(
                 command, env=os.environ | {"ECPROVE_JOB_REPORT": str(report)}
             ) as run:
                 while not (ended := os.wait4(run.pid, os.WNOHANG))[0]:
-                    if kill and len(list(work.glob("plan-*.ckpt"))) >= KILLED_AFTER:
+                    if kill and is_due(work, time.perf_counter() - start):
                         os.kill(run.pid, signal.SIGKILL)
                     time.sleep(0.02)
             seconds += time.perf_counter() - start
@@ -79,8 +84,28 @@ def across_a_kill(programs: Programs, decimal: str) -> Row:
                 raise Failed(f"the run {'to be killed' if kill else 'that resumed'} gave {status}")
             kibibytes = max(kibibytes, ended[2].ru_maxrss)
             jobs += tables.read(report)
-    cells = Timing(seconds, kibibytes / 1024).cells("prove")
-    return cells | programs.verify(decimal) | profile(jobs)
+    return Timing(seconds, kibibytes / 1024), jobs
+
+
+def across_a_kill(programs: Programs, decimal: str) -> Row:
+    """A proof by ECPP."""
+
+    def is_due(work: Path, _seconds: float) -> bool:
+        return len(list(work.glob("plan-*.ckpt"))) >= KILLED_AFTER_LINKS
+
+    timing, jobs = killed_and_resumed(programs, [decimal], is_due)
+    return timing.cells("prove") | programs.verify(decimal) | profile(jobs)
+
+
+def one_step_across_a_kill(programs: Programs, arguments: list[str], decimal: str) -> Row:
+    """A proof of one step, which `ecverify` would take hours to check."""
+
+    def is_due(work: Path, seconds: float) -> bool:
+        return seconds >= KILLED_AFTER_SECONDS and any(work.glob("loop-*.ckpt"))
+
+    cells = killed_and_resumed(programs, arguments, is_due)[0].cells("checked")
+    cells |= programs.verify_quickly(decimal).cells("quick")
+    return cells | {"bytes": str(programs.certificate.stat().st_size)}
 
 
 def section(programs: Programs, name: str, max_digits: float) -> Iterator[Row]:

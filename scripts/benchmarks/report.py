@@ -23,6 +23,7 @@ HEADINGS = {
     "mpi_s": "two worker ranks, s",
     "gmp_s": "GMP, s",
     "ours_s": "ours, s",
+    "exact_s": "our exact kernel, s",
     "powm_s": "mpz_powm, s",
     "test_s": "test or square root, s",
     "cornacchia_s": "Cornacchia, s",

@@ -107,10 +107,17 @@ class Bench:
     def baselines(self) -> list[str]:
         return gmp.options(self.programs.target / "gmp")
 
-    def on_each_unit(self, table: str) -> Iterator[Row]:
+    def on_each_unit(self, *table: str) -> Iterator[Row]:
         for unit in machine.units():
-            for row in self.programs.arithmetic(table, "--backend", unit, *self.baselines):
-                yield {"name": f"{unit}-{row['bits']}"} | row
+            for row in self.programs.arithmetic(*table, "--backend", unit, *self.baselines):
+                parts = unit, row.get("form"), row["bits"]
+                yield {"name": "-".join(filter(None, parts))} | row
+
+    def powm(self, decimal: str) -> Row:
+        """One power by the quickest GMP, modulo a number of this size."""
+        bits = str(round(len(decimal) * math.log2(10)))
+        [powm] = self.programs.arithmetic("powm", bits, *self.baselines)
+        return {"powm_s": powm["gmp_s"], "gmp": powm["gmp"]}
 
     def pari(self, decimal: str, wanted: bool = True) -> Row:
         if len(decimal) > self.pari_digits or not (wanted or self.pari_everywhere):
@@ -178,8 +185,12 @@ class Bench:
         yield from self.on_each_unit("lanes")
 
     def squarings(self) -> Iterator[Row]:
-        """a modular squaring beside the quickest GMP's, from 2,000 to 1,000,000 bits"""
+        """an exact modular squaring beside the quickest GMP's, from 2,000 to 1,000,000 bits"""
         yield from self.on_each_unit("squarings")
+
+    def fermat(self) -> Iterator[Row]:
+        """each bit of a Fermat test beside the quickest GMP's squaring, for six forms of number"""
+        yield from self.on_each_unit("fermat", "--trials", "5")
 
     def rings(self) -> Iterator[Row]:
         """a multiplication in degrees 3 and 13, on every back end"""
@@ -191,10 +202,28 @@ class Bench:
         """F_16253 from its expression, beside the quickest mpz_powm of its size"""
         given = f_prime(16253)
         for row, n in self.each({"F_16253": given}):
-            bits = str(round(len(n) * math.log2(10)))
-            [powm] = self.programs.arithmetic("powm", bits, *self.baselines)
-            row |= {"powm_s": powm["gmp_s"], "gmp": powm["gmp"]} | self.on("avx2", given)
+            row |= self.powm(n) | self.on("avx2", given)
             yield row | self.ours(n, given) | self.checked(n, given)
+
+    def j_primes(self) -> Iterator[Row]:
+        """J_36397 and J_136539 from their expressions, beside the quickest mpz_powm"""
+        formulas = {f"J_{k}": j_prime(k) for k in (36397, 136539)}
+        for row, n in self.each(formulas):
+            given = formulas[row["name"]]
+            row |= self.powm(n)
+            if "avx2" in machine.units():
+                row |= self.programs.prove(given, "--backend", "avx2").cells("avx2_checked")
+            if machine.units() != ["avx2"]:
+                row |= self.programs.prove(given).cells("checked")
+            row |= self.programs.verify_quickly(n).cells("quick")
+            yield row | {"bytes": str(self.programs.certificate.stat().st_size)}
+
+    def j342647(self) -> Iterator[Row]:
+        """J_342647, of 103,148 digits, from its expression and across a kill"""
+        given = j_prime(342647)
+        arguments = [given, *(["--backend", "avx2"] if "avx2" in machine.units() else [])]
+        for row, n in self.each({"J_342647": given}):
+            yield row | long_proofs.one_step_across_a_kill(self.programs, arguments, n)
 
     def page(self) -> Iterator[Row]:
         """the web page in Chromium beside ecverify, at 1,000 digits"""
@@ -255,7 +284,10 @@ ON_REQUEST: dict[str, Section] = {
     "ecpp-2000": Bench.ecpp_2000,
     "ffdhe8192": Bench.ffdhe8192,
     "ecpp-3000": Bench.ecpp_3000,
+    "fermat": Bench.fermat,
+    "j-primes": Bench.j_primes,
     "f79023": Bench.f79023,
+    "j342647": Bench.j342647,
     "operations": Bench.operations,
     "jobs": Bench.jobs,
     "numbers": Bench.given,

@@ -150,7 +150,7 @@ def unit_targets(folder: Path, unit: str, power: float, squaring: float) -> Iter
         return lambda: min(squarings.ratio("gmp_s", "ours_s", [name])() for name in names)
 
     for least, bound in ((2000, squaring), (100_000, max(squaring, 2.5))):
-        what = f"a squaring, {least:,} to 1,000,000 bits: GMP's time over ours, at worst"
+        what = f"an exact squaring, {least:,} to 1,000,000 bits: GMP's time over ours, at worst"
         yield Target(f"{unit.upper()}, {what}", "≥", bound, worst(least))
     yield Target(
         f"{unit.upper()}, no cliff: the steepest rise of (time / bits²) from one size to the next",
@@ -167,6 +167,38 @@ def arithmetic_targets(folder: Path) -> Iterator[Target]:
         ratio = Table(folder, "lanes").ratio("gmp_s", "ours_s", [f"avx2-{bits}"])
         what = f"AVX2, each of a set of lanes at {digits} digits: `mpz_powm`'s time over ours"
         yield Target(what, "≥", 2.5, ratio)
+
+
+def fermat_targets(folder: Path) -> Iterator[Target]:
+    fermat = Table(folder, "fermat")
+    sizes = sorted({20_000, 75_000, 1_000_000, *(int(row["bits"]) for row in fermat.rows.values())})
+
+    def worst(slower: str, forms: list[str], least: int, most: int) -> Callable[[], float]:
+        names = [f"avx2-{form}-{b}" for form in forms for b in sizes if least <= b <= most]
+        return lambda: min(fermat.ratio(slower, "ours_s", [name])() for name in names)
+
+    def steepest() -> float:
+        rows = [[fermat.rows[f"avx2-{form}-{bits}"] for bits in sizes] for form in every_form]
+        return max(map(steepest_step, rows))
+
+    kinds = (
+        ("J_n, F_n and 3·2^n + 1", ["J", "F", "proth"], 12, 25),
+        ("ι = 2 + i and (1 + √−11)/2", ["gaussian", "d11"], 10, 20),
+        ("a general N", ["general"], 3.3, 6.5),
+    )
+    every_form = [form for _, forms, _, _ in kinds for form in forms]
+    for kind, forms, short, long in kinds:
+        what = f"AVX2, a Fermat test, {kind}"
+        ratio = worst("gmp_s", forms, 20_000, 20_000)
+        yield Target(f"{what}, 20,000 bits: GMP's time over ours, at worst", "≥", short, ratio)
+        ratio = worst("gmp_s", forms, 75_000, 1_000_000)
+        words = f"{what}, 75,000 to 1,000,000 bits: GMP's time over ours, at worst"
+        yield Target(words, "≥", long, ratio)
+    what = "AVX2, a Fermat test of any form"
+    yield Target(f"{what}, no cliff: the steepest rise of (time / bits²)", "≤", 1.25, steepest)
+    ratio = worst("exact_s", every_form, 10_000, 1_000_000)
+    words = f"{what}, from 10,000 bits: the exact kernel's time over ours, at worst"
+    yield Target(words, "≥", 1, ratio)
 
 
 def checking_targets(folder: Path) -> Iterator[Target]:
@@ -194,6 +226,16 @@ def huge_targets(folder: Path) -> Iterator[Target]:
     yield Target("F_16253, AVX2: our time over one `mpz_powm`'s", "≤", 2.5, ratio)
     peak = Table(folder, "f79023").greatest(["prove_mib", "verify_mib"], ["F_79023"])
     yield Target("F_79023: peak memory in proving or verifying, MiB", "<", 500, peak)
+    for section, name, most in (
+        ("f16253", "F_16253", 0.5),
+        ("j-primes", "J_36397", 0.5),
+        ("j-primes", "J_136539", 0.3),
+    ):
+        ratio = Table(folder, section).ratio("avx2_checked_s", "powm_s", [name])
+        what = f"{name}, AVX2: the plain command's time over one `mpz_powm`'s"
+        yield Target(what, "≤", most, ratio)
+    peak = Table(folder, "j342647").greatest(["checked_mib", "quick_mib"], ["J_342647"])
+    yield Target("J_342647, across a kill: peak memory in proving or verifying, MiB", "<", 500, peak)
 
 
 def judged(folder: Path) -> list[list[str]]:
@@ -202,6 +244,7 @@ def judged(folder: Path) -> list[list[str]]:
         field_targets,
         ecpp_targets,
         arithmetic_targets,
+        fermat_targets,
         huge_targets,
         checking_targets,
     )

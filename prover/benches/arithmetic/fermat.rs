@@ -15,7 +15,8 @@ const FORMS: [(&str, &str, f64); 5] = [
     ("d11", "norm(1+8*((1+sqrt(-11))/2)^#)", 3.0),
 ];
 
-/// A longer test is timed on this many bits from the middle of its exponent, or on an exact kernel on an eighth as many.
+/// A longer test is timed on this many bits from the middle of its exponent. An exact kernel has no check
+/// to pay for at the end, and is timed on a sixteenth as many.
 const MOST_ROUNDS: u32 = 1 << 13;
 
 pub fn sizes() -> Vec<u32> {
@@ -70,7 +71,7 @@ pub fn rows(contest: &Contest, general: &Integer, a: &Integer) {
         for (least, (_, (n, hints))) in ours.iter_mut().zip(&numbers) {
             *least = least.min(each_bit(n, Some(hints), MOST_ROUNDS));
         }
-        exact = exact.min(each_bit(general, None, MOST_ROUNDS / 8));
+        exact = exact.min(each_bit(general, None, MOST_ROUNDS / 16));
         for gmp in &contest.baselines {
             let time = squaring_seconds(gmp, general, a);
             if time < best.0 {

@@ -18,13 +18,13 @@ enum Table {
     Powers,
     /// Each of eight powers of 2, with moduli of their own
     Lanes,
-    /// One modular squaring
+    /// One modular squaring, on the exact kernels
     Squarings,
     /// A square and a product in degrees 3 and 13, beside those modulo n
     Rings,
     /// Each bit of a Fermat test, for five special forms and for a general number
     Fermat,
-    /// GMP's power alone, once
+    /// The quickest GMP's power alone, once
     Powm,
 }
 
@@ -177,12 +177,15 @@ impl Contest {
     }
 
     fn powm(&self, n: &Integer, a: &Integer) {
-        let time = |gmp: &Baseline| seconds(|| gmp.powm(a, n, n));
-        let times = self.baselines.iter().map(|gmp| (time(gmp), gmp.name()));
-        let (time, name) = times
+        let sample = Integer::from(n.keep_bits_ref(300)) | Integer::from(1) << 300;
+        let trials = self.baselines.iter().cycle();
+        let trials = trials.take(self.trials * self.baselines.len());
+        let (_, gmp) = trials
+            .map(|gmp| (seconds(|| gmp.powm(a, &sample, n)), gmp))
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .expect("one is bundled");
-        println!("{}\t{time:.4e}\t{name}", n.significant_bits());
+        let time = seconds(|| gmp.powm(a, n, n));
+        println!("{}\t{time:.4e}\t{}", n.significant_bits(), gmp.name());
     }
 }
 

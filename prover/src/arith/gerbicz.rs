@@ -9,7 +9,7 @@ use std::cell::RefCell;
 use rug::Integer;
 
 use super::journal::Loop;
-use super::{Gmp, Ring, Setting};
+use super::{Gmp, Modular, Ring, Setting};
 
 /// ℓ.
 const BLOCK: usize = 128;
@@ -25,7 +25,7 @@ fn round<R: Ring>(ring: &R, base: u32, x: &R::Element, digit: u8) -> R::Element 
 
 /// Runs `walk` in Z/n. Its round r takes x to x²·base^digit(r), where that multiplier is below 2^40.
 /// `None` if `found` holds for an x that is about to be squared.
-pub fn squarings<R: Ring>(
+pub fn squarings<R: Modular>(
     walk: &Loop<R>,
     base: u32,
     x: R::Element,

@@ -5,7 +5,7 @@ use rug::Integer;
 use super::floating::{self, Floating};
 #[cfg(vectors)]
 use super::vector::{self, Schoolbook, Transform};
-use super::{Gmp, Ring, Setting};
+use super::{Gmp, Modular, Ring, Setting};
 use crate::{Backend, Error};
 
 /// The kernel chosen for one modulus.

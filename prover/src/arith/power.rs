@@ -2,9 +2,9 @@
 
 use rug::Integer;
 
-use super::Ring;
 use super::gerbicz::squarings;
 use super::journal::Loop;
+use super::{Modular, Ring};
 
 /// The bits of `e` from `low` up to but not including `high`.
 fn bits_of(e: &Integer, low: usize, high: usize) -> usize {
@@ -81,7 +81,7 @@ pub fn labelled_power<R: Ring>(
 
 /// base^e in Z/n for e ≥ 0, by squarings and small multiples alone. For a base below 2^20, rounded
 /// products are checked.
-pub fn small_base<R: Ring>(ring: &R, base: u32, e: &Integer) -> R::Element {
+pub fn small_base<R: Modular>(ring: &R, base: u32, e: &Integer) -> R::Element {
     let fits = |w: &usize| {
         i64::from(base)
             .checked_pow((1 << w) - 1)

@@ -26,10 +26,6 @@ pub trait Ring: Sync {
     type Wide: Clone + Send + Sync;
 
     fn setting(&self) -> &Setting;
-    /// False if products are rounded, so that a "not prime" needs a check of its own.
-    fn is_exact(&self) -> bool {
-        true
-    }
     /// The element with these coordinates, of any size and sign. Missing ones are zero.
     fn import(&self, coordinates: &[Integer]) -> Self::Element;
     /// All of an element's coordinates, each in [0, n).
@@ -100,6 +96,11 @@ pub trait Ring: Sync {
 pub trait Modular: Ring + Sized {
     /// The least length at which Karatsuba's method beats the schoolbook on polynomials.
     fn karatsuba_from(&self) -> usize;
+
+    /// False if products are rounded, so that a "not prime" needs a check of its own.
+    fn is_exact(&self) -> bool {
+        true
+    }
 
     /// The value in [0, n).
     fn lift(&self, a: &Self::Element) -> Integer {

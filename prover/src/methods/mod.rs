@@ -17,6 +17,8 @@ mod progress_tracker;
 mod radicals;
 #[cfg(test)]
 mod recovery_tests;
+#[cfg(test)]
+mod rounding_tests;
 mod screening;
 pub mod special_forms;
 mod step;

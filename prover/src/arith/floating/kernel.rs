@@ -99,10 +99,6 @@ impl Ring for Floating {
         &self.setting
     }
 
-    fn is_exact(&self) -> bool {
-        false
-    }
-
     fn import(&self, coordinates: &[Integer]) -> Digits {
         let value = coordinates.first().cloned().unwrap_or_default();
         match value.to_i32() {
@@ -191,6 +187,10 @@ impl Ring for Floating {
 }
 
 impl Modular for Floating {
+    fn is_exact(&self) -> bool {
+        false
+    }
+
     /// A sum of operands needs a transform of its own, which costs as much as a product.
     fn karatsuba_from(&self) -> usize {
         4

@@ -24,17 +24,18 @@ type Family = (i32, [(i32, i32); 3], u32);
 const J: Family = (-7, [(1, -1), (0, 1), (1, 0)], 1);
 const PROTH: Family = (0, [(3, 0), (2, 0), (1, 0)], 1);
 const MERSENNE: Family = (0, [(1, 0), (2, 0), (-1, 0)], 1);
-const OTHERS: [Family; 12] = [
+const OTHERS: [Family; 13] = [
     (-15, [(-1, 1), (0, 1), (1, 0)], 1),
     (-4, [(8, 0), (2, 1), (1, 0)], 1),
     (-4, [(1, 0), (1, 1), (-1, 0)], 1),
     (-3, [(2, 0), (2, 1), (0, 1)], 1),
     (-11, [(998, 0), (0, 1), (-1, 0)], 1),
-    (-68, [(6, 0), (2, 3), (5, 2)], 1),
-    (-9_995, [(2, 0), (0, 1), (1, 0)], 1),
+    (-68, [(6, 0), (2, 3), (1, 0)], 1),
+    (-8, [(2, 1), (1, 1), (3, 2)], 1),
+    (-995, [(2, 0), (0, 1), (1, 0)], 1),
     (0, [(1, 0), (10, 0), (-1, 0)], 9),
     (0, [(1, 0), (2, 0), (1, 0)], 3),
-    (0, [(1_234_567, 0), (2, 0), (-1, 0)], 1),
+    (0, [(123_457, 0), (2, 0), (-1, 0)], 1),
     (0, [(1, 0), (2, 0), (235, 0)], 1),
     (0, [(4, 0), (157, 0), (1, 0)], 1),
 ];
@@ -69,11 +70,16 @@ fn greatest(fits: impl Fn(u32) -> bool) -> u32 {
         .fold(0, |x, i| if fits(x + (1 << i)) { x + (1 << i) } else { x })
 }
 
-/// The kernel of this length for the family's first usable modulus from this exponent down.
-fn kernel(set: InstructionSet, family: Family, exponent: u32, cells: usize) -> Option<Floating> {
-    (exponent.saturating_sub(12)..=exponent)
+/// The kernels of this length for the family's usable moduli, from this exponent down.
+fn kernels(
+    set: InstructionSet,
+    family: Family,
+    exponent: u32,
+    cells: usize,
+) -> impl Iterator<Item = Floating> {
+    (exponent.saturating_sub(40)..=exponent)
         .rev()
-        .find_map(|exponent| {
+        .filter_map(move |exponent| {
             let form = form(family, exponent);
             let n = match form.lattice.is_rational() {
                 true => form.alpha().u,
@@ -95,8 +101,10 @@ fn longest_exponent(family: Family, cells: usize) -> u32 {
 }
 
 /// For the longest modulus that this length takes.
-fn fullest(set: InstructionSet, family: Family, cells: usize) -> Option<Floating> {
-    kernel(set, family, longest_exponent(family, cells), cells)
+fn fullest(set: InstructionSet, family: Family, cells: usize) -> Floating {
+    kernels(set, family, longest_exponent(family, cells), cells)
+        .find(|m| m.weighted.places.is_safe())
+        .unwrap_or_else(|| panic!("{family:?} has no modulus for {cells} cells"))
 }
 
 fn fullest_general(set: InstructionSet, cells: usize, random: &mut Random) -> Floating {
@@ -189,15 +197,13 @@ const MOST_CELLS: usize = 7_168;
 
 #[test]
 fn a_norm_is_right_at_the_longest_number_of_each_length() {
-    at_each_length(MOST_CELLS, |set, cells, _| fullest(set, J, cells).unwrap());
+    at_each_length(MOST_CELLS, |set, cells, _| fullest(set, J, cells));
 }
 
 #[test]
 fn k_times_a_power_plus_c_is_right_at_the_longest_number_of_each_length() {
     for family in [PROTH, MERSENNE] {
-        at_each_length(MOST_CELLS, |set, cells, _| {
-            fullest(set, family, cells).unwrap()
-        });
+        at_each_length(MOST_CELLS, |set, cells, _| fullest(set, family, cells));
     }
 }
 
@@ -209,9 +215,7 @@ fn a_general_modulus_is_right_at_the_longest_number_of_each_length() {
 #[test]
 fn other_bases_and_multipliers_are_right_at_the_longest_number_of_each_length() {
     for family in OTHERS {
-        at_each_length(320, |set, cells, _| {
-            fullest(set, family, cells).unwrap_or_else(|| panic!("{family:?} {cells}"))
-        });
+        at_each_length(320, |set, cells, _| fullest(set, family, cells));
     }
 }
 
@@ -224,7 +228,7 @@ fn the_longest_lengths_are_right_too() {
         .take_while(|&cells| cells < 240_000)
     {
         for family in [J, PROTH, MERSENNE] {
-            multiplies_as_gmp_does(&fullest(set, family, cells).unwrap(), &mut random);
+            multiplies_as_gmp_does(&fullest(set, family, cells), &mut random);
         }
         multiplies_as_gmp_does(&fullest_general(set, cells, &mut random), &mut random);
     }
@@ -235,8 +239,7 @@ fn every_kind_of_modulus_meets_the_contract() {
     let mut random = Random::new(3);
     for (set, cells) in sets().into_iter().flat_map(|set| [(set, 20), (set, 72)]) {
         let families = [J, PROTH, MERSENNE].into_iter().chain(OTHERS);
-        let mut kernels =
-            Vec::from_iter(families.map(|family| fullest(set, family, cells).unwrap()));
+        let mut kernels = Vec::from_iter(families.map(|family| fullest(set, family, cells)));
         kernels.push(fullest_general(set, cells, &mut random));
         for m in kernels {
             agrees_with_integers(&m, extremes(&m, &mut random), &mut random);
@@ -268,7 +271,7 @@ fn the_lengths_leave_a_margin_and_waste_little() {
         .flat_map(|set| [28, 144, 1_024].map(|cells| (set, cells)))
     {
         for family in [J, PROTH, MERSENNE].into_iter().chain(OTHERS) {
-            let all = round_offs(&fullest(set, family, cells).unwrap());
+            let all = round_offs(&fullest(set, family, cells));
             assert!(
                 all[100] < 0.28 && all[197] <= SAFE_ROUND_OFF,
                 "{family:?} {cells}: {all:?}"
@@ -290,13 +293,8 @@ fn a_transform_that_is_too_short_costs_time_and_not_the_answer() {
     {
         // Half digits of one operand are enough, then those of both, and then only GMP is.
         for percent in [106, 130, 152] {
-            let m = kernel(
-                set,
-                family,
-                longest_exponent(family, 64) * percent / 100,
-                64,
-            )
-            .unwrap();
+            let exponent = longest_exponent(family, 64) * percent / 100;
+            let m = kernels(set, family, exponent, 64).next().unwrap();
             assert!(round_offs(&m)[0] > SAFE_ROUND_OFF);
             multiplies_as_gmp_does(&m, &mut random);
         }
@@ -359,7 +357,7 @@ fn a_value_that_is_corrupted_in_mid_loop_calls_no_prime_composite() {
                 assert_eq!(with_faults(&[at], test).0, Ok(()));
             }
         }
-        let composite = rounding(&(prime * 2 + 1));
+        let composite = rounding(&(prime + 6));
         assert!(
             with_faults(&[500], || strong_test(&composite, Backend::Auto, 3))
                 .0
