@@ -1,4 +1,4 @@
-"""Proofs at the sizes that people publish: each is killed once and resumed, and ECPP is profiled."""
+"""Proofs at the sizes that people publish, each killed once and resumed. ECPP is profiled."""
 
 import hashlib
 import math

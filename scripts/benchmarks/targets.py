@@ -235,7 +235,9 @@ def huge_targets(folder: Path) -> Iterator[Target]:
         what = f"{name}, AVX2: the plain command's time over one `mpz_powm`'s"
         yield Target(what, "≤", most, ratio)
     peak = Table(folder, "j342647").greatest(["checked_mib", "quick_mib"], ["J_342647"])
-    yield Target("J_342647, across a kill: peak memory in proving or verifying, MiB", "<", 500, peak)
+    yield Target(
+        "J_342647, across a kill: peak memory in proving or verifying, MiB", "<", 500, peak
+    )
 
 
 def judged(folder: Path) -> list[list[str]]:

@@ -32,7 +32,7 @@ const OTHERS: [Family; 13] = [
     (-11, [(998, 0), (0, 1), (-1, 0)], 1),
     (-68, [(6, 0), (2, 3), (1, 0)], 1),
     (-8, [(2, 1), (1, 1), (3, 2)], 1),
-    (-995, [(2, 0), (0, 1), (1, 0)], 1),
+    (-163, [(2, 0), (0, 1), (1, 0)], 1),
     (0, [(1, 0), (10, 0), (-1, 0)], 9),
     (0, [(1, 0), (2, 0), (1, 0)], 3),
     (0, [(123_457, 0), (2, 0), (-1, 0)], 1),
@@ -70,40 +70,39 @@ fn greatest(fits: impl Fn(u32) -> bool) -> u32 {
         .fold(0, |x, i| if fits(x + (1 << i)) { x + (1 << i) } else { x })
 }
 
-/// The kernels of this length for the family's usable moduli, from this exponent down.
-fn kernels(
-    set: InstructionSet,
-    family: Family,
-    exponent: u32,
-    cells: usize,
-) -> impl Iterator<Item = Floating> {
-    (exponent.saturating_sub(40)..=exponent)
-        .rev()
-        .filter_map(move |exponent| {
-            let form = form(family, exponent);
-            let n = match form.lattice.is_rational() {
-                true => form.alpha().u,
-                false => form.lattice.norm_of(&form.alpha()),
-            };
-            let (n, rest) = n.div_rem(form.divisor.into());
-            let places = Places::new(&form, cells).filter(|_| n.is_odd() && rest == 0)?;
-            Floating::special(set, Setting::new(&n, None), places)
-        })
+/// The places of this length for the family's moduli, from this exponent down.
+fn places_down_from(family: Family, exponent: u32, cells: usize) -> impl Iterator<Item = Places> {
+    let exponents = (exponent / 10 * 9..=exponent).rev();
+    exponents.filter_map(move |exponent| Places::new(&form(family, exponent), cells))
+}
+
+/// `None` if the form gives no modulus that the kernel takes.
+fn kernel(set: InstructionSet, places: Places) -> Option<Floating> {
+    let form = &places.form;
+    let n = match form.lattice.is_rational() {
+        true => form.alpha().u,
+        false => form.lattice.norm_of(&form.alpha()),
+    };
+    let (n, rest) = n.div_rem(form.divisor.into());
+    let n = Some(n).filter(|n| n.is_odd() && rest == 0)?;
+    Floating::special(set, Setting::new(&n, None), places)
 }
 
 fn longest_exponent(family: Family, cells: usize) -> u32 {
     let form = |exponent| form(family, exponent);
-    // Below this the digits are too small to be used, and not too large.
     let bits = form(1).lattice.size(&form(1).iota).log2() / if family.0 == 0 { 8.0 } else { 4.0 };
-    let least = (11.0 * cells as f64 / bits) as u32;
-    let is_safe = |exponent| Places::new(&form(exponent), cells).is_none_or(|it| it.is_safe());
-    greatest(|exponent| exponent < least || (exponent < 3 * least && is_safe(exponent)))
+    // A length has no places if the digits are too small, or too large. This lies between.
+    let middle = (22.0 * cells as f64 / bits) as u32;
+    greatest(|exponent| {
+        Places::new(&form(exponent), cells).map_or(exponent < middle, |places| places.is_safe())
+    })
 }
 
 /// For the longest modulus that this length takes.
 fn fullest(set: InstructionSet, family: Family, cells: usize) -> Floating {
-    kernels(set, family, longest_exponent(family, cells), cells)
-        .find(|m| m.weighted.places.is_safe())
+    places_down_from(family, longest_exponent(family, cells), cells)
+        .filter(Places::is_safe)
+        .find_map(|places| kernel(set, places))
         .unwrap_or_else(|| panic!("{family:?} has no modulus for {cells} cells"))
 }
 
@@ -294,7 +293,8 @@ fn a_transform_that_is_too_short_costs_time_and_not_the_answer() {
         // Half digits of one operand are enough, then those of both, and then only GMP is.
         for percent in [106, 130, 152] {
             let exponent = longest_exponent(family, 64) * percent / 100;
-            let m = kernels(set, family, exponent, 64).next().unwrap();
+            let mut too_short = places_down_from(family, exponent, 64);
+            let m = too_short.find_map(|places| kernel(set, places)).unwrap();
             assert!(round_offs(&m)[0] > SAFE_ROUND_OFF);
             multiplies_as_gmp_does(&m, &mut random);
         }
