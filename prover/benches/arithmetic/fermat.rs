@@ -12,7 +12,7 @@ const FORMS: [(&str, &str, f64); 5] = [
     ("F", "norm(1-4*((1+sqrt(-15))/2)^#)", 4.0),
     ("proth", "3*2^#+1", 2.0),
     ("gaussian", "norm(1+8*(2+I)^#)", 5.0),
-    ("d11", "norm(1+8*((1+sqrt(-11))/2)^#)", 3.0),
+    ("d11", "norm(1-8*((1+sqrt(-11))/2)^#)", 3.0),
 ];
 
 /// A longer test is timed on this many bits from the middle of its exponent. An exact kernel has no check
@@ -30,12 +30,12 @@ pub fn sizes() -> Vec<u32> {
 
 /// The form's first number from about this size that a short sieve would leave.
 fn candidate(formula: &str, norm: f64, bits: u32) -> (Integer, Hints) {
-    let exponents = (f64::from(bits) / norm.log2()) as u32..;
+    let exponents = ((f64::from(bits) / norm.log2()) as u32..).take(200);
     let mut numbers = exponents.map(|n| evaluate(&formula.replace('#', &n.to_string())));
     let survives = |n: &Integer| (2..100).all(|d| !n.is_divisible_u(d));
     let found =
         numbers.find_map(|number| Some(number.expect("a formula")).filter(|(n, _)| survives(n)));
-    found.expect("the search has no end")
+    found.expect("the form has no covering set of small primes")
 }
 
 fn exponent(n: &Integer, rounds: u32) -> Integer {
