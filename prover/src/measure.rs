@@ -44,9 +44,12 @@ pub fn fermat(backend: Backend, n: &Integer, hints: Option<&Hints>, e: &Integer)
     let start = Instant::now();
     let modulus = hints.map_or_else(|| Modulus::plain(backend, n), |it| quickest(backend, n, it));
     let (ready, start) = (start.elapsed().as_secs_f64(), Instant::now());
-    let power = dispatch!(modulus, m => m.lift(&m.pow_small(2, e)));
     let share = f64::from(e.significant_bits()) / f64::from(n.significant_bits());
-    (power, ready + start.elapsed().as_secs_f64() / share)
+    dispatch!(modulus, m => {
+        let power = m.pow_small(2, e);
+        let (rounds, start) = (start.elapsed().as_secs_f64() / share, Instant::now());
+        (m.lift(&power), ready + rounds + start.elapsed().as_secs_f64())
+    })
 }
 
 /// base^n mod n, for each n.

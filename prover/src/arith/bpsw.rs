@@ -138,7 +138,7 @@ fn extra_strong_lucas<M: Modular>(m: &M) -> Result<(), Evidence> {
     let (v, v_next) = lucas(m, &first, &odd);
     // (P² − 4)·U_d = 2V_(d+1) − P·V_d.
     let u_is_zero = m.equal(&m.add(&v_next, &v_next), &m.mul(&first, &v));
-    let double = |v: &M::Element| m.sub(&m.sqr(v), &two);
+    let double = |v: &M::Element| m.sub(&m.sqr_alone(v), &two);
     let passes = (u_is_zero && (m.equal(&v, &two) || m.is_zero(&m.add(&v, &two))))
         || any_iterate(m, "lucas-doubles", v, twos - 1, double, |v| m.is_zero(v));
     passes.then_some(()).ok_or(Evidence::LucasWitness(p))

@@ -16,7 +16,7 @@ const BLOCK: usize = 128;
 
 /// One round: x²·base^digit.
 fn round<R: Ring>(ring: &R, base: u32, x: &R::Element, digit: u8) -> R::Element {
-    let square = ring.sqr(x);
+    let square = ring.sqr_alone(x);
     match digit {
         0 => square,
         _ => ring.combine(&[(i64::from(base).pow(digit.into()), &square)]),

@@ -69,7 +69,7 @@ pub fn labelled_power<R: Ring>(
     let walk = if older { unlabelled } else { labelled };
     let mut state = walk.run(vec![entry(top).clone()], |mut x, rounds| {
         for i in rounds.map(|round| top - 1 - round) {
-            x[0] = ring.sqr(&x[0]);
+            x[0] = ring.sqr_alone(&x[0]);
             if digits[i] != 0 {
                 x[0] = ring.mul(&x[0], entry(i));
             }

@@ -54,6 +54,10 @@ pub trait Ring: Sync {
     fn sqr(&self, a: &Self::Element) -> Self::Element {
         self.reduce(self.square(a))
     }
+    /// The same, for an element that is in no other product, so that its transform need not be kept.
+    fn sqr_alone(&self, a: &Self::Element) -> Self::Element {
+        self.sqr(a)
+    }
     fn add(&self, a: &Self::Element, b: &Self::Element) -> Self::Element {
         self.combine(&[(1, a), (1, b)])
     }

@@ -126,14 +126,15 @@ impl Carries {
     ) {
         compiled!(s, {
             let zero = s.spread([0.0; 2]);
-            let mut quotients = [zero; MOST_ROUNDS];
+            let (patterns, mut quotients) = (&self.patterns[..], [zero; MOST_ROUNDS]);
             let chunks = cells.chunks_mut(CHUNK).zip(self.kinds.chunks(CHUNK));
             for (i, (chunk, kinds)) in chunks.enumerate() {
                 fill(i * CHUNK..i * CHUNK + chunk.len(), chunk);
                 for kept in &mut quotients[..rounds] {
                     let mut below = *kept;
                     for (cell, &kind) in chunk.iter_mut().zip(kinds) {
-                        let (quotient, rest) = self.divide::<S, RATIONAL>(s, kind, s.read(cell));
+                        let (quotient, rest) =
+                            patterns[usize::from(kind)].divide::<S, RATIONAL>(s, s.read(cell));
                         *cell = (rest + moved_up::<S, RATIONAL>(quotient, below)).cell();
                         below = quotient;
                     }
@@ -149,23 +150,25 @@ impl Carries {
             let [u, v] = apply(&self.wrap, [u[0], v[0]]);
             let mut first = s.read(&cells[0]) + s.read(&[[u, 0.0, 0.0, 0.0], [v, 0.0, 0.0, 0.0]]);
             for _ in 0..rounds {
-                let (quotient, rest) = self.divide::<S, RATIONAL>(s, self.kinds[0], first);
+                let (quotient, rest) =
+                    patterns[usize::from(self.kinds[0])].divide::<S, RATIONAL>(s, first);
                 first = rest + moved_up::<S, RATIONAL>(quotient, zero);
                 cells[1] = (s.read(&cells[1]) + moved_up::<S, RATIONAL>(zero, quotient)).cell();
             }
             cells[0] = first.cell();
         });
     }
+}
 
+impl CellBases {
     /// The nearest quotients and their remainders.
     #[inline(always)]
     fn divide<S: Simd, const RATIONAL: bool>(
         &self,
         s: S,
-        kind: u8,
         x: Complex<S::Vector>,
     ) -> (Complex<S::Vector>, Complex<S::Vector>) {
-        let CellBases { times, over } = &self.patterns[usize::from(kind)];
+        let Self { times, over } = self;
         let mut q = Complex::new(x.re * s.load(&over[0][0]), x.im * s.load(&over[1][1]));
         if !RATIONAL {
             q.re = q.re.plus_product(x.im, s.load(&over[0][1]));

@@ -4,6 +4,7 @@
 //! the butterflies of one node share their twiddle factors. The tree is walked depth first, so most
 //! levels work in the first-level cache. A leaf is 16 numbers, which are transposed for the last level.
 
+use std::convert::identity;
 use std::ops::Range;
 
 use super::butterflies::{merge, split};
@@ -14,13 +15,15 @@ use super::simd::{Cell, Complex, Simd, compiled};
 pub const LEAF: usize = 4;
 /// A node of at most this many cells is a block: it is done a whole level at a time.
 const BLOCK: usize = 256;
-/// The odd parts of the lengths, as the radices of the first levels. No gap is above a fifth.
-const ODD_RADICES: [&[usize]; 6] = [&[], &[3], &[5], &[7], &[3, 3], &[5, 3]];
+/// The odd parts of the lengths, as radices. No gap is above a fifth.
+const ODD_RADICES: [&[usize]; 7] = [&[], &[3], &[5], &[7], &[3, 3], &[5, 3], &[7, 3]];
 
 /// The numbers of cells that have a transform, ascending.
 pub fn lengths() -> impl Iterator<Item = usize> {
-    let all = (0..20).flat_map(|twos| [8, 9, 10, 12, 14, 15].map(|times| times << twos));
-    all.filter(|cells| cells % LEAF == 0)
+    let all = (0..20).flat_map(|twos| [16, 18, 20, 21, 24, 28, 30].map(|times| times << twos));
+    [8, 12]
+        .into_iter()
+        .chain(all.filter(|cells| cells % LEAF == 0))
 }
 
 /// The nodes of one depth.
@@ -72,8 +75,8 @@ fn radices(cells: usize) -> Vec<usize> {
         .iter()
         .find(is_odd_part)
         .expect("one of the lengths");
-    // A level of radix 2 does least for its loads and stores, so it goes where those are cheapest.
-    [odd, &vec![4; twos / 2][..], &vec![2; twos % 2]].concat()
+    // A level of radix 2 does least for its loads and stores, so it shares those of the weights.
+    [&vec![2; twos % 2][..], odd, &vec![4; twos / 2]].concat()
 }
 
 impl Fft {
@@ -127,9 +130,9 @@ impl Fft {
         (0..self.cells() / size).map(move |i| i * size..(i + 1) * size)
     }
 
-    /// The values of the polynomial whose coefficients `weigh` makes from `digits` and `weights`.
+    /// Begins the transform of the polynomial whose coefficients `weigh` makes from `digits` and `weights`.
     #[inline(always)]
-    pub fn forward<S: Simd>(
+    pub fn enter<S: Simd>(
         &self,
         s: S,
         out: &mut [Cell],
@@ -137,7 +140,9 @@ impl Fft {
         weigh: impl Fn(&Cell, &Cell) -> Complex<S::Vector>,
     ) {
         let top = &self.levels[0];
-        with_radix!(top.radix, P => compiled!(s, {
+        // A greater radix would have more rows to read than there are registers, or ways in the cache.
+        let fused = if top.radix <= 3 { top.radix } else { 1 };
+        with_radix!(fused, P => compiled!(s, {
             let twiddles = spread::<S, P>(s, &top.twiddles);
             let length = out.len() / P;
             let (digits, weights) = (rows::<P>(digits, length), rows::<P>(weights, length));
@@ -152,21 +157,17 @@ impl Fft {
                     out[j][i] = x[j].cell();
                 }
             }
-        }));
-        self.descend(s, out);
+        }), 1 2 3);
+        if fused == 1 {
+            top.run::<S, false>(s, out, 0..top.size);
+        }
     }
 
-    /// All but the first level.
-    fn descend<S: Simd>(&self, s: S, data: &mut [Cell]) {
+    /// After [`Self::enter`], the polynomial's values.
+    pub fn forward<S: Simd>(&self, s: S, data: &mut [Cell]) {
         for block in self.blocks() {
-            let begun = self.levels[1..self.outer].iter();
-            for level in begun.filter(|level| block.start % level.size == 0) {
-                level.run::<S, false>(s, data, block.start..block.start + level.size);
-            }
-            for level in &self.levels[self.outer..] {
-                level.run::<S, false>(s, data, block.clone());
-            }
-            self.run_leaves::<S, false>(s, data, block);
+            self.descend(s, data, &block);
+            self.run_leaves::<S, false>(s, data, block, identity);
         }
     }
 
@@ -175,22 +176,50 @@ impl Fft {
     pub fn inverse<S: Simd>(&self, s: S, data: &mut [Cell], fill: &dyn Fn(usize, &mut [Cell])) {
         for block in self.blocks() {
             fill(block.start, &mut data[block.clone()]);
-            self.run_leaves::<S, true>(s, data, block.clone());
-            for level in self.levels[self.outer..].iter().rev() {
-                level.run::<S, true>(s, data, block.clone());
-            }
-            let ended = self.levels[..self.outer].iter().rev();
-            for level in ended.filter(|level| block.end % level.size == 0) {
-                level.run::<S, true>(s, data, block.end - level.size..block.end);
-            }
+            self.run_leaves::<S, true>(s, data, block.clone(), identity);
+            self.ascend(s, data, &block);
         }
     }
 
+    /// After [`Self::enter`], L times the polynomial's square. Each block goes down and up in the cache.
+    pub fn square<S: Simd>(&self, s: S, data: &mut [Cell]) {
+        for block in self.blocks() {
+            self.descend(s, data, &block);
+            self.run_leaves::<S, false>(s, data, block.clone(), Complex::square);
+            self.run_leaves::<S, true>(s, data, block.clone(), identity);
+            self.ascend(s, data, &block);
+        }
+    }
+
+    /// Down to a block's leaves, from the highest node that begins with it.
+    fn descend<S: Simd>(&self, s: S, data: &mut [Cell], block: &Range<usize>) {
+        let begun = self.levels[1..self.outer].iter();
+        for level in begun.filter(|level| block.start.is_multiple_of(level.size)) {
+            level.run::<S, false>(s, data, block.start..block.start + level.size);
+        }
+        for level in &self.levels[self.outer..] {
+            level.run::<S, false>(s, data, block.clone());
+        }
+    }
+
+    /// Up from a block's leaves, to the highest node that ends with it.
+    fn ascend<S: Simd>(&self, s: S, data: &mut [Cell], block: &Range<usize>) {
+        for level in self.levels[self.outer..].iter().rev() {
+            level.run::<S, true>(s, data, block.clone());
+        }
+        let ended = self.levels[..self.outer].iter().rev();
+        for level in ended.filter(|level| block.end.is_multiple_of(level.size)) {
+            level.run::<S, true>(s, data, block.end - level.size..block.end);
+        }
+    }
+
+    /// Splits each leaf in `span`, or merges its parts, and stores what `then` makes of each cell.
     fn run_leaves<S: Simd, const INVERSE: bool>(
         &self,
         s: S,
         data: &mut [Cell],
         span: Range<usize>,
+        then: impl Fn(Complex<S::Vector>) -> Complex<S::Vector>,
     ) {
         let twiddles = &self.leaves[span.start / LEAF..];
         compiled!(s, {
@@ -211,7 +240,7 @@ impl Fft {
                     true => merge(s, Complex::transpose(merge(s, x, &inner)), &outer),
                 };
                 for j in 0..4 {
-                    leaf[j] = x[j].cell();
+                    leaf[j] = then(x[j]).cell();
                 }
             }
         });

@@ -176,13 +176,20 @@ impl Ring for Floating {
 
     fn mul(&self, a: &Digits, b: &Digits) -> Digits {
         match &self.general {
-            Some(general) => general.mul(&self.weighted, a, b),
+            Some(general) => general.mul(&self.weighted, [a, b], &general.r.products([[a, b]])),
             None => self.weighted.products([[a, b]]),
         }
     }
 
     fn sqr(&self, a: &Digits) -> Digits {
         self.mul(a, a)
+    }
+
+    fn sqr_alone(&self, a: &Digits) -> Digits {
+        match &self.general {
+            Some(general) => general.mul(&self.weighted, [a, a], &general.r.square(a)),
+            None => self.weighted.square(a),
+        }
     }
 }
 

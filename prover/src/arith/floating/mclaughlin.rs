@@ -59,11 +59,10 @@ impl McLaughlin {
         Some(self.r.alpha.u.clone().invert(n).ok()? * -2 % n)
     }
 
-    pub fn mul(&self, q: &Weighted, a: &Digits, b: &Digits) -> Digits {
-        let m = self
-            .r
-            .products([[&self.r.products([[a, b]]), &self.inverse]]);
-        q.products([[a, b], [&m, &self.n]])
+    /// The reduced product of a and b, given their product modulo R.
+    pub fn mul(&self, q: &Weighted, pair: [&Digits; 2], modulo_r: &Digits) -> Digits {
+        let m = self.r.products([[modulo_r, &self.inverse]]);
+        q.products([pair, [&m, &self.n]])
     }
 
     /// From T modulo Q and modulo R.

@@ -3,6 +3,7 @@
 use std::ptr;
 
 use super::carry::Carries;
+use super::cells;
 use super::fft::Fft;
 use super::places::Places;
 use super::pointwise::{Conjugates, multiply_complex};
@@ -12,12 +13,17 @@ use crate::arith::buffer::Buffer;
 
 /// A product's digits are expected within this many standard deviations of zero.
 const DEVIATIONS: f64 = 7.5;
+/// A product's round-off is taken to be at least this many of the deviations that its size implies. Digits
+/// with a short period have only a few different errors, which might all fall near integers.
+const LEAST_DEVIATIONS: f64 = 3.0;
 
 pub trait Passes: Send + Sync {
     fn spectrum(&self, digits: &[Cell]) -> Buffer;
-    /// The digits of a sum of products of spectra, and how far from an integer any of them was. That is
-    /// infinite if one was too large to tell.
+    /// The digits of a sum of products of spectra, and their round-off: how far from an integer any of
+    /// them was, or more if they were too large for that to tell.
     fn products(&self, spectra: &[[&[Cell]; 2]]) -> (Buffer, f64);
+    /// The same for the square of digits whose spectrum is not kept.
+    fn square(&self, digits: &[Cell]) -> (Buffer, f64);
     /// Σ c·a, where the multipliers are integers that keep every digit within [`Places::reach`].
     fn sum(&self, terms: &[(f64, &[Cell])], rounds: usize) -> Buffer;
     /// See [`Carries::fraction`].
@@ -35,6 +41,8 @@ struct Pipeline<S, const RATIONAL: bool> {
     /// The rounds of carries after a product, and the greatest digit that they bring down.
     rounds: usize,
     reach: f64,
+    /// The standard deviation of the round-off, over the length of the vector of weighted digits.
+    sensitivity: f64,
 }
 
 pub fn passes<S: Simd>(s: S, places: &Places) -> Box<dyn Passes> {
@@ -48,15 +56,19 @@ impl<S: Simd, const RATIONAL: bool> Pipeline<S, RATIONAL> {
     fn new(s: S, places: &Places) -> Self {
         let fft = Fft::new(places.cells, RATIONAL && places.form.offset.u.is_positive());
         let rounds = places.rounds_for(DEVIATIONS * places.square_size());
+        let weights = weights(places);
+        let sizes = (0..places.digits()).map(|j| cells::fetch(weights[1].cells(), RATIONAL, j));
+        let greatest = sizes.map(|[re, im]| re.hypot(im)).fold(0.0, f64::max);
         Self {
             s,
             conjugates: RATIONAL.then(|| Conjugates::new(&fft)),
             fft,
-            weights: weights(places),
+            weights,
             carries: Carries::new(places),
             omega: places.form.lattice.omega(),
             rounds,
             reach: places.reach(rounds),
+            sensitivity: places.relative_error() * greatest / (8.0 * places.cells as f64).sqrt(),
         }
     }
 
@@ -74,21 +86,10 @@ impl<S: Simd, const RATIONAL: bool> Pipeline<S, RATIONAL> {
         }
     }
 
-    fn multiply<const ADD: bool>(&self, start: usize, block: &mut [Cell], pair: [&[Cell]; 2]) {
-        match &self.conjugates {
-            None => multiply_complex::<S, ADD>(self.s, start, block, pair),
-            Some(real) if ptr::eq(pair[0], pair[1]) => {
-                real.multiply::<S, ADD, true>(self.s, start, block, pair)
-            }
-            Some(real) => real.multiply::<S, ADD, false>(self.s, start, block, pair),
-        }
-    }
-}
-
-impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
-    fn spectrum(&self, digits: &[Cell]) -> Buffer {
+    /// The weighted digits, after the transform's first level.
+    fn entered(&self, digits: &[Cell]) -> Buffer {
         let (s, mut spectrum, [real, height]) = (self.s, self.buffer(), self.omega);
-        self.fft.forward(
+        self.fft.enter(
             s,
             spectrum.cells_mut(),
             [digits, self.weights[0].cells()],
@@ -107,17 +108,13 @@ impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
         spectrum
     }
 
-    fn products(&self, spectra: &[[&[Cell]; 2]]) -> (Buffer, f64) {
-        let (s, mut digits) = (self.s, self.buffer());
-        self.fft.inverse(s, digits.cells_mut(), &|start, block| {
-            self.multiply::<false>(start, block, spectra[0]);
-            for &pair in &spectra[1..] {
-                self.multiply::<true>(start, block, pair);
-            }
-        });
+    /// Rounds and carries what the inverse transform gave.
+    fn finished(&self, mut digits: Buffer) -> (Buffer, f64) {
+        let s = self.s;
         let (real, rows, weights) = (self.omega[0], 1.0 / self.omega[1], self.weights[1].cells());
-        // The squares of the greatest round-off and of the greatest digit, in each lane.
-        let mut greatest = [[0.0; 4]; 2];
+        // In each lane, the squares of the greatest round-off and digit, and the sums of the weighted
+        // digits' squares.
+        let (mut greatest, mut squares) = ([[0.0; 4]; 2], [[0.0; 4]; 2]);
         self.carries.run::<S, RATIONAL>(
             s,
             digits.cells_mut(),
@@ -125,8 +122,12 @@ impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
             #[inline(always)]
             |span, chunk| {
                 let (mut error, mut size) = (s.load(&greatest[0]), s.load(&greatest[1]));
+                let mut sums = s.read(&squares);
                 for (cell, weights) in chunk.iter_mut().zip(&weights[span]) {
-                    let mut x = self.scaled(s.read(cell), weights);
+                    let weighted = s.read(cell);
+                    sums.re = sums.re.plus_product(weighted.re, weighted.re);
+                    sums.im = sums.im.plus_product(weighted.im, weighted.im);
+                    let mut x = self.scaled(weighted, weights);
                     size = size.max(x.norm());
                     if !RATIONAL {
                         x.im = x.im * s.splat(rows);
@@ -136,18 +137,57 @@ impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
                     error = error.max((x - nearest).norm());
                     *cell = nearest.cell();
                 }
-                greatest = [error.lanes(), size.lanes()];
+                (greatest, squares) = ([error.lanes(), size.lanes()], sums.cell());
             },
         );
         let [error, size] = greatest.map(|lanes| lanes.into_iter().fold(0.0, f64::max).sqrt());
-        (
-            digits,
-            if size <= self.reach {
-                error
-            } else {
-                f64::INFINITY
-            },
-        )
+        let deviation = self.sensitivity * squares.as_flattened().iter().sum::<f64>().sqrt();
+        match size <= self.reach {
+            true => (digits, error.max(LEAST_DEVIATIONS * deviation)),
+            false => (digits, f64::INFINITY),
+        }
+    }
+
+    fn multiply<const ADD: bool>(&self, start: usize, block: &mut [Cell], pair: [&[Cell]; 2]) {
+        match &self.conjugates {
+            None => multiply_complex::<S, ADD>(self.s, start, block, pair),
+            Some(real) if ptr::eq(pair[0], pair[1]) => {
+                real.multiply::<S, ADD, true>(self.s, start, block, pair)
+            }
+            Some(real) => real.multiply::<S, ADD, false>(self.s, start, block, pair),
+        }
+    }
+}
+
+impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
+    fn spectrum(&self, digits: &[Cell]) -> Buffer {
+        let mut spectrum = self.entered(digits);
+        self.fft.forward(self.s, spectrum.cells_mut());
+        spectrum
+    }
+
+    fn products(&self, spectra: &[[&[Cell]; 2]]) -> (Buffer, f64) {
+        let (s, mut digits) = (self.s, self.buffer());
+        self.fft.inverse(s, digits.cells_mut(), &|start, block| {
+            self.multiply::<false>(start, block, spectra[0]);
+            for &pair in &spectra[1..] {
+                self.multiply::<true>(start, block, pair);
+            }
+        });
+        self.finished(digits)
+    }
+
+    fn square(&self, digits: &[Cell]) -> (Buffer, f64) {
+        let (s, mut data) = (self.s, self.entered(digits));
+        match &self.conjugates {
+            None => self.fft.square(s, data.cells_mut()),
+            Some(real) => {
+                self.fft.forward(s, data.cells_mut());
+                real.square(s, data.cells_mut());
+                self.fft.inverse(s, data.cells_mut(), &|_, _| {});
+            }
+        }
+        self.finished(data)
     }
 
     fn sum(&self, terms: &[(f64, &[Cell])], rounds: usize) -> Buffer {

@@ -169,12 +169,17 @@ impl Places {
 
     /// The standard deviation of that coordinate's round-off.
     pub fn deviation(&self) -> f64 {
+        self.square_size() * self.relative_error()
+    }
+
+    /// The standard deviation of a coordinate's round-off, over that of the coordinate.
+    pub fn relative_error(&self) -> f64 {
         // For D = −3 the lattice's rows are less than 1 apart.
         let rows = match self.form.lattice.is_rational() {
             true => 1.0,
             false => self.form.lattice.omega()[1].min(1.0),
         };
         let levels = (4.0 * self.cells as f64).log2();
-        self.square_size() * ERROR_GROWTH * levels.sqrt() * f64::EPSILON / 2.0 / rows
+        ERROR_GROWTH * levels.sqrt() * f64::EPSILON / 2.0 / rows
     }
 }

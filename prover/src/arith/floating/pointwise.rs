@@ -109,6 +109,30 @@ impl Conjugates {
             }
         });
     }
+
+    /// Squares in place. Conjugate roots share the term (1 + ζ)·O(ζ)², conjugated.
+    pub fn square<S: Simd>(&self, s: S, spectrum: &mut [Cell]) {
+        let leaves = spectrum.as_chunks_mut::<LEAF>().0;
+        if self.first_leaf.is_some() {
+            let values = leaves[0];
+            self.multiply::<S, false, true>(s, 0, &mut leaves[0], [&values; 2]);
+        }
+        let pairs = self.mirrors.iter().copied().enumerate();
+        let pairs = pairs.skip(self.first_leaf.iter().len());
+        compiled!(s, {
+            for (leaf, mirror) in pairs.filter(|(leaf, mirror)| leaf <= mirror) {
+                for i in 0..if leaf == mirror { LEAF / 2 } else { LEAF } {
+                    let other = leaves[mirror][LEAF - 1 - i];
+                    let (z, odd) = with_odd_part(s, &leaves[leaf][i], &other);
+                    let term = s.read(&self.factors[leaf][i]) * odd.square();
+                    let Complex { re, im } = s.read(&other).square();
+                    leaves[leaf][i] = (z.square() + term).cell();
+                    leaves[mirror][LEAF - 1 - i] =
+                        Complex::new(re + term.re.reversed(), im - term.im.reversed()).cell();
+                }
+            }
+        });
+    }
 }
 
 /// Z(ζ) and 2i·O(ζ).

@@ -82,6 +82,12 @@ impl<V: Floats> Complex<V> {
     }
 
     #[inline(always)]
+    pub fn square(self) -> Self {
+        let re = (self.re * self.re).minus_product(self.im, self.im);
+        Self::new(re, (self.re + self.re) * self.im)
+    }
+
+    #[inline(always)]
     pub fn round(self) -> Self {
         Self::new(self.re.round(), self.im.round())
     }

@@ -121,6 +121,11 @@ fn fullest_general(set: InstructionSet, cells: usize, random: &mut Random) -> Fl
 
 /// Elements whose digits are at the corners of their range, with signs of period 1, 2 or 3, or at random.
 fn extremes(m: &Floating, random: &mut Random) -> Vec<Digits> {
+    patterns(m, 0.4999, random)
+}
+
+/// The same, with each coordinate this share of its base.
+fn patterns(m: &Floating, share: f64, random: &mut Random) -> Vec<Digits> {
     let places = &m.weighted.places;
     let (form, lattice) = (&places.form, places.form.lattice);
     let bases = [0, 1].map(|wide| lattice.power(&form.iota, places.width() + wide));
@@ -129,7 +134,7 @@ fn extremes(m: &Floating, random: &mut Random) -> Vec<Digits> {
             base,
             &Pair::new(sign, if lattice.is_rational() { 0 } else { sign }),
         );
-        [x.u, x.v].map(|c| (c.to_f64() * 0.4999).trunc())
+        [x.u, x.v].map(|c| (c.to_f64() * share).trunc())
     };
     let corners = bases
         .each_ref()
@@ -161,7 +166,7 @@ fn multiplies_as_gmp_does(m: &Floating, random: &mut Random) {
         "{:?} in {} cells",
         m.weighted.places.form, m.weighted.places.cells
     );
-    let fourth = m.sqr(&m.sqr(&m.constant(&a)));
+    let fourth = m.sqr_alone(&m.sqr(&m.constant(&a)));
     assert!(
         m.lift(&fourth) == a.pow_mod(&4.into(), n).unwrap(),
         "{context}"
@@ -172,6 +177,10 @@ fn multiplies_as_gmp_does(m: &Floating, random: &mut Random) {
         assert!(
             m.lift(&m.mul(x, y)) == Integer::from(a * b).rem_euc(n),
             "{context}: {i} by {j}"
+        );
+        assert!(
+            i != j || m.equal(&m.sqr_alone(x), &m.sqr(x)),
+            "{context}: {i} squared"
         );
     }
 }
@@ -297,6 +306,24 @@ fn a_transform_that_is_too_short_costs_time_and_not_the_answer() {
             let m = too_short.find_map(|places| kernel(set, places)).unwrap();
             assert!(round_offs(&m)[0] > SAFE_ROUND_OFF);
             multiplies_as_gmp_does(&m, &mut random);
+        }
+    }
+}
+
+#[test]
+fn digits_of_a_short_period_do_not_hide_their_round_off() {
+    let mut random = Random::new(7);
+    let seventeen = (-68, [(6, 0), (2, 3), (1, 0)], 1);
+    let base_157 = (0, [(4, 0), (157, 0), (1, 0)], 1);
+    for set in sets() {
+        for (family, exponent, cells) in [(seventeen, 2_176, 120), (base_157, 1_024, 56)] {
+            let m = kernel(set, Places::new(&form(family, exponent), cells).unwrap()).unwrap();
+            for share in (100..500).map(|i| f64::from(i) / 1e3) {
+                for x in patterns(&m, share, &mut random) {
+                    let square = m.lift(&x).square() % m.n();
+                    assert!(m.lift(&m.sqr(&x)) == square, "{family:?} {share}");
+                }
+            }
         }
     }
 }

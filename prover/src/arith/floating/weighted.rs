@@ -109,25 +109,27 @@ impl Weighted {
 
     /// Σ γ·a·b, with one inverse transform.
     pub fn products<const N: usize>(&self, pairs: [[&Digits; 2]; N]) -> Digits {
-        self.attempt(pairs).unwrap_or_else(|| {
-            let each =
-                pairs.map(|[a, b]| self.by_halves(a, b).unwrap_or_else(|| self.exactly(a, b)));
+        believed(self.rounded(pairs)).unwrap_or_else(|| {
+            let each = pairs.map(|[a, b]| self.remade(a, b));
             self.combine(&each.each_ref().map(|product| (1, product)))
         })
     }
 
-    /// The same, and its round-off, which may be unsafe.
-    pub fn rounded<const N: usize>(&self, pairs: [[&Digits; 2]; N]) -> (Digits, f64) {
-        let spectra = pairs.map(|pair| pair.map(|a| self.spectrum(a)));
-        let (buffer, round_off) = self.passes.products(&spectra);
-        #[cfg(test)]
-        let buffer = super::faults::tampered(buffer);
-        (buffer.into(), round_off)
+    /// γ·a², without keeping the spectrum of a.
+    pub fn square(&self, a: &Digits) -> Digits {
+        believed(self.passes.square(a.cells())).unwrap_or_else(|| self.remade(a, a))
     }
 
-    fn attempt<const N: usize>(&self, pairs: [[&Digits; 2]; N]) -> Option<Digits> {
-        let (product, round_off) = self.rounded(pairs);
-        (round_off <= SAFE_ROUND_OFF).then_some(product)
+    /// The digits of [`Self::products`] and their round-off, which may be unsafe.
+    pub fn rounded<const N: usize>(&self, pairs: [[&Digits; 2]; N]) -> (Buffer, f64) {
+        self.passes
+            .products(&pairs.map(|pair| pair.map(|a| self.spectrum(a))))
+    }
+
+    /// A product whose round-off was not safe.
+    #[cold]
+    fn remade(&self, a: &Digits, b: &Digits) -> Digits {
+        self.by_halves(a, b).unwrap_or_else(|| self.exactly(a, b))
     }
 
     /// Two threads that need it at once both make it, which is quicker than to sleep and be woken.
@@ -142,7 +144,6 @@ impl Weighted {
 
     /// Each digit of `a` is cut in two, as for a transform of twice the length. That takes some ten bits
     /// off the round-off. If they are not enough, `b` is cut too.
-    #[cold]
     fn by_halves(&self, a: &Digits, b: &Digits) -> Option<Digits> {
         let radix = 1i64 << (self.places.least_base().log2() / 2.0) as u32;
         let times = |a: &Digits, part: &dyn Fn(&Digits) -> Option<Digits>| {
@@ -158,12 +159,11 @@ impl Weighted {
             Some(self.combine(&[(radix, &part(&upper.into())?), (1, &part(&lower.into())?)]))
         };
         times(a, &|half| {
-            self.attempt([[half, b]])
-                .or_else(|| times(b, &|other| self.attempt([[half, other]])))
+            let by = |other: &Digits| believed(self.rounded([[half, other]]));
+            by(b).or_else(|| times(b, &by))
         })
     }
 
-    #[cold]
     fn exactly(&self, a: &Digits, b: &Digits) -> Digits {
         let form = &self.places.form;
         let product = form.lattice.times(&self.value(a), &self.value(b));
@@ -177,4 +177,11 @@ impl Weighted {
         }
         Some(-self.alpha.v.clone().invert(n).ok()? * &self.alpha.u % n)
     }
+}
+
+/// A product's digits, if their round-off is safe.
+fn believed((digits, round_off): (Buffer, f64)) -> Option<Digits> {
+    #[cfg(test)]
+    let digits = super::faults::tampered(digits);
+    (round_off <= SAFE_ROUND_OFF).then(|| digits.into())
 }

@@ -82,11 +82,10 @@ fn doubled<M: Modular>(m: &M, b: &Integer, u: &Integer, count: u32) -> Option<In
     let state = walk.run(vec![u.clone(), m.constant(1)], |mut state, rounds| {
         for _ in rounds {
             let (x, z) = (&state[0], &state[1]);
-            let (xx, zz) = m.both(|| m.sqr(x), || m.sqr(z));
-            let (xz, bzz) = m.both(|| m.mul(x, z), || m.mul(&b, &zz));
+            let (bzz, (xx, xz)) = m.both(|| m.mul(&b, &m.sqr(z)), || (m.sqr(x), m.mul(x, z)));
             (state[1], state[0]) = m.both(
                 || m.mul(&xz, &m.combine(&[(4, &xx), (4, &xz), (4, &bzz)])),
-                || m.sqr(&m.sub(&xx, &bzz)),
+                || m.sqr_alone(&m.sub(&xx, &bzz)),
             );
         }
         state
