@@ -49,3 +49,19 @@ fn the_large_prime_belongs_to_its_family() {
 fn the_large_prime_verifies() {
     assert_eq!(verified(&large_certificate()).steps.len(), 1);
 }
+
+#[test]
+fn the_longest_sample_is_one_step_for_the_published_prime() {
+    let bytes = fs::read(project("examples/J_342647.cbor")).unwrap();
+    let certificate = Certificate::from_bytes(&bytes).unwrap();
+    assert!(matches!(&certificate.steps[..], [Step::Cm(_)]));
+    let n = gp("print(norm(1 + 2*quadgen(-7)^342647))");
+    assert!(n.len() == 103_148 && n == certificate.n.to_string());
+}
+
+#[test]
+#[ignore = "takes an hour or more"]
+fn the_longest_sample_verifies() {
+    let bytes = fs::read(project("examples/J_342647.cbor")).unwrap();
+    assert_eq!(verified(&bytes).steps.len(), 1);
+}
