@@ -20,9 +20,18 @@ fn general(backend: Backend, n: &Integer) -> Modulus {
     Modulus::quickest(backend, Setting::new(n, None))
 }
 
-/// The name of the kernel that serves the odd modulus `n`.
-pub fn kernel(backend: Backend, n: &Integer, hints: &Hints) -> &'static str {
-    match quickest(backend, n, hints) {
+/// The name of the exact kernel for the odd modulus `n`.
+pub fn kernel(backend: Backend, n: &Integer) -> &'static str {
+    name(&Modulus::plain(backend, n))
+}
+
+/// The name of the kernel in [`fermat`], and with no hints in [`power`].
+pub fn quickest_kernel(backend: Backend, n: &Integer, hints: &Hints) -> &'static str {
+    name(&quickest(backend, n, hints))
+}
+
+fn name(modulus: &Modulus) -> &'static str {
+    match modulus {
         Modulus::Gmp(_) => "gmp",
         Modulus::Floating(kernel) if kernel.is_special() => "weighted",
         Modulus::Floating(_) => "mclaughlin",

@@ -393,6 +393,8 @@ fn the_archived_chain_opens_whole() {
 fn the_archived_loops_resume_part_way() {
     let home = copy_of_archived("loops");
     let mut options = saving_in(home.path());
+    // On two, the build runs unseen beside the strong test, and may end first.
+    options.threads = 1;
     let leaps = Arc::new(Mutex::new((0.0, Vec::new())));
     let shared = Arc::clone(&leaps);
     options.observer = Some(Arc::new(move |event| {

@@ -80,8 +80,11 @@ pub fn rows(contest: &Contest, general: &Integer, a: &Integer) {
         }
     }
     for ((form, (n, hints)), ours) in numbers.iter().zip(ours) {
-        let (kernel, (gmp, name), ratio) =
-            (measure::kernel(backend, n, hints), best, best.0 / ours);
+        let (kernel, (gmp, name), ratio) = (
+            measure::quickest_kernel(backend, n, hints),
+            best,
+            best.0 / ours,
+        );
         println!(
             "{form}\t{bits}\t{kernel}\t{ours:.4e}\t{exact:.4e}\t{gmp:.4e}\t{name}\t{ratio:.2}"
         );

@@ -107,7 +107,13 @@ struct Contest {
 
 impl Contest {
     /// Prints our least time beside the least of any GMP.
-    fn row(&self, n: &Integer, ours: impl Fn() -> f64, theirs: impl Fn(&Baseline) -> f64) {
+    fn row(
+        &self,
+        n: &Integer,
+        kernel: &str,
+        ours: impl Fn() -> f64,
+        theirs: impl Fn(&Baseline) -> f64,
+    ) {
         let (mut own, mut best) = (f64::INFINITY, (f64::INFINITY, ""));
         for _ in 0..self.trials {
             own = own.min(ours());
@@ -118,10 +124,7 @@ impl Contest {
                 }
             }
         }
-        let (bits, kernel) = (
-            n.significant_bits(),
-            measure::kernel(self.backend, n, &Hints::default()),
-        );
+        let bits = n.significant_bits();
         let ((gmp, name), ratio) = (best, best.0 / own);
         println!("{bits}\t{kernel}\t{own:.4e}\t{gmp:.4e}\t{name}\t{ratio:.2}");
     }
@@ -129,7 +132,13 @@ impl Contest {
     fn power(&self, n: &Integer, a: &Integer) {
         let ours = || measure::power(self.backend, a, n, n);
         assert!(self.baselines.iter().all(|gmp| gmp.powm(a, n, n) == ours()));
-        self.row(n, || seconds(ours), |gmp| seconds(|| gmp.powm(a, n, n)));
+        let kernel = measure::quickest_kernel(self.backend, n, &Hints::default());
+        self.row(
+            n,
+            kernel,
+            || seconds(ours),
+            |gmp| seconds(|| gmp.powm(a, n, n)),
+        );
     }
 
     fn lanes(&self, n: &Integer) {
@@ -142,7 +151,9 @@ impl Contest {
                 .eq(numbers.iter().map(|n| theirs(&Baseline::Bundled, n)))
         );
         let each = || seconds(ours) / numbers.len() as f64;
-        self.row(n, each, |gmp| seconds(|| theirs(gmp, n)));
+        self.row(n, measure::kernel(self.backend, n), each, |gmp| {
+            seconds(|| theirs(gmp, n))
+        });
     }
 
     fn squaring(&self, n: &Integer, a: &Integer) {
@@ -155,7 +166,8 @@ impl Contest {
                 .all(|gmp| by_division(gmp) == ours().0)
         );
         let theirs = |gmp: &Baseline| squaring_seconds(gmp, n, a);
-        self.row(n, || ours().1 / f64::from(count), theirs);
+        let kernel = measure::kernel(self.backend, n);
+        self.row(n, kernel, || ours().1 / f64::from(count), theirs);
     }
 
     fn rings(&self, n: &Integer, a: &Integer) {

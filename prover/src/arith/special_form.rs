@@ -103,16 +103,6 @@ impl SpecialForm {
         })
     }
 
-    /// Whether the modulus divides some 2^j − 1 with j a small multiple of its length, as Mersenne's,
-    /// Fermat's and Wagstaff's numbers do.
-    pub fn gives_two_a_small_order(&self) -> bool {
-        let norm = |x| self.lattice.norm_of(x);
-        (self.lattice.is_rational() || self.lattice == Lattice::quadratic(-4))
-            && [&self.gamma, &self.iota, &self.offset]
-                .into_iter()
-                .all(|x| norm(x).is_power_of_two())
-    }
-
     /// γ·ιⁿ + b.
     pub fn alpha(&self) -> Pair {
         let power = self.lattice.power(&self.iota, self.exponent);

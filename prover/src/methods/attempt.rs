@@ -3,10 +3,9 @@
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-use crate::arith::probable_prime;
 use crate::describe::methods;
 use crate::jobs::{Job, Pool};
-use crate::methods::prove_on;
+use crate::methods::{prove_on, screening};
 use crate::{Certificate, Error, Method, Options, checking};
 
 /// A number to prove, and how.
@@ -85,7 +84,7 @@ impl Job for Attempt {
             return Outcome::Settled(task.prove_on(&Pool::inline()));
         }
         if !task.found
-            && let Err(evidence) = probable_prime(&task.n, task.options.backend)
+            && let Err(evidence) = screening::first_tests(&task.n, &task.options)
         {
             return Outcome::Settled(Err(Error::NotPrime(evidence)));
         }

@@ -26,6 +26,15 @@ pub enum Setback {
     Final(Error),
 }
 
+/// Finishes the tests of n, as is due before a long search or a refusal.
+fn tested(run: &Run, n: &Integer) -> Result<(), Setback> {
+    run.finish_testing(n).map_err(Setback::Final)
+}
+
+fn refusal(reason: &str) -> Setback {
+    Setback::Final(Error::NotApplicable(reason.into()))
+}
+
 /// A plan for n by `method`. A number that is not `structured` came from a curve's order, and gets
 /// only the cheap look at n ± 1 that the descent takes.
 pub fn plan(
@@ -37,12 +46,6 @@ pub fn plan(
 ) -> Result<Plan, Setback> {
     let radicals = &mut Radicals::new(run, n);
     let suspect = |NotPrime| Setback::Suspect(n.clone());
-    let tested = || run.finish_testing(n).map_err(Setback::Final);
-    let refuse = |reason: &str| {
-        tested()
-            .err()
-            .unwrap_or(Setback::Final(Error::NotApplicable(reason.into())))
-    };
     match method {
         Method::Cm => {
             for scope in cm::Scope::widest(n.significant_bits()) {
@@ -50,20 +53,18 @@ pub fn plan(
                     return Ok(Plan::Cm(structure));
                 }
             }
-            Err(refuse(NO_CM))
+            tested(run, n).and(Err(refusal(NO_CM)))
         }
-        Method::Field => by_field(run, n)
-            .map(Plan::Field)
-            .map_err(|reason| refuse(&reason)),
+        Method::Field => by_field(run, n).map(Plan::Field),
         Method::Ecpp | Method::Auto => {
             let auto = method == Method::Auto;
             if auto
                 && structured
-                && let Some(plan) = by_structure(radicals).map_err(suspect)?
+                && let Some(plan) = by_structure(radicals)?
             {
                 return Ok(plan);
             }
-            tested()?;
+            tested(run, n)?;
             let link = descent.next_link(radicals, auto);
             link.map(Plan::from).map_err(suspect)
         }
@@ -73,7 +74,7 @@ pub fn plan(
 /// What [`plan`] gives for the number to be proved, where that takes no power modulo it.
 pub fn at_sight(run: &Run, n: &Integer) -> Option<Plan> {
     let (bits, method) = (n.significant_bits(), run.options.method);
-    let hinted = |scope| cm::from_hints(run, n, &scope).map(Plan::Cm);
+    let hinted = |scope| cm::at_sight(run, n, &scope).map(Plan::Cm);
     match method {
         Method::Ecpp => None,
         Method::Cm => hinted(cm::Scope::widest(bits).next()?),
@@ -98,17 +99,20 @@ fn is_complete(plan: &Plan) -> bool {
 }
 
 /// The best `field` step that a long search finds, or else what is lacking.
-fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, String> {
+fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, Setback> {
     let mut survey = Survey::new(run.options, n);
     let settles = |found: &Subgroup| found.settles(n);
-    (survey.glance().filter(settles))
-        .or_else(|| survey.look(DEMANDED_TRIAL_BOUND).filter(settles))
+    if let Some(found) = survey.glance().filter(settles) {
+        return Ok(found);
+    }
+    tested(run, n)?;
+    (survey.look(DEMANDED_TRIAL_BOUND).filter(settles))
         .or_else(|| survey.hunt(run, Effort::Demanded))
-        .ok_or_else(|| survey.shortfall())
+        .ok_or_else(|| refusal(&survey.shortfall()))
 }
 
 /// The cheapest `cm` or `field` plan, if ECPP is not cheaper still. The quickest searches come first.
-fn by_structure(radicals: &mut Radicals) -> Result<Option<Plan>, NotPrime> {
+fn by_structure(radicals: &mut Radicals) -> Result<Option<Plan>, Setback> {
     let (run, n) = (radicals.run, radicals.n);
     let bits = n.significant_bits();
     let mut survey = Survey::new(run.options, n);
@@ -118,10 +122,14 @@ fn by_structure(radicals: &mut Radicals) -> Result<Option<Plan>, NotPrime> {
         return Ok(glance.map(Plan::Field));
     }
     let general = ecpp::seconds(bits);
-    let curve = cm::find(radicals, &automatic_scope(bits))?.map(Plan::Cm);
+    let curve = cm::find(radicals, &automatic_scope(bits));
+    let curve = curve
+        .map_err(|NotPrime| Setback::Suspect(n.clone()))?
+        .map(Plan::Cm);
     if glance.is_none() && curve.as_ref().is_some_and(is_complete) {
         return Ok(curve);
     }
+    tested(run, n)?;
     let by_curve = curve.as_ref().map_or(f64::INFINITY, |plan| plan.seconds(n));
     let field = (survey.look(0).filter(settles))
         .or_else(|| survey.hunt(run, Effort::Against(general.min(by_curve))))

@@ -2,15 +2,13 @@
 
 use std::sync::{Arc, Mutex};
 
-use rug::Integer;
-use rug::ops::Pow;
-
+use super::attempt::{Attempt, Outcome, Task};
 use super::plan::Plan;
 use super::{cm, prove_on, special_forms};
 use crate::arith::floating::faults::with_faults;
 use crate::arith::tests::backends;
 use crate::arith::{Modulus, Setting, SpecialForm};
-use crate::jobs::Pool;
+use crate::jobs::{Job, Pool};
 use crate::{
     Backend, Certificate, Error, Event, Evidence, Hints, Method, Options, checking, evaluate, prove,
 };
@@ -172,10 +170,12 @@ fn digits_alone_give_the_formulas_certificate() {
 }
 
 #[test]
-fn a_long_composite_with_a_plan_is_refused_alike_on_one_core_or_two() {
+fn a_long_composite_is_refused_alike_on_one_core_or_two() {
     for (formula, base) in [
         ("2^4507-1", 3),
         ("2^8192+1", 3),
+        ("(2^6297-1)/(2^2099-1)/7", 3),
+        ("norm((1+I)^4201-1)", 3),
         ("3*2^5012+1", 2),
         ("norm(1+2*((1+sqrt(-7))/2)^4207)", 2),
     ] {
@@ -190,31 +190,61 @@ fn a_long_composite_with_a_plan_is_refused_alike_on_one_core_or_two() {
     }
 }
 
-/// It passes the strong test to base 2, and its digits show no form.
-fn pseudoprime() -> Integer {
-    (Integer::from(2).pow(3 * 2_099) - 1) / (Integer::from(2).pow(2_099) - 1) / 7
-}
+/// Primes p for which p(2p − 1) passes the strong test to base 2. The first gives it a `field` plan.
+const PSEUDOPRIME_FACTORS: [&str; 2] = ["2061915*2^2040+1", "2^2050+4*787808+1"];
 
 #[test]
 fn a_long_strong_pseudoprime_gets_its_lucas_test_by_any_method() {
-    for (method, threads) in [Method::Auto, Method::Cm, Method::Field, Method::Ecpp]
-        .into_iter()
-        .zip([2, 1, 2, 1])
-    {
-        let outcome = prove(
-            &pseudoprime(),
-            &Options {
+    for p in PSEUDOPRIME_FACTORS {
+        let n = evaluate(&format!("({p})*(2*({p})-1)")).unwrap().0;
+        let methods = [Method::Auto, Method::Cm, Method::Field, Method::Ecpp];
+        for (method, threads) in methods.into_iter().zip([2, 1, 2, 1]) {
+            let options = Options {
                 method,
                 threads,
                 ..Options::default()
-            },
-        );
-        assert!(
-            matches!(outcome, Err(Error::NotPrime(Evidence::LucasWitness(_)))),
-            "{method:?}: {:?}",
-            outcome.err()
-        );
+            };
+            let outcome = prove(&n, &options);
+            assert!(
+                matches!(outcome, Err(Error::NotPrime(Evidence::LucasWitness(_)))),
+                "{p} {method:?}: {:?}",
+                outcome.err()
+            );
+        }
     }
+}
+
+#[test]
+fn one_number_among_many_gets_the_first_tests_of_its_proof() {
+    let deferred = |formula: &str| {
+        let (n, hints) = evaluate(formula).unwrap();
+        let options = Options {
+            hints,
+            ..Options::default()
+        };
+        let task = Task {
+            n,
+            options,
+            found: false,
+        };
+        match (Attempt {
+            task,
+            earlier: None,
+            defer: true,
+        })
+        .run()
+        {
+            Outcome::Deferred(_) => None,
+            Outcome::Settled(outcome) => outcome.err(),
+            Outcome::Kept(_) => panic!("there was no earlier certificate"),
+        }
+    };
+    assert_eq!(
+        deferred("2^4507-1"),
+        Some(Error::NotPrime(Evidence::Witness(3)))
+    );
+    let p = PSEUDOPRIME_FACTORS[0];
+    assert_eq!(deferred(&format!("({p})*(2*({p})-1)")), None);
 }
 
 /// A prime that is past the crossover of any vector unit.
@@ -263,4 +293,18 @@ fn another_persons_certificate_meets_no_rounded_product() {
             .is_ok()
     };
     assert_eq!(with_faults(&[], on_gmp), (true, 0));
+}
+
+#[test]
+fn on_gmp_the_test_of_a_long_base_meets_no_rounded_product() {
+    // Its base has the prime norm 824^1024 + 1.
+    let (n, hints) = evaluate("norm(2*(824^512+I)^2+1)").unwrap();
+    let pi = cm::element(&hints.elements[0], &n).unwrap();
+    let scope = cm::Scope::within(n.significant_bits(), 0.0);
+    let find = || cm::Structure::find(&pi, Default::default(), &scope, Backend::Gmp);
+    let (structure, rounded) = with_faults(&[], find);
+    assert_eq!(
+        (structure.unwrap().order[0].0.significant_bits(), rounded),
+        (9_919, 0)
+    );
 }

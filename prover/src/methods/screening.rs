@@ -13,15 +13,18 @@ use rug::Integer;
 
 use super::plan::Plan;
 use super::progress_tracker::ProgressTracker;
-use super::{Run, choice};
+use super::{Run, choice, special_forms};
 use crate::arith::journal::{Journal, Snapshot};
 use crate::arith::{self, Modulus, Setting};
-use crate::{Backend, Error, Evidence, Method};
+use crate::{Backend, Error, Evidence, Method, Options};
 
 /// From this many bits a number is long. Below, all of BPSW takes a few milliseconds.
 const LONG_BITS: u32 = 4_096;
 /// The Lucas test's work, in squarings for each bit.
 const LUCAS_WORK: f64 = 2.2;
+
+/// Modulo Φ_j(2) or either of its Aurifeuillian factors, the order j is less than this many times the length.
+const SMALL_ORDER: usize = 16;
 
 /// The first plan of a proof, and its step as [`Plan::build`] gave it.
 pub struct HeadStart {
@@ -36,7 +39,7 @@ pub struct Postponed(Mutex<Option<Integer>>);
 impl Run<'_> {
     /// Tests the number that is to be proved.
     pub(super) fn screen(&self, n: &Integer) -> Result<Option<HeadStart>, Error> {
-        if !self.postpones(n) || self.options.method == Method::Ecpp {
+        if !postpones(self.options, n) || self.options.method == Method::Ecpp {
             return self.bpsw(n).map(|()| None).map_err(Error::NotPrime);
         }
         self.progress
@@ -55,7 +58,7 @@ impl Run<'_> {
     /// Tests a prime of another step, whose own step is about to be built.
     pub(super) fn retest(&self, n: &Integer) -> Result<(), Evidence> {
         // It passed BPSW when it was found.
-        if self.postpones(n) {
+        if postpones(self.options, n) {
             Ok(())
         } else {
             self.bpsw(n)
@@ -71,10 +74,6 @@ impl Run<'_> {
             .begin("testing", n, LUCAS_WORK * f64::from(n.significant_bits()));
         let test = || arith::lucas_test(self.options.backend, &self.journaled(n, None));
         self.on_both_cores(n, test).map_err(Error::NotPrime)
-    }
-
-    fn postpones(&self, n: &Integer) -> bool {
-        self.options.verify && n.is_positive() && n.significant_bits() >= LONG_BITS
     }
 
     fn postponed(&self) -> std::sync::MutexGuard<'_, Option<Integer>> {
@@ -139,14 +138,42 @@ impl Run<'_> {
     }
 }
 
-/// Base 2 tells nothing of a Mersenne number and its kin, which all pass. They get base 3.
+/// Whether the Lucas test of n waits.
+fn postpones(options: &Options, n: &Integer) -> bool {
+    options.verify && n.is_positive() && n.significant_bits() >= LONG_BITS
+}
+
+/// The tests that a proof of n would begin with, on one core.
+pub fn first_tests(n: &Integer, options: &Options) -> Result<(), Evidence> {
+    let setting =
+        |n: &Integer| Setting::new(n, None).with_form(special_forms::from_hints(n, &options.hints));
+    if !postpones(options, n) || options.method == Method::Ecpp {
+        return arith::bpsw(n, options.backend, setting);
+    }
+    arith::is_small_prime(n)?;
+    strong_test(options.backend, setting(n))
+}
+
+/// Base 2 tells nothing of Mersenne's numbers, their cofactors and their kin, which all pass. They get 3.
 fn strong_test(backend: Backend, setting: Setting) -> Result<(), Evidence> {
-    let is_blind = setting
-        .form
-        .as_ref()
-        .is_some_and(|form| form.gives_two_a_small_order());
-    let modulus = Modulus::quickest(backend, setting);
-    arith::strong_test(&modulus, backend, if is_blind { 3 } else { 2 })
+    let base = if gives_two_a_small_order(&setting.n) {
+        3
+    } else {
+        2
+    };
+    arith::strong_test(&Modulus::quickest(backend, setting), backend, base)
+}
+
+/// Whether n divides some 2^j − 1 with j up to [`SMALL_ORDER`] times its length.
+fn gives_two_a_small_order(n: &Integer) -> bool {
+    // A stride that passes a multiple of the order ends on a power of 2 below n.
+    let stride = n.significant_bits() - 1;
+    let next = |x: &Integer| Some(Integer::from(x << stride) % n);
+    let powers = std::iter::successors(Some(Integer::from(1)), next);
+    powers
+        .skip(2)
+        .take(SMALL_ORDER)
+        .any(|x| x.is_power_of_two())
 }
 
 /// The journal of a build that runs beside its number's test. The build shows no progress until the test

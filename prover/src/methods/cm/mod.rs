@@ -17,8 +17,8 @@ use super::radicals::Radicals;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Quadratic, fundamental, prime_discriminants};
 use crate::arith::lanes;
-use crate::jobs::{Job, Pool};
-use crate::{Options, QuadraticHint};
+use crate::jobs::Job;
+use crate::{Backend, Options, QuadraticHint};
 pub use structure::Structure;
 
 /// How far a search goes.
@@ -62,9 +62,10 @@ impl Scope {
 
 /// The first structure found: from the hints, and then by discriminants in order of their largest prime.
 pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>, NotPrime> {
-    let (n, pool, options) = (radicals.n, radicals.run.pool, radicals.run.options);
+    let (n, run) = (radicals.n, radicals.run);
+    let (pool, options) = (run.pool, run.options);
     let hinted = hinted_primes(options, n);
-    let examine = |elements| examine(pool, elements, &hinted, scope);
+    let examine = |elements| examine(run, elements, &hinted, scope);
     if let Some(found) = examine(hinted_elements(options, n)) {
         return Ok(Some(found));
     }
@@ -117,14 +118,20 @@ pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>,
     Ok(None)
 }
 
-/// What [`find`] gives if the hints hold an element of norm n with a structure. It takes no square root.
-pub fn from_hints(run: &Run, n: &Integer, scope: &Scope) -> Option<Structure> {
-    let elements = Some(hinted_elements(run.options, n)).filter(|elements| !elements.is_empty())?;
-    examine(run.pool, elements, &hinted_primes(run.options, n), scope)
+/// What [`find`] gives if the first hinted element of norm n has a structure of degree 1. That is quickly
+/// seen, and takes no square root.
+pub fn at_sight(run: &Run, n: &Integer, scope: &Scope) -> Option<Structure> {
+    let element = hinted_elements(run.options, n).into_iter().next()?;
+    let scope = Scope {
+        most_degree: 1,
+        plain_degree: scope.plain_degree.min(1),
+        ..scope.clone()
+    };
+    examine(run, vec![element], &hinted_primes(run.options, n), &scope)
 }
 
 fn examine(
-    pool: &Pool,
+    run: &Run,
     elements: Vec<Quadratic>,
     hinted: &[Integer],
     scope: &Scope,
@@ -133,8 +140,11 @@ fn examine(
         pi,
         hinted: hinted.to_vec(),
         scope: scope.clone(),
+        backend: run.options.backend,
     };
-    pool.stream(elements.into_iter().map(job), 2 * pool.workers())
+    let jobs = elements.into_iter().map(job);
+    run.pool
+        .stream(jobs, 2 * run.pool.workers())
         .flatten()
         .next()
 }
@@ -190,6 +200,7 @@ pub struct Examine {
     pi: Quadratic,
     hinted: Vec<Integer>,
     scope: Scope,
+    backend: Backend,
 }
 
 impl Job for Examine {
@@ -199,6 +210,6 @@ impl Job for Examine {
     fn run(self) -> Option<Structure> {
         let mut primes = filter::deep_primes(&self.pi, self.scope.prime_bound);
         primes.extend(self.hinted);
-        Structure::find(&self.pi, primes, &self.scope)
+        Structure::find(&self.pi, primes, &self.scope, self.backend)
     }
 }

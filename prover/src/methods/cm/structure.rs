@@ -128,9 +128,14 @@ impl Structure {
 
     /// The structure of least degree among the associates of π. `deep` holds the primes that are
     /// thought to divide some ψ^k − 1 many times.
-    pub fn find(pi: &Quadratic, mut deep: BTreeSet<Integer>, scope: &Scope) -> Option<Self> {
+    pub fn find(
+        pi: &Quadratic,
+        mut deep: BTreeSet<Integer>,
+        scope: &Scope,
+        backend: Backend,
+    ) -> Option<Self> {
         let (units, bound) = (pi.associates(), pi.norm().sqrt());
-        deep.extend(units.iter().filter_map(large_base));
+        deep.extend(units.iter().filter_map(|psi| large_base(psi, backend)));
         deep.retain(|q| splits(pi.d, q));
         let (needed, plain_degree) = (log2(&bound), scope.plain_degree);
         let mut powers = units.clone();
@@ -205,7 +210,7 @@ impl Structure {
 }
 
 /// The prime q, if Norm(ψ − 1) is a small multiple of q² or of a higher power.
-fn large_base(psi: &Quadratic) -> Option<Integer> {
+fn large_base(psi: &Quadratic, backend: Backend) -> Option<Integer> {
     let size = psi.clone().plus(Integer::NEG_ONE).norm();
     let bound = (16 * u64::from(size.significant_bits()))
         .next_power_of_two()
@@ -213,5 +218,5 @@ fn large_base(psi: &Quadratic) -> Option<Integer> {
     let rest = rough_part(&size, bound);
     (rest > 1 && rest.is_perfect_power())
         .then(|| least_root(rest))
-        .filter(|q| probable_prime(q, Backend::Auto).is_ok())
+        .filter(|q| probable_prime(q, backend).is_ok())
 }
