@@ -73,6 +73,17 @@ class Harness(unittest.TestCase):
         self.assertEqual(self.verdict("3·2^n + 1, 75,000 to"), ["20", "**missed**"])
         self.assertEqual(self.verdict("√−11)/2, 75,000 to"), ["", "not measured"])
 
+    def test_a_fermat_tests_cliff_is_a_rise_in_its_time_over_the_square_of_the_size(self) -> None:
+        for jump, verdict in ((1, ["1", "met"]), (1.5, ["1.5", "**missed**"])):
+            seconds = {20_000: 2, 75_000: 7.5, 1_000_000: 100 * jump}
+            rows = [
+                {"name": f"avx2-{form}-{bits}", "bits": bits, "ours_s": each_bit}
+                for form in ("J", "F", "proth", "gaussian", "d11", "general")
+                for bits, each_bit in seconds.items()
+            ]
+            self.write("fermat", rows)
+            self.assertEqual(self.verdict("any form, no cliff"), verdict)
+
     def test_a_target_for_ifma_is_not_judged_on_a_machine_without_it(self) -> None:
         self.write("cm", [{"name": "k13-1000", "prove_s": 2, "avx2_s": 2, "pari_prove_s": 40}])
         for present, verdict in (("yes", ["20", "**missed**"]), ("no", ["", "not measured"])):

@@ -131,9 +131,9 @@ def ecpp_targets(folder: Path) -> Iterator[Target]:
     yield Target("ECPP, 1,000 digits: two worker ranks' time over two threads'", "≤", 1.2, ratio)
 
 
-def steepest_step(rows: list[Row]) -> float:
-    """The most that the time grows from one size to the next, beyond the square law."""
-    costs = [float(row["ours_s"]) / float(row["bits"]) ** 2 for row in rows]
+def steepest_step(rows: list[Row], exponent: int = 2) -> float:
+    """The most that the time grows from one size to the next, beyond this power of the size."""
+    costs = [float(row["ours_s"]) / float(row["bits"]) ** exponent for row in rows]
     return max(larger / smaller for smaller, larger in pairwise(costs))
 
 
@@ -173,13 +173,16 @@ def fermat_targets(folder: Path) -> Iterator[Target]:
     fermat = Table(folder, "fermat")
     sizes = sorted({20_000, 75_000, 1_000_000, *(int(row["bits"]) for row in fermat.rows.values())})
 
-    def worst(slower: str, forms: list[str], least: int, most: int) -> Callable[[], float]:
-        names = [f"avx2-{form}-{b}" for form in forms for b in sizes if least <= b <= most]
+    def worst(
+        slower: str, forms: list[str], least: int, most: int, unit: str = "avx2"
+    ) -> Callable[[], float]:
+        names = [f"{unit}-{form}-{b}" for form in forms for b in sizes if least <= b <= most]
         return lambda: min(fermat.ratio(slower, "ours_s", [name])() for name in names)
 
     def steepest() -> float:
         rows = [[fermat.rows[f"avx2-{form}-{bits}"] for bits in sizes] for form in every_form]
-        return max(map(steepest_step, rows))
+        # A row has the time for each bit.
+        return max(steepest_step(form, 1) for form in rows)
 
     kinds = (
         ("J_n, F_n and 3·2^n + 1", ["J", "F", "proth"], 12, 25),
@@ -196,9 +199,15 @@ def fermat_targets(folder: Path) -> Iterator[Target]:
         yield Target(words, "≥", long, ratio)
     what = "AVX2, a Fermat test of any form"
     yield Target(f"{what}, no cliff: the steepest rise of (time / bits²)", "≤", 1.25, steepest)
-    ratio = worst("exact_s", every_form, 10_000, 1_000_000)
-    words = f"{what}, from 10,000 bits: the exact kernel's time over ours, at worst"
-    yield Target(words, "≥", 1, ratio)
+    # From the first size at which each takes the floating-point kernel.
+    for unit, kind, forms, least in (
+        ("avx2", "a special form", every_form[:-1], 4_500),
+        ("avx2", "a general N", ["general"], 10_000),
+        ("ifma", "a special form", every_form[:-1], 10_000),
+    ):
+        what = f"{unit.upper()}, a Fermat test of {kind}, from {least:,} bits"
+        ratio = worst("exact_s", forms, least, 1_000_000, unit)
+        yield Target(f"{what}: the exact kernel's time over ours, at worst", "≥", 1, ratio)
 
 
 def checking_targets(folder: Path) -> Iterator[Target]:

@@ -71,10 +71,15 @@ pub fn plan(
     }
 }
 
-/// What [`plan`] gives for the number to be proved, where that takes no power modulo it.
-pub fn at_sight(run: &Run, n: &Integer) -> Option<Plan> {
+/// What [`plan`] gives for the number to be proved, where that takes no power modulo it. A norm is
+/// looked at only if it has a special form, for a long base would need a test of its own.
+pub fn at_sight(run: &Run, n: &Integer, is_special: bool) -> Option<Plan> {
     let (bits, method) = (n.significant_bits(), run.options.method);
-    let hinted = |scope| cm::at_sight(run, n, &scope).map(Plan::Cm);
+    let hinted = |scope| {
+        is_special
+            .then(|| cm::at_sight(run, n, &scope))?
+            .map(Plan::Cm)
+    };
     match method {
         Method::Ecpp => None,
         Method::Cm => hinted(cm::Scope::widest(bits).next()?),

@@ -113,10 +113,11 @@ impl Run<'_> {
             stage: OnceLock::new(),
             n: n.clone(),
         });
+        let is_special = setting.form.is_some();
         let test = || drop(journal.verdict.set(strong_test(backend, setting)));
         let build = || {
             let saved = store.plans(n, self.options.method).next();
-            let plan = saved.or_else(|| choice::at_sight(self, n))?;
+            let plan = saved.or_else(|| choice::at_sight(self, n, is_special))?;
             if !plan.suits(n) || matches!(plan, Plan::Ecpp(_)) || store.step(n, &plan).is_some() {
                 return None;
             }

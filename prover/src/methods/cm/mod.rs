@@ -118,8 +118,8 @@ pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>,
     Ok(None)
 }
 
-/// What [`find`] gives if the first hinted element of norm n has a structure of degree 1. That is quickly
-/// seen, and takes no square root.
+/// What [`find`] gives if the first hinted element of norm n has a structure of degree 1. It takes
+/// no square root.
 pub fn at_sight(run: &Run, n: &Integer, scope: &Scope) -> Option<Structure> {
     let element = hinted_elements(run.options, n).into_iter().next()?;
     let scope = Scope {
