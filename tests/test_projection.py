@@ -76,7 +76,7 @@ class Projection(unittest.TestCase):
         with tempfile.TemporaryDirectory() as folder:
             programs = Programs(Path(folder), built)
             row = long_proofs.across_a_kill(programs, programs.evaluate("nextprime(7^700)"))
-        self.assertGreater(int(row["steps"]), long_proofs.KILLED_AFTER)
+        self.assertGreater(int(row["steps"]), long_proofs.KILLED_AFTER_LINKS)
         self.assertGreater(int(row["tests_count"]), int(row["steps"]))
         for stage in long_proofs.STAGES:
             self.assertGreater(float(row[f"{stage}_cpu_s"]), 0)

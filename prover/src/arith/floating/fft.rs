@@ -249,6 +249,7 @@ impl Fft {
 
 impl Level {
     /// Splits each node in `span`, or merges its parts.
+    #[allow(clippy::needless_range_loop, reason = "i runs along every row at once")]
     fn run<S: Simd, const INVERSE: bool>(&self, s: S, data: &mut [Cell], span: Range<usize>) {
         let twiddles = &self.twiddles[span.start / self.size * (self.radix - 1)..];
         with_radix!(self.radix, P => compiled!(s, {

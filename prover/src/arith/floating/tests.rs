@@ -228,13 +228,12 @@ fn other_bases_and_multipliers_are_right_at_the_longest_number_of_each_length() 
 }
 
 #[test]
-#[ignore = "takes some minutes"]
+#[ignore = "takes many minutes"]
 fn the_longest_lengths_are_right_too() {
     let (set, mut random) = (sets()[0], Random::new(2));
-    for cells in lengths()
-        .filter(|&cells| cells > MOST_CELLS)
-        .take_while(|&cells| cells < 240_000)
-    {
+    // Each of these has another odd part, and the last holds 2^25 bits.
+    for cells in [9_216, 20_480, 43_008, 114_688, 245_760] {
+        println!("{cells} cells");
         for family in [J, PROTH, MERSENNE] {
             multiplies_as_gmp_does(&fullest(set, family, cells), &mut random);
         }
