@@ -19,6 +19,9 @@ const FORMS: [(&str, &str, f64); 5] = [
 /// to pay for at the end, and is timed on a sixteenth as many.
 const MOST_ROUNDS: u32 = 1 << 13;
 
+/// A size that is some times shorter than this has as many turns in each trial, up to four.
+const TURNS_BELOW: u32 = 300_000;
+
 pub fn sizes() -> Vec<u32> {
     let long = (0..=16).map(|i| 75e3 * (1e6 / 75e3f64).powf(f64::from(i) / 16.0));
     let short = [4_500, 7_000, 10_000, 14_000, 20_000, 30_000, 50_000];
@@ -46,47 +49,82 @@ fn exponent(n: &Integer, rounds: u32) -> Integer {
     middle
 }
 
-/// `general` has no form, and `a` is below it. GMP's time depends on the size alone.
-pub fn rows(contest: &Contest, general: &Integer, a: &Integer) {
-    let (bits, backend) = (general.significant_bits(), contest.backend);
-    let special = FORMS.map(|(name, formula, norm)| (name, candidate(formula, norm, bits)));
-    let numbers = [
-        &special[..],
-        &[("general", (general.clone(), Hints::default()))],
-    ]
-    .concat();
-    for (_, (n, hints)) in &numbers {
-        let e = exponent(n, 60);
-        assert!(
-            measure::fermat(backend, n, Some(hints), &e).0
-                == contest.baselines[0].powm(&2.into(), &e, n)
-        );
+/// The numbers of one size, and the least times so far.
+struct Size<'c> {
+    /// It has no form. GMP's time depends on the size alone, and is taken on this.
+    general: Integer,
+    /// A residue modulo `general`.
+    a: Integer,
+    numbers: Vec<(&'static str, (Integer, Hints))>,
+    ours: Vec<f64>,
+    exact: f64,
+    gmp: (f64, &'c str),
+}
+
+impl<'c> Size<'c> {
+    fn new(contest: &Contest, (general, a): (Integer, Integer)) -> Self {
+        let bits = general.significant_bits();
+        let special = FORMS.map(|(name, formula, norm)| (name, candidate(formula, norm, bits)));
+        let mut numbers = special.to_vec();
+        numbers.push(("general", (general.clone(), Hints::default())));
+        for (_, (n, hints)) in &numbers {
+            let e = exponent(n, 60);
+            assert!(
+                measure::fermat(contest.backend, n, Some(hints), &e).0
+                    == contest.baselines[0].powm(&2.into(), &e, n)
+            );
+        }
+        Self {
+            general,
+            a,
+            ours: vec![f64::INFINITY; numbers.len()],
+            numbers,
+            exact: f64::INFINITY,
+            gmp: (f64::INFINITY, ""),
+        }
     }
-    let each_bit = |n: &Integer, hints, rounds| {
-        measure::fermat(backend, n, hints, &exponent(n, rounds)).1 / f64::from(n.significant_bits())
-    };
-    let (mut ours, mut exact) = (vec![f64::INFINITY; numbers.len()], f64::INFINITY);
-    let mut best = (f64::INFINITY, "");
-    for _ in 0..contest.trials {
-        for (least, (_, (n, hints))) in ours.iter_mut().zip(&numbers) {
+
+    fn time(&mut self, contest: &'c Contest) {
+        let each_bit = |n: &Integer, hints, rounds| {
+            let seconds = measure::fermat(contest.backend, n, hints, &exponent(n, rounds)).1;
+            seconds / f64::from(n.significant_bits())
+        };
+        for (least, (_, (n, hints))) in self.ours.iter_mut().zip(&self.numbers) {
             *least = least.min(each_bit(n, Some(hints), MOST_ROUNDS));
         }
-        exact = exact.min(each_bit(general, None, MOST_ROUNDS / 16));
+        self.exact = self
+            .exact
+            .min(each_bit(&self.general, None, MOST_ROUNDS / 16));
         for gmp in &contest.baselines {
-            let time = squaring_seconds(gmp, general, a);
-            if time < best.0 {
-                best = (time, gmp.name());
+            let time = squaring_seconds(gmp, &self.general, &self.a);
+            if time < self.gmp.0 {
+                self.gmp = (time, gmp.name());
             }
         }
     }
-    for ((form, (n, hints)), ours) in numbers.iter().zip(ours) {
-        let (kernel, (gmp, name), ratio) = (
-            measure::quickest_kernel(backend, n, hints),
-            best,
-            best.0 / ours,
-        );
-        println!(
-            "{form}\t{bits}\t{kernel}\t{ours:.4e}\t{exact:.4e}\t{gmp:.4e}\t{name}\t{ratio:.2}"
-        );
+
+    fn print(&self, contest: &Contest) {
+        let (bits, exact, (gmp, name)) = (self.general.significant_bits(), self.exact, self.gmp);
+        for ((form, (n, hints)), ours) in self.numbers.iter().zip(&self.ours) {
+            let (kernel, ratio) = (
+                measure::quickest_kernel(contest.backend, n, hints),
+                gmp / ours,
+            );
+            println!(
+                "{form}\t{bits}\t{kernel}\t{ours:.4e}\t{exact:.4e}\t{gmp:.4e}\t{name}\t{ratio:.2}"
+            );
+        }
     }
+}
+
+/// Each trial passes over every size, so that a slow spell of the machine does not look like a cliff.
+pub fn table(contest: &Contest, operands: impl Iterator<Item = (Integer, Integer)>) {
+    let mut sizes = Vec::from_iter(operands.map(|operands| Size::new(contest, operands)));
+    for _ in 0..contest.trials {
+        for size in &mut sizes {
+            let turns = (TURNS_BELOW / size.general.significant_bits()).clamp(1, 4);
+            (0..turns).for_each(|_| size.time(contest));
+        }
+    }
+    sizes.iter().for_each(|size| size.print(contest));
 }

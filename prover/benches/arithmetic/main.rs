@@ -224,15 +224,14 @@ fn main() -> Result<(), String> {
         Table::Rings => println!("bits\tk\tours_s\tsquarings"),
         _ => println!("bits\tkernel\tours_s\tgmp_s\tgmp\tratio"),
     }
-    for (n, a) in sizes.into_iter().map(operands) {
-        match arguments.table {
-            Table::Powers => contest.power(&n, &a),
-            Table::Lanes => contest.lanes(&n),
-            Table::Squarings => contest.squaring(&n, &a),
-            Table::Rings => contest.rings(&n, &a),
-            Table::Fermat => fermat::rows(&contest, &n, &a),
-            Table::Powm => contest.powm(&n, &a),
-        }
+    let all = sizes.into_iter().map(operands);
+    match arguments.table {
+        Table::Powers => all.for_each(|(n, a)| contest.power(&n, &a)),
+        Table::Lanes => all.for_each(|(n, _)| contest.lanes(&n)),
+        Table::Squarings => all.for_each(|(n, a)| contest.squaring(&n, &a)),
+        Table::Rings => all.for_each(|(n, a)| contest.rings(&n, &a)),
+        Table::Fermat => fermat::table(&contest, all),
+        Table::Powm => all.for_each(|(n, a)| contest.powm(&n, &a)),
     }
     Ok(())
 }
