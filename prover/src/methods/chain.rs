@@ -108,7 +108,7 @@ impl Chain<'_> {
                 }
             };
             if matches!(link.plan, Plan::Ecpp(_)) {
-                run.finish_testing(&link.n).map_err(Setback::Final)?;
+                choice::tested(run, &link.n)?;
                 self.descent.pass(&link.n);
             }
             let primes = link.plan.primes().into_iter().rev().filter(needs_step);

@@ -27,7 +27,7 @@ pub enum Setback {
 }
 
 /// Finishes the tests of n, as is due before a long search or a refusal.
-fn tested(run: &Run, n: &Integer) -> Result<(), Setback> {
+pub fn tested(run: &Run, n: &Integer) -> Result<(), Setback> {
     run.finish_testing(n).map_err(Setback::Final)
 }
 

@@ -1,8 +1,10 @@
 //! The tests for compositeness that come before a proof.
 //!
 //! A step that passes its checks says more than any test. So a long number whose step will be checked
-//! gets one strong test, and the Lucas half of BPSW waits until something fails or ECPP is about to
-//! begin. If the plan is plain to see, its step is built on the other core during that test.
+//! gets one strong test, and the Lucas half of BPSW waits until something fails or a long search is
+//! about to begin.
+//!
+//! If the plan is plain to see, its step is built on the other core during that test.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -39,7 +41,7 @@ pub struct Postponed(Mutex<Option<Integer>>);
 impl Run<'_> {
     /// Tests the number that is to be proved.
     pub(super) fn screen(&self, n: &Integer) -> Result<Option<HeadStart>, Error> {
-        if !postpones(self.options, n) || self.options.method == Method::Ecpp {
+        if begins_with_bpsw(self.options, n) {
             return self.bpsw(n).map(|()| None).map_err(Error::NotPrime);
         }
         self.progress
@@ -144,11 +146,16 @@ fn postpones(options: &Options, n: &Integer) -> bool {
     options.verify && n.is_positive() && n.significant_bits() >= LONG_BITS
 }
 
+/// Whether the number that is to be proved gets all of BPSW at once.
+fn begins_with_bpsw(options: &Options, n: &Integer) -> bool {
+    !postpones(options, n) || options.method == Method::Ecpp
+}
+
 /// The tests that a proof of n would begin with, on one core.
 pub fn first_tests(n: &Integer, options: &Options) -> Result<(), Evidence> {
     let setting =
         |n: &Integer| Setting::new(n, None).with_form(special_forms::from_hints(n, &options.hints));
-    if !postpones(options, n) || options.method == Method::Ecpp {
+    if begins_with_bpsw(options, n) {
         return arith::bpsw(n, options.backend, setting);
     }
     arith::is_small_prime(n)?;

@@ -15,7 +15,7 @@ use super::simd::{Cell, Complex, Simd, compiled};
 pub const LEAF: usize = 4;
 /// A node of at most this many cells is a block: it is done a whole level at a time.
 const BLOCK: usize = 256;
-/// The odd parts of the lengths, as radices. No gap is above a fifth.
+/// The odd parts of the lengths, as radices. From 20 cells on, no gap is above a fifth.
 const ODD_RADICES: [&[usize]; 7] = [&[], &[3], &[5], &[7], &[3, 3], &[5, 3], &[7, 3]];
 
 /// The numbers of cells that have a transform, ascending.
