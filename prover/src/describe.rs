@@ -33,6 +33,11 @@ pub fn shortened(n: &Integer) -> String {
     format!("{}...{}", &decimal[..END], &decimal[decimal.len() - END..])
 }
 
+/// The [`shortened`] form, with the count of digits.
+pub fn sized(n: &Integer) -> String {
+    format!("{} ({})", shortened(n), counted(digits(n), "digit"))
+}
+
 /// Whether it can move the cursor, start a line or reorder what is around it.
 pub fn is_unsafe_to_show(c: char) -> bool {
     c.is_control()

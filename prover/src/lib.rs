@@ -46,6 +46,7 @@ mod arith;
 mod checking;
 #[doc(hidden)]
 pub mod cli;
+mod contents;
 mod describe;
 mod durable;
 mod error;

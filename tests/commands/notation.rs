@@ -111,7 +111,7 @@ fn a_text_with_two_readings_is_refused_with_a_way_to_write_each() {
         ("N = 10007\n10009\n10037;", "to join them", "ecprove batch"),
         (
             "1 1000000000000037\n2 1000000000000091",
-            "for one number",
+            "to join them",
             "ecprove batch",
         ),
         ("26: 97", "write 0x", "value alone"),

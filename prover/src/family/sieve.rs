@@ -102,7 +102,7 @@ fn square_root(square: u64, p: u64) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::expression::value;
+    use crate::input::value;
 
     fn pair(a: &str, b: &str) -> (Quadratic, Quadratic) {
         let (a, b) = (value(a).unwrap(), value(b).unwrap());

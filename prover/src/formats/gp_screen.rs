@@ -1,25 +1,8 @@
 //! Finds a certificate in what GP showed on a screen, or wrote to its log.
 
-use std::borrow::Cow;
-
 use super::claim::Checked;
 
 const HOW_TO_SAVE: &str = "in GP, save it with write(\"cert.gp\", c)";
-
-/// The text without the control sequences that set a terminal's colours and modes, or clear a line.
-pub fn without_colours(text: &str) -> Cow<'_, str> {
-    const START: &str = "\x1b[";
-    let Some((before, after)) = text.split_once(START) else {
-        return text.into();
-    };
-    let is_parameter = |c: char| c.is_ascii_digit() || c == ';' || c == '?';
-    let rests = after.split(START).flat_map(|part| {
-        let command = part.trim_start_matches(is_parameter);
-        let rest = command.strip_prefix(['m', 'h', 'l', 'K']);
-        rest.map_or([START, part], |rest| ["", rest])
-    });
-    [before].into_iter().chain(rests).collect()
-}
 
 /// `? `, or `gp > ` with or without the time before it.
 fn is_prompt(line: &str) -> bool {

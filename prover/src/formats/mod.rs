@@ -20,8 +20,9 @@ mod primo;
 use std::fmt;
 use std::sync::Arc;
 
-use ecprove_schema::{DecodeError, decode_text};
+use ecprove_schema::DecodeError;
 
+use crate::contents::{gunzipped, plain_text, unpacking};
 use crate::describe::digits;
 use crate::{Certificate, Error, Event, Options};
 use assemble::{Assembled, assemble};
@@ -91,6 +92,7 @@ pub enum ConvertError {
 }
 
 /// Reads a certificate in any [`Source`] format, which is told by content, and gives it in ours.
+/// It may be compressed with gzip.
 ///
 /// The result is verified unless `options.verify` is off; without that, a false curve step can get
 /// through. `threads` and `observer` serve for verifying. `backend` and `seed` serve where a sound
@@ -104,6 +106,7 @@ pub enum ConvertError {
 /// # Ok::<(), ecprove::ConvertError>(())
 /// ```
 pub fn convert(bytes: &[u8], options: &Options) -> Result<Conversion, ConvertError> {
+    let bytes = &*gunzipped(bytes).map_err(ConvertError::Unreadable)?;
     let (assembled, source) = match Certificate::from_bytes(bytes) {
         Ok(certificate) => {
             let labels = (1..=certificate.steps.len()).map(|i| format!("step {i}"));
@@ -138,12 +141,11 @@ fn read(bytes: &[u8], not_ours: &DecodeError) -> Result<(Claims, Source), Conver
     if let Some(advice) = unpacking(bytes) {
         return unreadable(&advice);
     }
-    let text = decode_text(bytes);
+    let text = plain_text(bytes);
     let text = match text.contains('\n') {
         true => text,
         false => text.replace('\r', "\n").into(),
     };
-    let text = gp_screen::without_colours(&text);
     if let Some(read) = by_header(&text) {
         return read;
     }
@@ -161,27 +163,6 @@ fn read(bytes: &[u8], not_ours: &DecodeError) -> Result<(Claims, Source), Conver
         ),
         None => unreadable(&not_ours.to_string()),
     }
-}
-
-/// What to do with a file that is an archive, or is compressed.
-fn unpacking(bytes: &[u8]) -> Option<String> {
-    let (kind, command) = match bytes {
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => ("a zip archive", "unzip"),
-        [0x1f, 0x8b, ..] => ("compressed with gzip", "gunzip"),
-        [0xfd, b'7', b'z', b'X', b'Z', ..] => ("compressed with xz", "unxz"),
-        [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] => {
-            ("compressed with bzip2", "bunzip2")
-        }
-        [0x28, 0xb5, 0x2f, 0xfd, ..] => ("compressed with zstd", "unzstd"),
-        [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7z archive", "7z x"),
-        _ if matches!(bytes.get(257..263), Some(b"ustar\0" | b"ustar ")) => {
-            ("a tar archive", "tar xf")
-        }
-        _ => return None,
-    };
-    Some(format!(
-        "the file is {kind}: unpack it first, with `{command} FILE`"
-    ))
 }
 
 /// `None` unless the text has Primo's or Math::Prime::Util's header.

@@ -1,12 +1,16 @@
 //! The text of one number, without the label, quotes or final semicolon around it.
 
+use super::expression::parse;
 use super::fault::{Fault, at_line};
-use super::lines::{TextLine, is_decimal, is_hex, is_space, lines};
-use super::wrapping;
+use super::grammar::Grammar;
+use super::lines::{TextLine, lines};
+use super::text::{is_hex, is_space, offset_in, trim};
+use super::wrapping::{self, Lines};
 use crate::Error;
+use crate::describe::is_unsafe_to_show;
 
 /// Room for the largest number with a separator after every digit, and little more.
-const MOST_BYTES: usize = 1 << 26;
+pub const MOST_BYTES: usize = 1 << 26;
 const MOST_LINES: usize = 1 << 20;
 
 const AMBIGUOUS_LINES: &str = "these lines could be one number or a list: to join them, end each \
@@ -25,6 +29,20 @@ pub struct NumberEntry<'a> {
 impl<'a> NumberEntry<'a> {
     /// All of `text`, as one number. It starts on `first_line` of a longer text, if that is given.
     pub fn new(text: &'a str, first_line: Option<usize>) -> Result<Self, Error> {
+        let entry = Self::of_lines(text, first_line)?;
+        match wrapping::doubtful_break(&entry.lines, entry.framed) {
+            Some(line) => Err(at_line(line, AMBIGUOUS_LINES)),
+            None => Ok(entry),
+        }
+    }
+
+    /// Whether the lines of `text` may be the digits of one number, for certain or not.
+    pub fn may_be_wrapped(text: &'a str) -> bool {
+        Self::of_lines(text, None)
+            .is_ok_and(|entry| wrapping::judge(&entry.lines, entry.framed) != Lines::Apart)
+    }
+
+    fn of_lines(text: &'a str, first_line: Option<usize>) -> Result<Self, Error> {
         let mut lines: Vec<_> = lines(text).take(MOST_LINES + 1).collect();
         let bytes: usize = lines.iter().map(|line| line.kept.len()).sum();
         if lines.len() > MOST_LINES || bytes > MOST_BYTES {
@@ -41,10 +59,7 @@ impl<'a> NumberEntry<'a> {
             framed: false,
         };
         entry.strip_frame();
-        match wrapping::doubtful_break(&entry.lines, entry.framed) {
-            Some(line) => Err(at_line(line, AMBIGUOUS_LINES)),
-            None => Ok(entry),
-        }
+        Ok(entry)
     }
 
     fn strip_frame(&mut self) {
@@ -64,10 +79,10 @@ impl<'a> NumberEntry<'a> {
         }
         let alone = lines.len() == 1;
         if let Some(first) = lines.first_mut()
-            && let Some(length) = label_length(first.text())
-            && !(alone && length == first.kept.len())
+            && let (name, rest) = split_label(first.text())
+            && !(name.is_empty() || (alone && rest.is_empty()))
         {
-            first.drop_start(length);
+            first.drop_start(first.kept.len() - rest.len());
             (self.framed, self.named) = (true, true);
         }
         lines.retain(|line| !line.kept.is_empty());
@@ -76,7 +91,12 @@ impl<'a> NumberEntry<'a> {
     /// How many lines it has, if only their widths show that they are one number.
     pub fn wrapped_lines(&self) -> Option<usize> {
         let unmarked = self.lines.iter().rev().skip(1).any(|line| !line.continued);
-        (unmarked && !self.framed && wrapping::are_digits(&self.lines)).then_some(self.lines.len())
+        (unmarked && !self.framed && self.is_digits()).then_some(self.lines.len())
+    }
+
+    /// Whether it is written out in decimal.
+    pub fn is_digits(&self) -> bool {
+        wrapping::are_digits(&self.lines)
     }
 
     /// Its lines, with a line feed between each and the next.
@@ -84,28 +104,51 @@ impl<'a> NumberEntry<'a> {
         Vec::from_iter(self.lines.iter().map(TextLine::text)).join("\n")
     }
 
-    /// The error for a fault in its [`text`](Self::text).
+    /// The error for a fault in its [`text`](Self::text): its place and reason, then its line with
+    /// a mark under that place.
     pub fn explain(&self, fault: Fault) -> Error {
-        fault.explain(&self.lines, self.among_lines)
+        const CONTEXT: usize = 36;
+        let Fault { mut at, reason } = fault;
+        for line in &self.lines {
+            if at > line.kept.len() {
+                at -= line.kept.len() + 1;
+                continue;
+            }
+            let starts = line.whole.char_indices();
+            let before = starts.take_while(|&(start, _)| start < line.kept.start + at);
+            let before = before.count();
+            let hidden = before.saturating_sub(CONTEXT);
+            let shown = line.whole.chars().skip(hidden).take(2 * CONTEXT);
+            let plain = |c| match is_unsafe_to_show(c) || is_space(c) {
+                true => ' ',
+                false => c,
+            };
+            let excerpt: String = shown.map(plain).collect();
+            let lead = if hidden > 0 { "  ..." } else { "  " };
+            let indent = " ".repeat(lead.len() + before - hidden);
+            let place = match self.among_lines {
+                true => format!("line {}, column {}", line.number, before + 1),
+                false => format!("column {}", before + 1),
+            };
+            return Error::BadInput(format!("{place}: {reason}\n{lead}{excerpt}\n{indent}^"));
+        }
+        Error::BadInput(reason)
     }
 }
 
-/// The length of a leading `N =`, `p :=`, `prime1:`, `a(9) =`, `%1 =` or `Out[1]=`.
-pub fn label_length(text: &str) -> Option<usize> {
-    let body = text.strip_prefix('%').unwrap_or(text);
-    let mut rest = body.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
-    let name = &text[..text.len() - rest.len()];
-    if let Some((index, after)) = rest
-        .strip_prefix(['(', '['])
-        .and_then(|inside| inside.split_once([')', ']']))
-        && is_decimal(index)
-    {
-        rest = after;
+/// Whether `text` is a well-formed number or formula, which may have a label, quotes, a comment or
+/// several lines. Nothing is computed.
+pub fn is_entry(text: &str) -> bool {
+    NumberEntry::new(text, None).is_ok_and(|entry| parse(&entry.text(), entry.named).is_ok())
+}
+
+/// The name in a leading `N =`, `p :=`, `prime1:`, `a(9) =`, `%1 =` or `Out[1]=`, and the rest.
+pub fn split_label(text: &str) -> (&str, &str) {
+    static LABEL: Grammar = Grammar::new(r"^([\pL%]\w*) (?:[(\[]\d+[)\]])? \s*(:=|=|:)");
+    match LABEL.parts(text) {
+        Some([name, mark]) if mark != ":" || name.len() != 2 || !is_hex(name) => {
+            (name, trim(&text[offset_in(text, mark) + mark.len()..]))
+        }
+        _ => ("", text),
     }
-    let rest = rest.trim_start_matches(is_space);
-    let mut marks = [":=", "=", ":"].into_iter();
-    let mark = marks.find(|&mark| rest.starts_with(mark))?;
-    let is_hex_byte = mark == ":" && name.len() == 2 && is_hex(name);
-    let is_label = name.starts_with(|c: char| c.is_alphabetic() || c == '%') && !is_hex_byte;
-    is_label.then_some(text.len() - rest.len() + mark.len())
 }

@@ -3,8 +3,10 @@
 use rug::Integer;
 use rug::integer::IsPrime;
 
-use super::lines::is_decimal;
+use super::text::{is_decimal, is_padded};
 
+const HEX_WORDS: &str = "these groups could be decimal or hexadecimal: remove the gaps, and for \
+     hexadecimal put 0x before the digits";
 const NOT_THOUSANDS: &str = "these commas do not mark thousands: for one number, remove them; \
      for a list, use `ecprove batch`";
 /// Typesetters put these between groups, and nobody puts them between columns.
@@ -12,6 +14,8 @@ const THIN_SPACES: [char; 3] = ['\u{2009}', '\u{200a}', '\u{202f}'];
 const FIXED_SPACES: [char; 2] = ['\u{a0}', '\u{2007}'];
 /// So many even groups are not the cells of one row.
 const MANY: usize = 6;
+/// A longer number is only tried for small factors.
+const MOST_TESTED: usize = 1024;
 
 /// What stands around the digits.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,10 +45,13 @@ pub fn doubt(run: &str, radix: u32, around: Surroundings) -> Option<String> {
         return Some(NOT_THOUSANDS.into());
     }
     let no_number = |group: &&str| is_padded(group) || !is_decimal(group);
-    if (radix == 16 && groups[1..].iter().any(no_number)) || is_one_number(run, &groups, around) {
-        return None;
-    }
     let digits = groups.concat();
+    if (radix == 16 && groups[1..].iter().any(no_number)) || is_one_number(run, &groups, around) {
+        let size = groups
+            .get(1)
+            .map_or(0, |group| group.len().max(groups[0].len()));
+        return (radix == 10 && may_be_hex(&digits, size)).then(|| HEX_WORDS.into());
+    }
     let joined = match digits.len() {
         ..=40 if radix == 10 => format!("write {digits}"),
         _ => "remove the gaps".into(),
@@ -93,7 +100,10 @@ fn is_one_number(run: &str, groups: &[&str], around: Surroundings) -> bool {
         (2, _) | (3, FormulaEnd) => false,
         _ => true,
     };
-    enough && (around == Exponent || !looks_like_list(groups.iter().copied()))
+    // Longer groups are as likely to be the cells of a row, unless they make up a prime.
+    enough
+        && (size == 3 || seems_prime(&groups.concat()))
+        && (around == Exponent || !looks_like_list(groups.iter().copied()))
 }
 
 /// The digits, with one space between groups. A group that a line's end has cut is made whole.
@@ -135,27 +145,27 @@ pub fn thousands(text: &str) -> Option<Vec<&str>> {
     (digits && are_thousands(&groups) && !text.starts_with('0')).then_some(groups)
 }
 
-/// Whether it starts with a zero, as a number by itself does not.
-pub fn is_padded(digits: &str) -> bool {
-    digits.len() > 1 && digits.starts_with('0')
-}
-
 /// Whether these decimal digits are a probable prime; or, if they are many, have no small factor.
 pub fn seems_prime(digits: &str) -> bool {
-    let Some(n) = is_decimal(digits)
-        .then(|| digits.parse::<Integer>().ok())
-        .flatten()
-    else {
-        return false;
-    };
-    match digits.len() {
-        ..=1024 => n.is_probably_prime(1) != IsPrime::No,
-        _ => lacks_small_factors(&n),
-    }
+    is_decimal(digits) && seems_prime_in(10, digits)
 }
 
-pub fn lacks_small_factors(n: &Integer) -> bool {
-    Integer::from(Integer::primorial(1000)).gcd(n) == 1
+pub fn seems_prime_in(radix: i32, digits: &str) -> bool {
+    Integer::from_str_radix(digits, radix).is_ok_and(|n| match digits.len() {
+        ..=MOST_TESTED => n.is_probably_prime(1) != IsPrime::No,
+        _ => lacks_small_factors(digits, radix),
+    })
+}
+
+pub fn lacks_small_factors(digits: &str, radix: i32) -> bool {
+    let is_rough = |n: Integer| n.gcd(&Integer::primorial(1000).into()) == 1;
+    Integer::from_str_radix(digits, radix).is_ok_and(is_rough)
+}
+
+/// Whether decimal digits in pieces of this size may be hexadecimal that has no letter.
+pub fn may_be_hex(digits: &str, size: usize) -> bool {
+    let is_word = size.is_power_of_two() && size <= 64 && digits.len() <= MOST_TESTED;
+    is_word && (seems_prime_in(16, digits) || (matches!(size, 8 | 16) && !seems_prime(digits)))
 }
 
 /// Whether the first few runs of digits are too orderly to be the pieces of one number.

@@ -2,20 +2,30 @@
 
 use std::ops::Range;
 
-use super::groups::looks_like_list;
-use super::lines::{TextLine, is_decimal, is_hex, is_space};
+use super::groups::{lacks_small_factors, looks_like_list, may_be_hex, seems_prime};
+use super::lines::TextLine;
+use super::text::{OPERATORS, SIGNS, is_decimal, is_hex, is_space};
 
 /// Lines of digits count as one wrapped number only at these widths.
-pub const WRAP_WIDTHS: Range<usize> = 16..1025;
+const WRAP_WIDTHS: Range<usize> = 16..1025;
 /// The least such width after a label, or before a final semicolon.
 const LEAST_FRAMED_WIDTH: usize = 5;
+/// Terminals and editors wrap at this width or more.
+pub const SCREEN_WIDTH: usize = 50;
+/// Among more lines of one number than this, one would start with 0.
+const MOST_UNPADDED: usize = 64;
 
-pub const OPERATORS: [char; 5] = ['*', '/', '^', '×', '·'];
-pub const SIGNS: [char; 4] = ['+', '-', '−', '–'];
+/// What lines of digits are. `@FILE` reads the first kind, and `batch` the second.
+#[derive(PartialEq, Eq)]
+pub enum Lines {
+    Wrapped,
+    Apart,
+    Either,
+}
 
 /// The number of the first line that may as well start another number as go on with this one.
 pub fn doubtful_break(lines: &[TextLine], framed: bool) -> Option<usize> {
-    if is_wrapped_hex(lines) || (are_digits(lines) && is_wrapped(lines, framed)) {
+    if is_wrapped_hex(lines) || judge(lines, framed) == Lines::Wrapped {
         return None;
     }
     let mut depth = 0_isize;
@@ -51,26 +61,55 @@ fn is_wrapped_hex(lines: &[TextLine]) -> bool {
         && !lines.all(is_decimal)
 }
 
-/// Whether lines of digits have the shape of one wrapped number, and not that of a list.
-fn is_wrapped(lines: &[TextLine], framed: bool) -> bool {
-    let Some((last, full @ [first, ..])) = lines.split_last() else {
-        return true;
+/// `ecverify --number` and the web page join only lines that this does not call apart.
+pub fn judge(lines: &[TextLine], framed: bool) -> Lines {
+    let [first, .., last] = lines else {
+        return Lines::Apart;
     };
+    if !has_one_width(lines, framed) || !are_digits(lines) {
+        return Lines::Apart;
+    }
+    let digits = |line: &TextLine| line.text().replace(|c: char| !c.is_ascii_digit(), "");
+    let runs = Vec::from_iter(lines.iter().map(digits));
+    let (count, width) = (runs.len(), runs[runs.len() - 2].len());
+    let padded = runs[1..].iter().any(|run| run.starts_with('0'));
+    let primes = runs.iter().take(16).filter(|run| seems_prime(run)).count();
+    let ends_short = last.text().len() < first.text().len();
+    let is_short_end = ends_short && (count > 2 || width >= SCREEN_WIDTH);
+    if runs[0].starts_with('0') && !framed
+        || !padded && (2 * primes > count.min(16) || count > MOST_UNPADDED && !is_short_end)
+    {
+        return Lines::Apart;
+    }
+    let joined = runs.concat();
+    let is_wrapped = padded || framed || is_short_end || seems_prime(&joined);
+    let is_listed = looks_like_list(runs.iter().map(String::as_str));
+    let is_hex = is_decimal(first.text()) && may_be_hex(&joined, width);
+    match is_wrapped {
+        true if !is_listed && !is_hex => Lines::Wrapped,
+        true => Lines::Either,
+        // It could be a composite such as RSA's.
+        false if !is_listed && width >= SCREEN_WIDTH && lacks_small_factors(&joined, 10) => {
+            Lines::Either
+        }
+        false => Lines::Apart,
+    }
+}
+
+/// Whether two or more lines have one width, but for a shorter last one.
+fn has_one_width(lines: &[TextLine], framed: bool) -> bool {
+    let (full, last) = (&lines[..lines.len() - 1], &lines[lines.len() - 1]);
     let width = |line: &TextLine| line.text().chars().count();
     // A label shortens the first line.
     let full = &full[usize::from(framed && full.len() > 1)..];
     let usual = width(&full[0]);
     // A line that is wrapped inside groups may lose a separator at either end.
-    let slack = if is_decimal(first.text()) { 0 } else { 3 };
+    let slack = if is_decimal(lines[0].text()) { 0 } else { 3 };
     let regular = full.iter().all(|line| width(line).abs_diff(usual) <= slack)
         && width(last) <= usual + slack;
-    let shaped = match framed {
+    match framed {
         true if regular => usual >= LEAST_FRAMED_WIDTH,
         true => full.iter().all(|line| width(line) >= WRAP_WIDTHS.start),
         false => regular && WRAP_WIDTHS.contains(&usual),
-    };
-    let digits = |line: &TextLine| line.text().replace(|c: char| !c.is_ascii_digit(), "");
-    let runs = Vec::from_iter(lines.iter().take(16).map(digits));
-    let padded = first.text().starts_with('0') && !framed;
-    shaped && !padded && !looks_like_list(runs.iter().map(String::as_str))
+    }
 }

@@ -9,7 +9,7 @@ use rug::Integer;
 use crate::cli::Failure;
 use crate::cli::args::{ClusterArgs, TEMPLATE, WorkArgs};
 use crate::family::{Gamma, SearchScope, Sequence, Shard};
-use crate::input::expression::value;
+use crate::input::value;
 use crate::{Error, evaluate};
 
 const EXAMPLES: &str = "\

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ecprove_schema::MIN_DISCRIMINANT;
 use rug::Integer;
 
-use super::functions::Function;
+use super::operation::Function;
 use super::pieces;
 use super::sequence::Divisibility;
 use super::value::Value;
@@ -155,6 +155,7 @@ impl Clues {
                 }
                 other => (other.clone(), 1),
             };
+            let is_lucas = matches!(sequence, Divisibility::Lucas(..));
             let known = sequences.iter().position(|(known, ..)| *known == sequence);
             let at = known.unwrap_or_else(|| {
                 sequences.push((sequence, Vec::new(), BTreeSet::new()));
@@ -165,6 +166,10 @@ impl Clues {
             indices.extend(term.near(scale));
             // b^i ± b^j = b^j·(b^(i−j) ± 1).
             indices.extend(earlier.iter().map(|other| 2 * other.abs_diff(index)));
+            if is_lucas {
+                // Where Q = 1, V_i − V_j is (P² − 4)·U_((i+j)/2)·U_((i−j)/2).
+                indices.extend(earlier.iter().map(|other| other + index));
+            }
             earlier.push(index);
         }
         let denominator = self.denominators.iter().product();

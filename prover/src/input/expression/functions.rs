@@ -1,87 +1,24 @@
-//! The operators and functions of expressions.
+//! The values of the operators and functions.
 
 use rug::Integer;
 
-use super::estimate::{MOST_BITS, bits};
-use super::names::Dispute;
+use super::operation::{Function, MOST_FACTORED, MOST_SEARCH_BITS, TOO_LARGE, cyclotomic_index};
+use super::partitions;
 use super::sequence::{Divisibility, lucas_pair, moebius_terms};
+use super::size::{MOST_BITS, bits};
 use super::value::Value;
-use super::{TOO_LARGE, partitions};
 use crate::algebra::primes::primes_below;
 use crate::algebra::quadratic::{Quadratic, fundamental};
 use crate::describe::digits;
 
-/// Bounds the arguments that are factored by trial division.
-const MOST_FACTORED: u64 = 1 << 40;
-/// Past this, the search for a neighbouring prime takes days.
-pub const MOST_SEARCH_BITS: u32 = 1 << 17;
 /// The primorial of a later prime is too large.
 const MOST_PRIME_RANK: u32 = 2_000_000;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Function {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-    Shift,
-    Negate,
-    Gcd,
-    Binomial,
-    Factorial,
-    /// n(n − m)(n − 2m)…
-    Multifactorial,
-    Primorial,
-    Cyclotomic,
-    Repunit,
-    Mersenne,
-    Fibonacci,
-    Lucas,
-    PrimitiveFibonacci,
-    PrimitiveLucas,
-    /// This and the next three take P, Q and n.
-    LucasU,
-    LucasV,
-    PrimitiveU,
-    PrimitiveV,
-    Partitions,
-    NthPrime,
-    /// This and the next may give the argument itself.
-    NextPrime,
-    PreviousPrime,
-    PrimeAbove,
-    PrimeBelow,
-    Sqrt,
-    Norm,
-    /// The first operand, if it has as many digits as the second says.
-    WithDigits,
-    Disputed(Dispute),
-}
 
 /// A value, or the reason that there is none.
 type Computed<T = Value> = Result<T, &'static str>;
 
 impl Function {
-    pub fn arity(self) -> usize {
-        use Function as F;
-        match self {
-            F::LucasU | F::LucasV | F::PrimitiveU | F::PrimitiveV => 3,
-            F::Add | F::Subtract | F::Multiply | F::Divide | F::Power | F::Shift => 2,
-            F::Gcd | F::Binomial | F::Multifactorial | F::Cyclotomic | F::WithDigits => 2,
-            _ => 1,
-        }
-    }
-
-    /// The function itself, or the one that a disputed name means at these operands.
-    pub fn settled(self, operands: &[Value]) -> Computed<Self> {
-        match self {
-            Self::Disputed(dispute) => dispute.settle(&operands[0]),
-            _ => Ok(self),
-        }
-    }
-
-    /// It must be [`settled`](Self::settled), and have [`arity`](Self::arity) operands.
+    /// It must not be disputed, and must have [`arity`](Self::arity) operands.
     pub fn apply(self, mut operands: Vec<Value>) -> Computed {
         if bits(self, &operands) > MOST_BITS {
             return Err(TOO_LARGE);
@@ -230,13 +167,6 @@ fn sqrt(n: &Integer) -> Computed {
     let d = fundamental(n);
     let (t, v) = (Integer::ZERO, (4 * n / d).isqrt().into());
     Ok(Quadratic { d, t, v }.into())
-}
-
-pub fn cyclotomic_index(n: &Integer) -> Computed<u64> {
-    if *n < 1 {
-        return Err("the first argument must be positive");
-    }
-    n.to_u64().filter(|&n| n <= MOST_FACTORED).ok_or(TOO_LARGE)
 }
 
 /// Φ_n(x), the product of (x^(n/s) − 1)^μ(s) over the square-free s that divide n.

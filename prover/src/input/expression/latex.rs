@@ -1,31 +1,13 @@
 //! LaTeX's commands, as the signs and names that the parser knows.
 
-/// Each replacement is no longer than its command.
-const COMMANDS: [(&str, &str); 14] = [
-    ("cdot", "*"),
-    ("times", "*"),
-    ("div", "/"),
-    ("pm", "±"),
-    ("left", ""),
-    ("right", ""),
-    ("ldots", "..."),
-    ("cdots", "..."),
-    ("dots", "..."),
-    ("#", "#"),
-    (",", ""),
-    (";", ""),
-    (":", ""),
-    ("!", ""),
-];
-/// These count only before `{` or `_`. Otherwise the backslash is PARI/GP's division.
-const FUNCTIONS: [(&str, &str); 6] = [
-    ("frac", "frac"),
-    ("dfrac", "frac"),
-    ("tfrac", "frac"),
-    ("binom", "binom"),
-    ("Phi", "Phi"),
-    ("sqrt", "√"),
-];
+use regex::Captures;
+
+use crate::input::grammar::Grammar;
+
+/// A command, with the digits around a thin space. A function's name counts only before `{` or `_`:
+/// otherwise the backslash is PARI/GP's division.
+static COMMAND: Grammar =
+    Grammar::new(r"\{,\} | \d\\,\d | \\([dt]?frac|binom|Phi|sqrt)[{_] | \\([a-zA-Z]+|[\#,;:!])");
 const DELIMITERS: [(&str, &str); 4] = [("$$", "$$"), ("$", "$"), ("\\(", "\\)"), ("\\[", "\\]")];
 
 /// `text` without LaTeX's marks, and with all else at the same offsets.
@@ -35,29 +17,26 @@ pub fn plain(text: &str) -> String {
         Some(" ".repeat(open.len()) + body)
     };
     let text = DELIMITERS.iter().find_map(inside).unwrap_or(text.into());
-    let text = text.replace("{,}", "___");
-    let mut pieces = text.split('\\');
-    let mut plain = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let letters = piece.find(|c: char| !c.is_ascii_alphabetic());
-        let length = letters.unwrap_or(piece.len()).max(1);
-        let (name, rest) = piece.split_at_checked(length).unwrap_or(("", piece));
-        let find = |table: &[(&str, &'static str)]| {
-            let found = table.iter().find(|(known, _)| *known == name);
-            found.map(|&(_, sign)| sign)
-        };
-        let is_digit = |c: char| c.is_ascii_digit();
-        let padding = |sign: &str| " ".repeat(1 + name.len() - sign.len());
-        if name == "," && plain.ends_with(is_digit) && rest.starts_with(is_digit) {
-            plain += "__";
-        } else if let Some(sign) = find(&COMMANDS) {
-            plain += &(sign.to_owned() + &padding(sign));
-        } else if let Some(sign) = find(&FUNCTIONS).filter(|_| rest.starts_with(['{', '_'])) {
-            plain += &(padding(sign) + sign);
-        } else {
-            plain += &format!("\\{name}");
-        }
-        plain += rest;
+    if !text.contains(['\\', '{']) {
+        return text;
     }
-    plain
+    let replaced = |found: &Captures| {
+        let command = &found[0];
+        let sign = match command {
+            "\\cdot" | "\\times" => "*",
+            "\\div" => "/",
+            "\\pm" => "±",
+            "\\ldots" | "\\cdots" | "\\dots" => "...",
+            "\\#" => "#",
+            "\\left" | "\\right" | "\\," | "\\;" | "\\:" | "\\!" => "",
+            "{,}" => "___",
+            _ if found.get(2).is_some() => command,
+            _ if found.get(1).is_none() => &command.replace("\\,", "__"),
+            _ => &command
+                .trim_start_matches(['\\', 'd', 't'])
+                .replace("sqrt", "√"),
+        };
+        " ".repeat(command.len() - sign.len()) + sign
+    };
+    COMMAND.regex().replace_all(&text, replaced).into()
 }

@@ -3,18 +3,23 @@
 use ecprove_schema::MAX_BITS;
 use rug::Integer;
 
-use super::too_large;
+use super::operation::TOO_LARGE;
 use crate::input::fault::Fault;
+use crate::input::grammar::Grammar;
 use crate::input::groups::{self, Surroundings};
-use crate::input::lines::{is_decimal, is_hex, is_space, offset_in, trim};
+use crate::input::text::{is_decimal, is_hex, is_space, offset_in, trim};
 
 const ROUNDED: &str = "a number in scientific notation may have been rounded: give all its \
      digits, or an exact formula such as 123*10^43";
 const POINT: &str = "a point may be a decimal point or mark thousands, or stand for times: give \
      the digits alone, or write * for times";
+const FLOAT: &str = "this ends in .0, as a floating-point number does, so it may have been \
+     rounded: save it as an integer, or remove the .0 if it is exact";
 const COLONS: &str = "this could be bytes in hexadecimal, or a row's number and its value: write \
      0x and the digits without colons, or the value alone";
-const DATE: &str = "this could be a date or a formula: for a formula, put spaces around its signs";
+const BYTE: &str = "expected two hexadecimal digits after the colon";
+pub const DATE: &str =
+    "this could be a date or a formula: for a formula, put spaces around its signs";
 pub const SHORTENED: &str = "the number is shortened with \"...\": give all its digits";
 
 /// The value of a digit, which may be a full-width one.
@@ -68,42 +73,25 @@ pub fn colon_hex(text: &str) -> Option<Result<Integer, Fault>> {
     if !bytes.clone().next().is_some_and(is_byte) || !text.contains(':') {
         return None;
     }
+    let is_row = text.len() <= 10 && bytes.clone().all(is_decimal) && !text.starts_with("00");
     Some(match bytes.clone().find(|byte| !is_byte(byte)) {
-        Some(byte) => Err(Fault::new(
-            offset_in(text, byte),
-            "expected two hexadecimal digits after the colon",
-        )),
-        None if bytes.clone().count() <= 3
-            && bytes.clone().all(is_decimal)
-            && !text.starts_with("00") =>
-        {
-            Err(Fault::new(0, COLONS))
-        }
+        Some(byte) => Err(Fault::new(offset_in(text, byte), BYTE)),
+        None if is_row => Err(Fault::new(0, COLONS)),
         None => value(text, 16, 0),
     })
 }
 
 /// Whether it is such as 2024-01-31, 31/1/2024 or 31.01.2024.
 pub fn is_date(text: &str) -> bool {
-    let parts = |mark| {
-        let mut parts = text
-            .split(mark)
-            .map(|part| part.parse::<u16>().ok().filter(|_| is_decimal(part)));
-        Some([parts.next()??, parts.next()??, parts.next()??]).filter(|_| parts.next().is_none())
+    static PARTS: Grammar = Grammar::new(r"^(\d{1,4})([-/.])(\d\d?)([-/.])(\d{1,4})$");
+    let Some([a, mark, b, again, c]) = (text.len() <= 10).then(|| PARTS.parts(text)).flatten()
+    else {
+        return false;
     };
-    let fits = |[a, b, c]: [u16; 3]| {
-        let is_day = |x, y| (1..=31).contains(&x) && (1..=31).contains(&y) && u16::min(x, y) <= 12;
-        let is_year = |year| (1400..2200).contains(&year);
-        (is_year(a) && is_day(b, c) && text.len() == 10) || (is_year(c) && is_day(a, b))
-    };
-    ['-', '/', '.'].into_iter().filter_map(parts).any(fits)
-}
-
-pub fn refuse_date(text: &str) -> Result<(), Fault> {
-    match is_date(text) && !text.contains('.') {
-        true => Err(Fault::new(0, DATE)),
-        false => Ok(()),
-    }
+    let [a, b, c] = [a, b, c].map(|part| part.parse().unwrap_or(0_u16));
+    let is_day = |x: u16, y: u16| x.max(y) <= 31 && (1..=12).contains(&x.min(y));
+    let is_year = |year| (1400..2200).contains(&year);
+    mark == again && (is_year(a) && is_day(b, c) && text.len() == 10 || is_year(c) && is_day(a, b))
 }
 
 fn value(run: &str, radix: u32, at: usize) -> Result<Integer, Fault> {
@@ -112,24 +100,18 @@ fn value(run: &str, radix: u32, at: usize) -> Result<Integer, Fault> {
     let digits = digits.filter_map(|d| char::from_digit(d, radix));
     let digits: String = std::iter::once('0').chain(digits).collect();
     if (digits.len() as f64 - 2.0) * libm::log2(radix.into()) > f64::from(MAX_BITS) {
-        return Err(too_large(at));
+        return Err(Fault::new(at, TOO_LARGE));
     }
     Ok(Integer::from_str_radix(&digits, radix as i32).expect("only digits are left"))
 }
 
 /// Why digits that are followed by `after` may not be the whole number.
 fn suffix_doubt(after: &str) -> Option<&'static str> {
-    let is_digit = |c: char| c.is_ascii_digit();
-    let is_exponent = |text: &str| {
-        let exponent = text.trim_start_matches(' ').strip_prefix(['e', 'E']);
-        exponent.is_some_and(|e| e.trim_start_matches(['+', '-']).starts_with(is_digit))
-    };
-    let fraction = after.strip_prefix('.');
-    if after.starts_with("..") {
-        Some(SHORTENED)
-    } else if is_exponent(fraction.map_or(after, |f| f.trim_start_matches(is_digit))) {
-        Some(ROUNDED)
-    } else {
-        fraction.map(|_| POINT)
+    static EXPONENT: Grammar = Grammar::new(r"^(\.\d*)?\ *[eE][-+]*\d");
+    match after {
+        ".0" | ".00" => Some(FLOAT),
+        _ if after.starts_with("..") => Some(SHORTENED),
+        _ if after.starts_with(['.', ' ', 'e', 'E']) && EXPONENT.matches(after) => Some(ROUNDED),
+        _ => after.starts_with('.').then_some(POINT),
     }
 }

@@ -3,7 +3,7 @@
 use rug::Integer;
 use rug::integer::IsPrime;
 
-use super::functions::Function;
+use super::operation::{Dispute, Function, MOST_SEARCH_BITS};
 use super::value::Value;
 
 /// F(n) may be a Fermat number up to the first whose character is unknown.
@@ -12,95 +12,79 @@ const LAST_FERMAT: u32 = 33;
 const LAST_MERSENNE_RANK: u32 = 60;
 
 pub const ADVICE: &str = "unknown name; `ecprove eval --help` lists the functions";
-
-/// Names are matched in either case. One name may have a function for each count of arguments.
-const NAMES: [(&[&str], Function); 25] = [
-    (&["sqrt"], Function::Sqrt),
-    (&["norm"], Function::Norm),
-    (&["pow", "Power"], Function::Power),
-    (&["frac"], Function::Divide),
-    (&["gcd"], Function::Gcd),
-    (&["factorial"], Function::Factorial),
-    (&["binomial", "binom", "comb", "C"], Function::Binomial),
-    (
-        &["Phi", "Φ", "polcyclo", "Cyclotomic", "cyclotomic_value"],
-        Function::Cyclotomic,
-    ),
-    (&["R"], Function::Repunit),
-    (&["fibonacci", "fib", "I"], Function::Fibonacci),
-    (&["lucas", "LucasL", "L"], Function::Lucas),
-    (&["lucasU", "U"], Function::LucasU),
-    (&["lucasV", "V"], Function::LucasV),
-    (&["primU"], Function::PrimitiveFibonacci),
-    (&["primV"], Function::PrimitiveLucas),
-    (&["primU"], Function::PrimitiveU),
-    (&["primV"], Function::PrimitiveV),
-    (
-        &["numbpart", "PartitionsP", "number_of_partitions"],
-        Function::Partitions,
-    ),
-    (&["prime", "nth_prime"], Function::NthPrime),
-    (&["nextprime"], Function::NextPrime),
-    (&["precprime"], Function::PreviousPrime),
-    (&["next_prime"], Function::PrimeAbove),
-    (
-        &["previous_prime", "prev_prime", "prevprime", "PreviousPrime"],
-        Function::PrimeBelow,
-    ),
-    (&["F"], Function::Disputed(Dispute::F)),
-    (&["M"], Function::Disputed(Dispute::M)),
-];
-
-/// A name that has two meanings, and is read only where its argument settles which.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Dispute {
-    F,
-    M,
-    U,
-    V,
-    NextPrime,
-}
+const PRIME_OR_PARTITIONS: &str = "p(n) is the n-th prime to PFGW, and a count of partitions to \
+     the Prime Pages: write prime(n) or numbpart(n)";
+const PRIMORIAL: &str = "primorial(n) takes the primes up to n in some programs, and the first n \
+     primes in others: write n# or prime(n)#";
+const NO_NORM: &str = "this is no norm to Mathematica: for x times its conjugate, write norm(x)";
 
 /// The functions that `name` may stand for, or why it is refused. `square` brackets are Mathematica's.
-pub fn functions(name: &str, square: bool) -> Result<Vec<Function>, &'static str> {
-    let is = |known: &str| known.eq_ignore_ascii_case(name);
-    let named = NAMES
-        .iter()
-        .filter(|(names, _)| names.iter().any(|n| is(n)));
-    let mut functions = Vec::from_iter(named.map(|&(_, function)| function));
-    match name.to_ascii_lowercase().as_str() {
-        "p" => {
-            return Err(
-                "p(n) is the n-th prime to PFGW, and a count of partitions to the Prime \
-                 Pages: write prime(n) or numbpart(n)",
-            );
+/// One name may have a function for each count of arguments.
+pub fn functions(name: &str, square: bool) -> Result<&'static [Function], &'static str> {
+    use Function::*;
+    Ok(match &*name.to_ascii_lowercase() {
+        "p" => return Err(PRIME_OR_PARTITIONS),
+        "primorial" => return Err(PRIMORIAL),
+        "norm" | "n" if square => return Err(NO_NORM),
+        "sqrt" => &[Sqrt],
+        "norm" => &[Norm],
+        "pow" | "power" => &[Power],
+        "frac" => &[Divide],
+        "gcd" => &[Gcd],
+        "factorial" => &[Factorial],
+        "binomial" | "binom" | "comb" | "c" => &[Binomial],
+        "phi" | "Φ" | "polcyclo" | "cyclotomic" | "cyclotomic_value" => &[Cyclotomic],
+        "r" => &[Repunit],
+        "fibonacci" | "fib" | "i" => &[Fibonacci],
+        "lucas" | "lucasl" | "l" => &[Lucas],
+        "lucasu" => &[LucasU],
+        "lucasv" => &[LucasV],
+        "primu" => &[PrimitiveFibonacci, PrimitiveU],
+        "primv" => &[PrimitiveLucas, PrimitiveV],
+        "numbpart" | "partitionsp" | "number_of_partitions" => &[Partitions],
+        "prime" | "nth_prime" => &[NthPrime],
+        "nextprime" if square => &[PrimeAbove],
+        "nextprime" if name == "NextPrime" => &[Disputed(Dispute::NextPrime)],
+        "nextprime" => &[NextPrime],
+        "precprime" => &[PreviousPrime],
+        "next_prime" => &[PrimeAbove],
+        "previous_prime" | "prev_prime" | "prevprime" | "previousprime" => &[PrimeBelow],
+        "f" => &[Disputed(Dispute::F)],
+        "m" => &[Disputed(Dispute::M)],
+        "n" => &[Disputed(Dispute::N)],
+        "u" => &[LucasU, Disputed(Dispute::U)],
+        "v" => &[LucasV, Disputed(Dispute::V)],
+        _ => return Err(ADVICE),
+    })
+}
+
+impl Function {
+    /// The function itself, or the one that a disputed name means at these operands.
+    pub fn settled(self, operands: &[Value]) -> Result<Self, &'static str> {
+        match self {
+            Self::Disputed(dispute) => dispute.settle(&operands[0]),
+            _ => Ok(self),
         }
-        "primorial" => {
-            return Err(
-                "primorial(n) takes the primes up to n in some programs, and the first n \
-                 primes in others: write n# or prime(n)#",
-            );
-        }
-        "norm" if square => {
-            return Err("Norm[x] is |x| to Mathematica: for x times its conjugate, write norm(x)");
-        }
-        "nextprime" if square => functions = vec![Function::PrimeAbove],
-        "nextprime" if name == "NextPrime" => {
-            functions = vec![Function::Disputed(Dispute::NextPrime)];
-        }
-        "u" => functions.push(Function::Disputed(Dispute::U)),
-        "v" => functions.push(Function::Disputed(Dispute::V)),
-        _ => {}
     }
-    match functions.is_empty() {
-        true => Err(ADVICE),
-        false => Ok(functions),
+
+    /// What it is, for a user who wrote only a letter for it.
+    pub fn meaning(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Fibonacci => "a Fibonacci number",
+            Self::Lucas => "a Lucas number",
+            Self::LucasU | Self::LucasV => "a term of a Lucas sequence",
+            Self::Mersenne => "a Mersenne number, 2^n-1",
+            Self::Repunit => "a repunit, (10^n-1)/9",
+            Self::Binomial => "a binomial coefficient",
+            Self::Norm => "a norm",
+            _ => return None,
+        })
     }
 }
 
 impl Dispute {
     /// The function that is meant at this argument, or both readings.
-    pub fn settle(self, argument: &Value) -> Result<Function, &'static str> {
+    fn settle(self, argument: &Value) -> Result<Function, &'static str> {
         let zero = Integer::ZERO;
         let n = match argument {
             Value::Rational(n) => n,
@@ -120,6 +104,8 @@ impl Dispute {
                 "M(n) may be 2^n-1 or the n-th Mersenne prime: write 2^n-1 with the \
                  exponent that you mean",
             ),
+            Self::N if argument.field().is_some() => Ok(Function::Norm),
+            Self::N => Err("N(x) of an ordinary integer may be x or its norm: write x or x^2"),
             // At these indices, a term is its own primitive part.
             Self::U if is_huge || is_prime() => Ok(Function::Fibonacci),
             Self::U => Err(
@@ -131,9 +117,7 @@ impl Dispute {
                 "V(n) is a Lucas number to the Prime Pages, and its primitive part to \
                  PFGW: write lucas(n) or primV(n)",
             ),
-            Self::NextPrime if n.significant_bits() > super::functions::MOST_SEARCH_BITS => {
-                Ok(Function::NextPrime)
-            }
+            Self::NextPrime if n.significant_bits() > MOST_SEARCH_BITS => Ok(Function::NextPrime),
             Self::NextPrime if is_prime() => Err("NextPrime of a prime is that prime to PARI/GP, \
                  and the one after to Magma: write nextprime(n) or next_prime(n)"),
             Self::NextPrime => Ok(Function::NextPrime),

@@ -42,18 +42,29 @@ pub fn split(
         if part.significant_bits() < LEAST_BITS {
             continue;
         }
-        let residue = Integer::from(n % &part);
-        for neighbour in [Integer::from(&residue - 1), residue + 1] {
-            if !Integer::from(&neighbour * denominator).is_divisible(&part) {
-                continue;
+        for part in lehmer_parts(sequence, d, part) {
+            let residue = Integer::from(n % &part);
+            for neighbour in [Integer::from(&residue - 1), residue + 1] {
+                if !Integer::from(&neighbour * denominator).is_divisible(&part) {
+                    continue;
+                }
+                let piece = neighbour.gcd(&part);
+                let half = aurifeuillian(sequence, d, &part).map_or(1.into(), |x| x.gcd(&piece));
+                pieces.extend([piece.div_exact(&half), half]);
             }
-            let piece = neighbour.gcd(&part);
-            let half = aurifeuillian(sequence, d, &part).map_or(1.into(), |x| x.gcd(&piece));
-            pieces.extend([piece.div_exact(&half), half]);
         }
     }
     pieces.retain(|piece| piece.significant_bits() >= LEAST_BITS);
     pieces
+}
+
+/// Where Q = 1, U_(2k+1) = (U_(k+1) − U_k)·(U_(k+1) + U_k), and its primitive part splits likewise.
+fn lehmer_parts(sequence: &Divisibility, d: u32, part: Integer) -> Vec<Integer> {
+    if !matches!(sequence, Divisibility::Lucas(_, q) if *q == 1 && d % 2 == 1) {
+        return vec![part];
+    }
+    let half = (sequence.term(d / 2 + 1) - sequence.term(d / 2)).gcd(&part);
+    vec![part.div_exact(&half), half]
 }
 
 fn divisors(n: u32) -> Vec<u32> {

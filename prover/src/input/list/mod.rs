@@ -1,118 +1,78 @@
 //! Lists of numbers. A file is judged as a whole before any line of it is read.
 
 mod abc;
+mod cells;
+mod column;
+mod item;
+mod layout;
 mod newpgen;
 mod pfgw;
 mod plain;
 mod record;
 mod table;
 
-use std::borrow::Cow;
-
 use rug::Integer;
 
-use super::entry::NumberEntry;
+use super::entry::{NumberEntry, is_entry};
 use super::fault::at_line;
-use super::lines::{is_decimal, is_hex, lines, trim};
-use super::{Reading, parameters};
+use super::headings::{SIEVE, SIEVED};
+use super::reading::Reading;
+use super::text::{is_decimal, is_hex, trim};
+use super::{parameters, unread};
 use crate::Error;
+pub use column::ColumnChoice;
+pub use item::Item;
+use item::List;
 use record::ListRecord;
-pub use table::ColumnChoice;
-
-pub struct List<'a> {
-    /// How the file was read, such as `an ABC file`.
-    pub form: String,
-    pub items: Vec<Item<'a>>,
-}
-
-/// What stands for one number of a list.
-pub struct Item<'a> {
-    /// Counted from 1.
-    pub line: usize,
-    /// Borrowed where it is whole lines of the file, and owned where it was cut out or put together.
-    text: Cow<'a, str>,
-    /// Why its place in the file makes it unsafe to read.
-    doubt: Option<&'static str>,
-}
-
-impl<'a> Item<'a> {
-    fn new(line: usize, text: impl Into<Cow<'a, str>>) -> Self {
-        let (text, doubt) = (text.into(), None);
-        Self { line, text, doubt }
-    }
-
-    /// A record that cannot be read, for this reason.
-    fn doubtful(record: &ListRecord<'a>, doubt: &'static str) -> Self {
-        Self {
-            doubt: Some(doubt),
-            ..Self::new(record.line, record.source)
-        }
-    }
-
-    /// The expression, on one line.
-    pub fn written(&self) -> String {
-        let lines = lines(&self.text).map(|line| trim(line.whole).trim_end_matches('\\'));
-        lines.collect()
-    }
-
-    pub fn read(&self) -> Result<Reading, Error> {
-        if let Some(doubt) = self.doubt {
-            return Err(at_line(self.line, doubt));
-        }
-        let first_line = matches!(self.text, Cow::Borrowed(_)).then_some(self.line);
-        Reading::of_entry(&NumberEntry::new(&self.text, first_line)?)
-    }
-}
 
 /// The list in `text`. An error refuses all of it; a fault in one item shows when that is read.
 pub fn read<'a>(text: &'a str, column: Option<&ColumnChoice>) -> Result<List<'a>, Error> {
-    let without_columns = |list: List<'a>| match column {
-        Some(_) => Err(Error::BadInput(format!(
-            "--column is for tables, and this is read as {}",
-            list.form
-        ))),
-        None => Ok(list),
-    };
-    if let Some(found) = parameters::read(text)? {
-        let items = found
-            .numbers
-            .into_iter()
-            .map(|number| Item::new(number.line, number.text));
-        let (form, items) = (found.form.into(), items.collect());
-        return without_columns(List { form, items });
-    }
+    unread::refuse(text)?;
     let records = record::records(text);
-    for reader in [newpgen::read, abc::read, pfgw::read] {
-        if let Some(list) = reader(&records)? {
-            return without_columns(list).and_then(checked);
+    let list = match (read_tool_file(text, &records)?, column) {
+        (Some(List { form, .. }), Some(_)) => {
+            let reason = format!("--column is for tables, and this is read as {form}");
+            return Err(Error::BadInput(reason));
         }
+        (Some(list), None) => list,
+        (None, _) => read_rows(text, &records, column)?,
+    };
+    refuse_bare_hex(list.items.iter().map(|item| (item.line, trim(&item.text))))?;
+    match list.items.is_empty() {
+        true => Err(Error::BadInput("there is no number".into())),
+        false => Ok(list),
     }
+}
+
+/// The list, if it is in the form of some program.
+fn read_tool_file<'a>(text: &str, records: &[ListRecord<'a>]) -> Result<Option<List<'a>>, Error> {
+    if let Some(found) = parameters::read(text)? {
+        let numbers = found.numbers.into_iter();
+        let items = numbers.map(|number| Item::new(number.line, number.text));
+        return Ok(Some(List::new(found.form, 0, items.collect())));
+    }
+    let mut lists = [newpgen::read, abc::read, pfgw::read].into_iter();
+    lists.find_map(|read| read(records).transpose()).transpose()
+}
+
+fn read_rows<'a>(
+    text: &'a str,
+    records: &[ListRecord<'a>],
+    column: Option<&ColumnChoice>,
+) -> Result<List<'a>, Error> {
     if column.is_none() {
-        refuse_damaged_header(&records)?;
-        if let Some(list) = plain::one_number(text, &records)? {
+        if let Some(header) = records.iter().find(|record| SIEVE.matches(&record.text)) {
+            return Err(at_line(header.line, SIEVED));
+        } else if let Some(list) = plain::one_number(text, records)? {
             return Ok(list);
         }
     }
     refuse_bare_hex(records.iter().map(|record| (record.line, &*record.text)))?;
-    checked(match table::read(&records, column)? {
-        Some(list) => list,
-        None => plain::read(&records, column)?,
-    })
-}
-
-/// Refuses a sieve's header that has something around it, lest its rows pass for numbers.
-fn refuse_damaged_header(records: &[ListRecord]) -> Result<(), Error> {
-    const DAMAGED: &str = "this looks like the header of an ABC or NewPGen file, with something \
-         else around it: give the header alone on its line";
-    let is_mode = |four: &[u8]| matches!(four, [b'0'..=b'9', b':', b'A'..=b'Z', b':']);
-    let is_header = |record: &&ListRecord| {
-        (record.text.contains("ABC") && record.text.contains("$a"))
-            || record.text.as_bytes().windows(4).any(is_mode)
-    };
-    records
-        .iter()
-        .find(is_header)
-        .map_or(Ok(()), |record| Err(at_line(record.line, DAMAGED)))
+    match table::read(records, column)? {
+        Some(_) if column.is_none() && is_entry(text) => Err(at_line(1, plain::WRAPPED)),
+        Some(list) => Ok(list),
+        None => plain::read(text, records, column),
+    }
 }
 
 /// Refuses numbers, each with its line, that are hexadecimal without `0x`.
@@ -132,17 +92,9 @@ fn refuse_bare_hex<'a>(
     }
 }
 
-fn checked(list: List) -> Result<List, Error> {
-    refuse_bare_hex(list.items.iter().map(|item| (item.line, trim(&item.text))))?;
-    match list.items.is_empty() {
-        true => Err(Error::BadInput("there is no number".into())),
-        false => Ok(list),
-    }
-}
-
 /// The numbers of a text that has one on each line, and no other layout.
 pub fn one_a_line(text: &str) -> Result<Vec<Integer>, Error> {
-    parameters::refuse_private_key(text)?;
+    unread::refuse(text)?;
     let among_lines = text.contains(['\n', '\r']);
     let number = |record: &ListRecord| {
         let entry = NumberEntry::new(record.source, among_lines.then_some(record.line))?;
@@ -155,20 +107,9 @@ pub fn one_a_line(text: &str) -> Result<Vec<Integer>, Error> {
 /// It is for the project's own tests and fuzzers.
 #[doc(hidden)]
 pub fn read_list(bytes: &[u8], column: Option<&str>) -> Result<Vec<Result<Integer, Error>>, Error> {
-    let column = column
-        .map(str::parse)
-        .transpose()
-        .map_err(Error::BadInput)?;
-    let text = super::text_of(bytes)?;
+    let column = column.map(str::parse).transpose();
+    let column = column.map_err(Error::BadInput)?;
+    let text = unread::text_of(bytes)?;
     let items = read(&text, column.as_ref())?.items;
     Ok(items.iter().map(|item| Ok(item.read()?.n)).collect())
-}
-
-/// The end of a list's form, where lines were left out.
-fn passing_over(count: usize) -> String {
-    match count {
-        0 => String::new(),
-        1 => ", without 1 line of text".into(),
-        _ => format!(", without {count} lines of text"),
-    }
 }

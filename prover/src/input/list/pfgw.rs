@@ -1,99 +1,91 @@
 //! The output of PFGW and LLR, and the notation of PFGW's files.
 
-use super::record::ListRecord;
-use super::{Item, List, passing_over};
-use crate::Error;
-use crate::input::expression::is_entry;
-use crate::input::fault::at_line;
-use crate::input::lines::has_digit;
+use regex::Captures;
 
-/// What follows a number on the line that gives its result.
-const VERDICTS: [&str; 6] = [
-    " is ",
-    " has factor",
-    " has a small factor",
-    " trivially factors",
-    " factors prime",
-    " may be prime",
-];
-/// What such a line says somewhere after that.
-const KEYWORDS: [&str; 5] = ["prime", "PRP", "composite", "factor", "Factor"];
+use super::item::{Item, List};
+use super::record::{ListRecord, count_titles};
+use crate::Error;
+use crate::input::entry::is_entry;
+use crate::input::fault::at_line;
+use crate::input::grammar::Grammar;
+use crate::input::reading::Reading;
+
+/// A number, a verb, any qualifiers, and a verdict.
+static RESULT: Grammar = Grammar::new(
+    r"^(.*?\d.*?) \s+(?:is|has|trivially|factors|may\ be)\s
+      (?i:\PL|a|not?|small|base|probabl[ey]|proven|strong|s|fermat|and|lucas|frobenius|bpsw)*
+      (?i:prime|prp|composite|factors?)\b",
+);
+/// Their other lines: one without a digit, progress, or a report of what they are doing.
+static MESSAGE: Grammar = Grammar::new(
+    r"^\D*$ | ,\ (bit:|iteration)\s | ^[\[*\s]*(?i:PFGW|LLR|primality|running|calling|PRP:|F:|N[-+]1
+      |output|recognized|switching|factoring|special|generic|resuming|trial|proof|reading|prime_
+      |starting|using|base|V1|candidate|iter|warning|error|sieve|CPU|(mon|tue|wed|thu|fri|sat|sun)\s)",
+);
+/// In pfgw.log, a line such as `- Twin -` says how the numbers above it are related.
+static RELATION: Grammar =
+    Grammar::new(r"^-\ .*(Twin|SG|Sophie|CC|Lucky|L[PM]|Triplet|Quad|Complete).*\ -$");
 /// Only PFGW and LLR print these.
-const SIGNATURES: [&str; 4] = ["PRP!", "RES64", "s+", "PFGW"];
-/// What PFGW means by names on which communities disagree.
-const NAMES: [(&str, &str); 5] = [
-    ("F", "fibonacci"),
-    ("U", "primU"),
-    ("V", "primV"),
-    ("p", "prime"),
-    ("nextprime", "next_prime"),
-];
+static SIGNATURE: Grammar = Grammar::new(r"PRP! | RES64 | \ds\+\d | PFGW");
 
 pub const TOWER: &str = "PFGW reads a^b^c as (a^b)^c, and others as a^(b^c): put in the brackets";
 const MIXED: &str = "this number has no result beside it, as others in the file have: it could \
      be part of a line that was wrapped. Join the line, or list the numbers alone";
+const STRAY: &str = "this line is neither a result nor a message of PFGW or LLR";
+const UNEQUAL: &str = "the formula on this line does not have the value beside it";
 
-/// Every number that has a result, whatever the result says.
+/// Every number that has a result, whatever the result says; or every number of a pfgw.log.
 pub fn read<'a>(records: &[ListRecord<'a>]) -> Result<Option<List<'a>>, Error> {
-    let is_result = |record: &ListRecord| {
-        tested(&record.text)
-            .is_some_and(|number| is_entry(&translated(number)) || number.contains("..."))
-    };
-    if !records.iter().any(is_result) {
+    let body = &records[count_titles(records)..];
+    let count = |holds: fn(&str) -> bool| body.iter().filter(|line| holds(&line.text)).count();
+    let results = count(|line| tested(line).is_some());
+    let relations = count(|line| RELATION.matches(line));
+    let is_log = relations > 0 && relations + count(|n| is_entry(&translated(n))) == body.len();
+    let signed = is_log || results > 0 && records.iter().any(|line| SIGNATURE.matches(&line.text));
+    if !signed && (results == 0 || 2 * results + count(|l| MESSAGE.matches(l)) <= body.len()) {
         return Ok(None);
     }
-    let is_signed = |record: &ListRecord| SIGNATURES.iter().any(|sign| record.text.contains(sign));
-    let signed = records.iter().any(is_signed);
     let mut items = Vec::new();
-    for record in records {
-        match tested(&record.text).filter(|_| !record.is_text() || is_result(record)) {
-            Some(number) if signed && has_tower(number) => {
-                items.push(Item::doubtful(record, TOWER))
-            }
-            Some(number) if signed => items.push(Item::new(record.line, translated(number))),
-            Some(number) => items.push(Item::new(record.line, number.to_owned())),
-            None if is_entry(&record.text) && !record.text.contains(':') => {
-                return Err(at_line(record.line, MIXED));
-            }
-            None => {}
-        }
+    for record in body.iter().filter(|line| !RELATION.matches(&line.text)) {
+        let (line, text) = (record.line, &*record.text);
+        let value = |text: &str| Reading::new(text).ok().map(|reading| reading.n);
+        items.push(match tested(text).or(is_log.then_some((text, None))) {
+            Some((n, _)) if signed && has_tower(n) => Item::doubtful(record, TOWER),
+            Some((n, Some(digits))) if value(n) != value(digits) => Item::doubtful(record, UNEQUAL),
+            Some((n, _)) if signed => Item::new(line, translated(n)),
+            Some((n, _)) => Item::new(line, n.to_owned()),
+            None if is_entry(text) && !text.contains(':') => return Err(at_line(line, MIXED)),
+            None if MESSAGE.matches(text) => continue,
+            None => Item::doubtful(record, STRAY),
+        });
     }
-    let form = format!(
-        "the results of PFGW or LLR{}",
-        passing_over(records.len() - items.len())
-    );
-    Ok(Some(List { form, items }))
+    let passed = records.len() - items.len();
+    Ok(Some(List::new("the results of PFGW or LLR", passed, items)))
 }
 
-/// The number, if this line gives a result for one.
-fn tested(line: &str) -> Option<&str> {
-    let at = VERDICTS
-        .iter()
-        .filter_map(|verdict| line.find(verdict))
-        .min()?;
-    let (number, result) = line.split_at(at);
-    let is_verdict = KEYWORDS.iter().any(|keyword| result.contains(keyword));
-    (is_verdict && has_digit(number)).then_some(number)
+/// The number, if this line gives a result for one; and its digits, where they follow a formula.
+fn tested(line: &str) -> Option<(&str, Option<&str>)> {
+    let [number] = RESULT.parts(line)?;
+    let is_number = |text: &str| text.contains("...") || is_entry(&translated(text));
+    match number.split_once(" = ") {
+        Some((formula, digits)) if is_entry(formula) => Some((formula, Some(digits))),
+        _ => is_number(number).then_some((number, None)),
+    }
 }
 
-/// PFGW's expression, in names that have only one meaning.
+/// PFGW's expression, with `*` for its point, and in names that have only one meaning.
 pub fn translated(expression: &str) -> String {
-    let (mut text, has_comma) = (String::new(), expression.contains(','));
-    for piece in expression.split_inclusive('(') {
-        let head = piece.strip_suffix('(').unwrap_or_default();
-        let start = head
-            .trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == '_')
-            .len();
-        let known = NAMES
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(&head[start..]));
-        // With three arguments, U and V are not PFGW's.
-        match known.filter(|(name, _)| !"UV".contains(name) || !has_comma) {
-            Some((_, meaning)) => text += &format!("{}{meaning}(", &head[..start]),
-            None => text += piece,
-        }
-    }
-    text
+    // With a second argument, U and V are not PFGW's.
+    static CALL: Grammar = Grammar::new(r"\.+ | \b(?i:([FUVp]|nextprime)\(([^(),]*,)?)");
+    let meaning = |call: &Captures| match &*call[0].to_lowercase() {
+        "." => "*".to_owned(),
+        "f(" => "fibonacci(".into(),
+        "u(" | "v(" => format!("prim{}", call[0].to_uppercase()),
+        "p(" => "prime(".into(),
+        "nextprime(" => "next_prime(".into(),
+        _ => call[0].into(),
+    };
+    CALL.regex().replace_all(expression, meaning).into()
 }
 
 /// Whether one `^` follows the exponent of another, with no brackets to say which comes first.

@@ -1,173 +1,164 @@
 //! Lists with one number a line.
 
-use super::record::{ListRecord, count_titles};
-use super::table::refuse_empty_subject;
-use super::{ColumnChoice, Item, List, passing_over};
+use super::column::ColumnChoice;
+use super::item::{Item, List};
+use super::record::{ListRecord, count_titles, span, thousands_mark};
 use crate::Error;
-use crate::input::Reading;
 use crate::input::comment::is_prose;
-use crate::input::entry::NumberEntry;
-use crate::input::expression::{is_entry, parses};
+use crate::input::entry::{NumberEntry, is_entry, split_label};
 use crate::input::fault::at_line;
-use crate::input::groups::{is_padded, lacks_small_factors, thousands};
-use crate::input::lines::{is_decimal, offset_in};
-use crate::input::wrapping::{OPERATORS, SIGNS};
+use crate::input::grammar::Grammar;
+use crate::input::groups::{seems_prime, thousands};
+use crate::input::headings::{self, BOOKKEEPING, SAYS_PRIME, SUBJECT, has_variable, is_known_name};
+use crate::input::text::{has_digit, is_decimal, is_hex, is_padded, trim};
+use crate::input::wrapping::SCREEN_WIDTH;
 
-const WRAPPED: &str = "these lines could be one wrapped number or a list: for one number, use \
-     `ecprove @FILE`; for a list, give --column 1";
-const TEMPLATE: &str = "this formula has a variable, so the lines below could be its values or \
-     numbers in themselves: put `ABC` before it and write the variable as $a, or give --column 1";
+pub const WRAPPED: &str = "these lines could be one wrapped number or a list: for one number, end \
+     each line but the last with \\; for a list, give --column 1";
 const DANGLING: &str = "this may be the rest of the line above, which ends with a sign: to join \
      them, end that line with \\";
-const BULLETS: [&str; 3] = ["- ", "* ", "• "];
+const DETAIL: &str = "this label names a detail, and not a number to prove: remove the label, or \
+     start the line with #";
+const EMPTY: &str = "the rows have nothing in this header's column of numbers: to prove the first \
+     column, give --column 1";
+const SECOND: &str = "this could head another list, of other things: give each list its own file";
+/// No sieve runs over values with more digits.
+const VALUE_DIGITS: usize = 18;
 
 pub fn read<'a>(
+    text: &str,
     records: &[ListRecord<'a>],
     column: Option<&ColumnChoice>,
 ) -> Result<List<'a>, Error> {
+    static OPEN_END: Grammar = Grammar::new(r"\d.*[-+−–*/^×·:(]$");
     let (titles, body) = records.split_at(count_titles(records));
+    let header = titles.last().map_or("", |title| &title.text);
     match column {
-        None => {
-            refuse_template(records)?;
-            titles.last().map_or(Ok(()), refuse_empty_subject)?;
-        }
+        None => refuse_headings(titles, body).and_then(|()| refuse_pieces(text, body))?,
         Some(ColumnChoice::All | ColumnChoice::Place(1)) => {}
-        Some(ColumnChoice::Name(name))
-            if titles.last().is_some_and(|title| {
-                title
-                    .text
-                    .trim_matches(['"', ',', ';'])
-                    .eq_ignore_ascii_case(name)
-            }) => {}
-        Some(choice) => {
-            return Err(Error::BadInput(format!(
-                "--column {choice}: the file has only one column"
-            )));
+        Some(ColumnChoice::Name(name)) if names(header)[0].eq_ignore_ascii_case(name) => {}
+        Some(_) => {
+            return Err(Error::BadInput(
+                "--column: the file has only one column".into(),
+            ));
         }
     }
-    let bulleted =
-        |bullet: &&str| body.len() > 1 && body.iter().all(|record| record.text.starts_with(bullet));
-    let bullet = BULLETS.into_iter().find(bulleted);
-    let mark = thousands_mark(body);
-    let mut dangling = false;
-    let mut item = |record: &ListRecord<'a>| {
-        let text = &record.text;
-        let ends_open =
-            text.ends_with(OPERATORS) || text.ends_with(SIGNS) || text.ends_with([':', '(']);
-        if std::mem::replace(&mut dangling, ends_open && !record.is_text()) {
-            Item::doubtful(record, DANGLING)
-        } else if let Some(bullet) = bullet {
-            Item::new(record.line, text[bullet.len()..].to_owned())
-        } else if let Some(groups) = mark
-            .filter(|&mark| text.contains(mark))
-            .and_then(|_| thousands(text))
-            && !is_entry(text)
+    let starts_all = |mark: &&str| body.len() > 1 && body.iter().all(|r| r.text.starts_with(mark));
+    let bullet = ["- ", "* ", "• "].into_iter().find(starts_all);
+    let (mark, mut items, mut above) = (thousands_mark(body), Vec::new(), "");
+    for record in body {
+        let (line, text) = (record.line, &*record.text);
+        let label = split_label(text).0;
+        let is_detail = matches!(label, "k" | "g" | "pmin" | "pmax") || BOOKKEEPING.matches(label);
+        let groups = mark.filter(|&mark| text.contains(mark) && !is_entry(text));
+        items.push(match (bullet, groups.and_then(|_| thousands(text))) {
+            _ if OPEN_END.matches(above) && !is_prose(above) => Item::doubtful(record, DANGLING),
+            _ if is_detail && column.is_none() && body.len() > 1 => Item::doubtful(record, DETAIL),
+            (Some(bullet), _) => Item::new(line, text[bullet.len()..].to_owned()),
+            (_, Some(groups)) => Item::new(line, groups.concat()),
+            _ => Item::new(line, record.source),
+        });
+        above = text;
+    }
+    Ok(List::new("one number a line", titles.len(), items))
+}
+
+/// The names in a line that may be a header.
+fn names(line: &str) -> Vec<&str> {
+    let names = line.split([',', ';', '|', '\t']);
+    names.map(|name| name.trim_matches(['"', ' '])).collect()
+}
+
+/// Refuses a line of words which shows that those below it may not be the numbers themselves.
+fn refuse_headings(titles: &[ListRecord], body: &[ListRecord]) -> Result<(), Error> {
+    let Some(first) = body.first() else {
+        return Ok(());
+    };
+    let is_header = |line: &str| {
+        names(&line.replace(' ', ","))
+            .into_iter()
+            .all(is_known_name)
+    };
+    if let Some(ListRecord { line, text, .. }) = titles.last() {
+        let has_cells =
+            first.source.contains([',', ';', '|', '\t']) && thousands(&first.text).is_none();
+        let is_subject = |name: &&str| SUBJECT.matches(name) || SAYS_PRIME.matches(name);
+        let names = names(text);
+        let is_spaced = is_header(text) && text.find(' ') == Some(1);
+        let is_later = names.iter().position(is_subject) > Some(0);
+        if is_later && (has_cells || is_known_name(names[0]))
+            || is_spaced && is_subject(&&text[2..])
         {
-            Item::new(record.line, groups.concat())
-        } else {
-            Item::new(record.line, record.source)
+            return Err(at_line(*line, EMPTY));
         }
-    };
-    Ok(List {
-        form: format!("one number a line{}", passing_over(titles.len())),
-        items: body.iter().map(&mut item).collect(),
-    })
+    }
+    let is_formula = |word: &str| word.contains(['^', '!', '#', '*']) && has_variable(word);
+    let is_short = is_decimal(&first.text) && first.text.len() <= VALUE_DIGITS;
+    for ListRecord { line, text, .. } in titles {
+        if is_short && text.split(' ').any(is_formula) && !text.contains("of the form") {
+            return Err(at_line(*line, headings::TEMPLATE));
+        }
+    }
+    for ListRecord { line, text, .. } in &body[..body.len() - 1] {
+        let is_title = *line == first.line && text.starts_with(char::is_alphabetic);
+        let is_second = !has_digit(text) && titles.last().is_none_or(|title| title.text != *text);
+        let reason = match headings::tool_header(text) {
+            None if is_title && is_prose(text) => Some(headings::NO_TITLE),
+            None if is_second && is_header(text) => Some(SECOND),
+            reason => reason,
+        };
+        if let Some(reason) = reason.filter(|_| !is_entry(text)) {
+            return Err(at_line(*line, reason));
+        }
+    }
+    Ok(())
 }
 
-/// The comma or space that marks thousands in this list, if some lines prove it and none belies it.
-pub fn thousands_mark(records: &[ListRecord]) -> Option<char> {
-    [',', ' '].into_iter().find(|&mark| {
-        let texts = records.iter().map(|record| &*record.text);
-        let mut marked =
-            texts.filter(|text| text.contains(mark) && text.split(mark).all(is_decimal));
-        let count = |text: &str| text.matches(mark).count();
-        let first = marked.clone().next().map(count);
-        let is_ragged = marked.clone().any(|text| Some(count(text)) != first);
-        let proves = |text: &str| text.split(mark).any(is_padded) || (is_ragged && is_entry(text));
-        marked.clone().any(proves) && marked.all(|text| thousands(text).is_some())
-    })
-}
-
-/// Refuses such a file as srsieve's, in which `3*2^n+1` heads a list of values of n.
-fn refuse_template(records: &[ListRecord]) -> Result<(), Error> {
-    let is_template = |text: &str| {
-        let is_variable = |c: char| c.is_ascii_lowercase() && c != 'i';
-        text.contains(is_variable)
-            && text.contains(['^', '!', '#', '*', '('])
-            && text != "a(n)"
-            && !is_prose(text)
-            && !is_entry(text)
-            && parses(&with_values(text))
+/// Refuses lines that may be the pieces of a longer number.
+fn refuse_pieces(text: &str, body: &[ListRecord]) -> Result<(), Error> {
+    static PADDED: Grammar = Grammar::new(r"^0\d[\d\s,]*;?$");
+    static DIGITS: Grammar = Grammar::new(r"^[\d\s,_;]*$");
+    let is_cut = |pair: &&[ListRecord]| {
+        let [above, line] = [0, 1].map(|at| split_label(&pair[at].text).1);
+        let [is_open, also] = [0, 1].map(|at| trim(pair[at].source).ends_with("\\\\"));
+        let is_long_hex = |digits: &str| digits.len() >= 14 && is_hex(digits);
+        (PADDED.matches(&pair[1].text) && !is_padded(&body[0].text))
+            || (above.strip_prefix("0x").is_some_and(is_long_hex) && is_long_hex(&pair[1].text))
+            || (is_open && !also && is_decimal(line))
     };
-    let heads = |pair: &&[ListRecord]| is_decimal(&pair[1].text) && is_template(&pair[0].text);
-    match records.windows(2).find(heads) {
-        Some(pair) => Err(at_line(pair[0].line, TEMPLATE)),
+    // Paragraphs of digits, each of which may start with a label.
+    let goes_on = |above: &ListRecord, below: &ListRecord| {
+        let are_digits = DIGITS.matches(split_label(&above.text).1) && DIGITS.matches(&below.text);
+        above.line + 1 == below.line && are_digits
+    };
+    let may_join = |lines: &[ListRecord]| NumberEntry::may_be_wrapped(span(text, lines));
+    let is_wrapped = |lines: &&[ListRecord]| {
+        // Where `fold` has wrapped a list, each number ends with a short line.
+        let width = lines[0].text.len();
+        let full = lines.iter().take_while(|line| line.text.len() == width);
+        let first = &lines[..lines.len().min(full.take(64).count() + 1)];
+        let joined = String::from_iter(first.iter().map(|line| &*line.text));
+        let is_folded = || width >= SCREEN_WIDTH && may_join(first) && seems_prime(&joined);
+        lines.len() > 1 && (may_join(lines) || is_folded())
+    };
+    let cut = body.windows(2).find(is_cut);
+    match cut.or_else(|| body.chunk_by(goes_on).find(is_wrapped)) {
+        Some(lines) => Err(at_line(lines[0].line, WRAPPED)),
         None => Ok(()),
     }
 }
 
-/// `text` with 1 for each letter that stands alone.
-fn with_values(text: &str) -> String {
-    let characters = Vec::from_iter(text.chars().filter(|&c| c != '$'));
-    let is_name = |at: usize| {
-        characters
-            .get(at)
-            .is_some_and(|&c| c.is_alphabetic() || c == '(')
-    };
-    let value = |(at, &c): (usize, &char)| {
-        let follows_letter = at > 0 && characters[at - 1].is_alphabetic();
-        if c.is_ascii_lowercase() && !follows_letter && !is_name(at + 1) {
-            '1'
-        } else {
-            c
-        }
-    };
-    characters.iter().enumerate().map(value).collect()
-}
-
 /// The list of one number, if the lines of `text` make sense only together.
 /// Lines that make sense both together and apart are refused.
-pub fn one_number<'a>(
-    text: &'a str,
-    records: &[ListRecord<'a>],
-) -> Result<Option<List<'a>>, Error> {
-    let body = &records[count_titles(records)..];
-    let footers = body.iter().rev().take_while(|record| {
-        record.is_text() && is_prose(&record.text) && !record.text.contains(':')
-    });
-    let body = &body[..body.len() - footers.count()];
-    let [first, .., last] = body else {
+pub fn one_number<'a>(text: &'a str, all: &[ListRecord<'a>]) -> Result<Option<List<'a>>, Error> {
+    let (titles, body) = all.split_at(count_titles(all));
+    let whole = span(text, body);
+    if body.len() < 2 || !is_entry(whole) {
         return Ok(None);
-    };
-    let end = offset_in(text, last.source) + last.source.len();
-    let whole = &text[offset_in(text, first.source)..end];
-    let Some(entry) = NumberEntry::new(whole, None)
-        .ok()
-        .filter(|_| is_entry(whole))
-    else {
-        return Ok(None);
-    };
-    let only_digits = !entry
-        .text()
-        .contains(|c: char| !c.is_ascii_digit() && !" \n,_".contains(c));
-    if !only_digits {
-        let apart = body.iter().all(|record| is_entry(record.source));
-        let form = format!("one number{}", passing_over(records.len() - body.len()));
-        let items = vec![Item::new(first.line, whole)];
-        return Ok((!apart).then_some(List { form, items }));
     }
-    let ends_short = last.text.len() < first.text.len();
-    let has_even = body
-        .iter()
-        .any(|record| record.text.ends_with(['0', '2', '4', '6', '8']));
-    let is_candidate =
-        || Reading::of_entry(&entry).is_ok_and(|whole| lacks_small_factors(&whole.n));
-    let wrapped = entry.wrapped_lines().is_none()
-        || body.iter().any(|record| is_padded(&record.text))
-        || (ends_short && body.len() > 2)
-        || ((ends_short || has_even) && is_candidate());
-    match wrapped {
-        true => Err(at_line(first.line, WRAPPED)),
-        false => Ok(None),
+    if NumberEntry::new(whole, None)?.is_digits() || body.iter().all(|r| is_entry(r.source)) {
+        return Err(at_line(body[0].line, WRAPPED));
     }
+    let items = vec![Item::new(body[0].line, whole)];
+    Ok(Some(List::new("one number", titles.len(), items)))
 }

@@ -2,10 +2,14 @@
 
 use std::borrow::Cow;
 
-use crate::input::comment::is_prose;
-use crate::input::entry::label_length;
-use crate::input::expression::{is_date, is_entry};
-use crate::input::lines::{TextLine, has_digit, is_space, lines, offset_in, trim};
+use crate::Error;
+use crate::input::entry::is_entry;
+use crate::input::fault::at_line;
+use crate::input::grammar::Grammar;
+use crate::input::groups::thousands;
+use crate::input::headings::is_title;
+use crate::input::lines::{TextLine, lines};
+use crate::input::text::{is_decimal, is_padded, is_space, offset_in};
 
 /// A quoted cell that does not close within so many lines is a stray quote.
 const MOST_QUOTED_LINES: usize = 32;
@@ -37,11 +41,8 @@ pub fn records(text: &str) -> Vec<ListRecord<'_>> {
             },
         };
         // A spreadsheet saves an empty row as its separators.
-        if !record
-            .text
-            .chars()
-            .all(|c| is_space(c) || ",;\"".contains(c))
-        {
+        let is_content = |c| !is_space(c) && !",;\"".contains(c);
+        if record.text.contains(is_content) {
             records.push(record);
         }
     }
@@ -50,34 +51,60 @@ pub fn records(text: &str) -> Vec<ListRecord<'_>> {
 
 /// How many lines the first record has, if a quoted cell runs past its first.
 fn quoted_lines(lines: &[TextLine]) -> Option<usize> {
+    static OPENS: Grammar = Grammar::new(r#"(^|[,;\t])""#);
     let is_odd = |line: &TextLine| line.text().matches('"').count() % 2 == 1;
-    let first = lines[0].text();
-    let opens = || {
-        first.starts_with('"')
-            || [",\"", ";\"", "\t\""]
-                .iter()
-                .any(|start| first.contains(start))
-    };
-    if !is_odd(&lines[0]) || !opens() {
-        return None;
-    }
+    (is_odd(&lines[0]) && OPENS.matches(lines[0].text())).then_some(())?;
     let closing = lines[1..].iter().take(MOST_QUOTED_LINES).position(is_odd)?;
     Some(closing + 2)
 }
 
-impl ListRecord<'_> {
-    /// Whether it is words, such as a title or a header, and no attempt at a number.
-    pub fn is_text(&self) -> bool {
-        let text = &self.text[label_length(&self.text).unwrap_or(0)..];
-        let text = trim(text).trim_end_matches([',', ';']);
-        let starts_number = text
-            .trim_start_matches(['(', '"'])
-            .starts_with(char::is_numeric);
-        !has_digit(text) || is_date(text) || (is_prose(text) && !starts_number && !is_entry(text))
-    }
+/// How many records at the start are titles.
+pub fn count_titles(records: &[ListRecord]) -> usize {
+    let is_title = |record: &&ListRecord| is_title(&record.text);
+    records.iter().take_while(is_title).count()
 }
 
-/// How many records at the start are text.
-pub fn count_titles(records: &[ListRecord]) -> usize {
-    records.iter().take_while(|record| record.is_text()).count()
+/// The part of `text` from the first of its `records` to the last.
+pub fn span<'a>(text: &'a str, records: &[ListRecord]) -> &'a str {
+    let (Some(first), Some(last)) = (records.first(), records.last()) else {
+        return "";
+    };
+    &text[offset_in(text, first.source)..offset_in(text, last.source) + last.source.len()]
+}
+
+/// Each of a sieve's headers, with its rows. A title may stand above the first, but no row.
+pub fn sections<'a, 'b>(
+    records: &'a [ListRecord<'b>],
+    is_header: fn(&str) -> bool,
+) -> Result<impl Iterator<Item = (&'a ListRecord<'b>, &'a [ListRecord<'b>])>, Error> {
+    const HEADLESS: &str = "this line comes before the sieve's header, so it could be a row or a \
+         number in itself: put it below a header, or in a file of its own";
+    let start = records.iter().position(|record| is_header(&record.text));
+    let above = &records[..start.unwrap_or(0)];
+    if let Some(record) = above.get(count_titles(above)) {
+        return Err(at_line(record.line, HEADLESS));
+    }
+    let body = &records[start.unwrap_or(records.len())..];
+    let sections = body.chunk_by(move |_, next| !is_header(&next.text));
+    Ok(sections.map(|section| (&section[0], &section[1..])))
+}
+
+/// The words of a sieve's row, in which `//` always starts a comment.
+pub fn values(row: &str) -> Vec<&str> {
+    let row = row.split_once("//").map_or(row, |(row, _)| row);
+    Vec::from_iter(row.split(is_space).filter(|word| !word.is_empty()))
+}
+
+/// The comma or space that marks thousands in this list, if some lines prove it and none belies it.
+pub fn thousands_mark(records: &[ListRecord]) -> Option<char> {
+    [',', ' '].into_iter().find(|&mark| {
+        let texts = records.iter().map(|record| &*record.text);
+        let mut marked =
+            texts.filter(|text| text.contains(mark) && text.split(mark).all(is_decimal));
+        let count = |text: &str| text.matches(mark).count();
+        let first = marked.clone().next().map(count);
+        let is_ragged = marked.clone().any(|text| Some(count(text)) != first);
+        let proves = |text: &str| text.split(mark).any(is_padded) || (is_ragged && is_entry(text));
+        marked.clone().any(proves) && marked.all(|text| thousands(text).is_some())
+    })
 }

@@ -1,14 +1,14 @@
 //! Hexadecimal in words of one length, without `0x`, as RFCs print it among their prose.
 
-use rug::Integer;
-
-use super::{Parameter, Parameters, Role};
+use super::parameter::{Parameter, Parameters, Role};
 use crate::Error;
-use crate::input::entry::label_length;
-use crate::input::expression::is_entry;
+use crate::input::comment::is_prose;
+use crate::input::entry::{is_entry, split_label};
+use crate::input::expression::run;
 use crate::input::fault::at_line;
-use crate::input::groups::seems_prime;
-use crate::input::lines::{has_digit, is_decimal, is_hex, lines};
+use crate::input::groups::seems_prime_in;
+use crate::input::lines::lines;
+use crate::input::text::{has_digit, is_decimal, is_hex};
 
 const BROKEN: &str = "this could go on with the block of hexadecimal above or start another: to \
      join them, remove what is between; to part them, start this with a label such as p =";
@@ -31,23 +31,27 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
         return Ok(None);
     };
     let mut blocks: Vec<HexBlock> = Vec::new();
-    let mut announced = None;
+    let (mut announced, mut formulas) = (None, Vec::new());
     for line in lines(text) {
         let (label, body) = split_label(line.text());
-        let words = words(body);
+        let (label, words) = ((!label.is_empty()).then_some(label), words(body));
         let is_word = |word: &&str| word.len() == size && (is_hex(word) || has_digit(word));
         let is_short_number = matches!(words[..], [word] if word.len() < size && is_decimal(word));
         if words.is_empty() || is_short_number || !words.iter().all(|word| is_hex(word)) {
             let sized = words.iter().filter(|word| is_word(word)).count();
             let has_long_word =
                 size >= 8 && words.iter().any(|word| word.len() == size && is_hex(word));
-            if has_long_word || 2 * sized > words.len() || (label.is_none() && is_entry(body)) {
+            let is_words = is_prose(body) || !has_digit(body) || body.contains('^');
+            let is_number = label.is_none() && (is_entry(body) || !is_words);
+            if has_long_word || 2 * sized > words.len() || is_number {
                 return Err(at_line(line.number, UNEVEN));
             }
+            if role(label).is_some() && is_entry(body) {
+                formulas.push((line.number, body));
+            }
             let heads_generator = body.contains("generator") && body.ends_with(':');
-            announced = label
-                .filter(|_| words.is_empty())
-                .or(heads_generator.then_some("g"));
+            let heads = label.filter(|_| words.is_empty());
+            announced = heads.or(heads_generator.then_some("g"));
             continue;
         }
         let label = label.or(announced.take());
@@ -68,15 +72,19 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
     let mut numbers = Vec::new();
     for block in &blocks {
         if let Some(role) = block.role.or((blocks.len() == 1).then_some(Role::Prime)) {
-            block
-                .check(size)
-                .map_err(|reason| at_line(block.first_line, reason))?;
+            (block.check(size)).map_err(|reason| at_line(block.first_line, reason))?;
             let digits = block.rows.concat().concat();
             numbers.push(Parameter::from_hex(block.first_line, role, &digits));
         }
     }
-    let form = "blocks of hexadecimal";
-    Ok((!numbers.is_empty()).then_some(Parameters { form, numbers }))
+    // A labelled number beside the blocks may only say one of them again.
+    let value = |text: &str| run(text, true).ok().map(|read| read.value);
+    let values = Vec::from_iter(numbers.iter().map(|number| value(&number.text)));
+    formulas.retain(|(_, text)| !values.contains(&value(text)));
+    match formulas.first() {
+        Some(&(line, _)) => Err(at_line(line, UNEVEN)),
+        None => Ok(Parameters::new("blocks of hexadecimal", numbers)),
+    }
 }
 
 impl HexBlock<'_> {
@@ -107,17 +115,7 @@ impl HexBlock<'_> {
 }
 
 fn is_prime(digits: &str) -> bool {
-    Integer::from_str_radix(digits, 16).is_ok_and(|n| seems_prime(&n.to_string()))
-}
-
-fn split_label(line: &str) -> (Option<&str>, &str) {
-    match label_length(line) {
-        Some(length) => (
-            Some(line[..length].trim_end_matches([' ', ':', '='])),
-            &line[length..],
-        ),
-        None => (None, line),
-    }
+    seems_prime_in(16, digits)
 }
 
 fn words(body: &str) -> Vec<&str> {
@@ -127,16 +125,16 @@ fn words(body: &str) -> Vec<&str> {
 
 /// The length of its words, if this line can only be from such a block.
 fn word_size(body: &str) -> Option<usize> {
-    if !body.contains(|c: char| c.is_ascii_alphabetic()) {
-        return None;
-    }
-    let words = words(body);
-    let [first, inner @ .., last] = &words[..] else {
+    let is_lettered = body.contains(|c: char| c.is_ascii_alphabetic());
+    let words = if is_lettered {
+        words(body)
+    } else {
         return None;
     };
-    let size = inner.first()?.len();
-    let enough = matches!((size, words.len()), (8 | 16, _) | (2 | 4, 6..));
-    let even = inner.iter().all(|word| word.len() == size) && first.len().max(last.len()) == size;
+    let (size, last) = (words.get(1)?.len(), words.len() - 1);
+    let enough = matches!((size, last), (8 | 16, 2..) | (2 | 4, 5..));
+    let even = words[1..last].iter().all(|word| word.len() == size)
+        && words[0].len().max(words[last].len()) == size;
     (enough && even && words.iter().all(|word| is_hex(word))).then_some(size)
 }
 

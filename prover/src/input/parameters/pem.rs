@@ -4,13 +4,15 @@ use base64ct::{Base64, Encoding};
 use der::asn1::{AnyRef, UintRef};
 use der::{Decode, Tag, Tagged};
 
-use super::{NAMED_CURVE, Parameter, Role};
+use super::parameter::{NAMED_CURVE, Parameter, Role};
 use crate::Error;
 use crate::input::fault::at_line;
-use crate::input::lines::{is_space, numbered, trim};
+use crate::input::text::{is_space, numbered, trim};
 
 /// The contents of the identifier 1.2.840.10045.1.1, a prime field in ANSI X9.62.
 const PRIME_FIELD: [u8; 7] = [0x2a, 0x86, 0x48, 0xce, 0x3d, 1, 1];
+const OTHER: &str = "this PEM block is a key, a certificate or the like: only DH, DSA and EC \
+     parameters are read";
 const DAMAGED: &str = "these parameters are damaged";
 
 /// The numbers of every PEM block in `text`.
@@ -46,18 +48,17 @@ fn decode(label: &str, bytes: &[u8]) -> Result<Vec<(Role, String)>, &'static str
         ("DH PARAMETERS", Ok([p, _] | [p, _, _])) => (Some(*p), None),
         ("X9.42 DH PARAMETERS", Ok(all @ [p, _, q, ..])) if all.len() <= 5 => (Some(*p), Some(*q)),
         ("DSA PARAMETERS", Ok([p, q, _])) => (Some(*p), Some(*q)),
-        ("EC PARAMETERS", Ok([_, field, _, _, order, ..])) => match sequence(*field)?[..] {
-            [kind, p] => ((kind.value() == PRIME_FIELD).then_some(p), Some(*order)),
-            _ => return Err(DAMAGED),
-        },
-        ("EC PARAMETERS", _) if whole?.tag() == Tag::ObjectIdentifier => return Err(NAMED_CURVE),
-        _ if label.ends_with("PARAMETERS") => return Err(DAMAGED),
-        _ => {
-            return Err(
-                "this PEM block is a key, a certificate or the like: only DH, DSA and EC \
-                 parameters are read",
-            );
+        ("EC PARAMETERS" | "SM2 PARAMETERS", Ok([_, field, _, _, order, ..])) => {
+            match sequence(*field)?[..] {
+                [kind, p] => ((kind.value() == PRIME_FIELD).then_some(p), Some(*order)),
+                _ => return Err(DAMAGED),
+            }
         }
+        ("EC PARAMETERS" | "SM2 PARAMETERS", _) if whole?.tag() == Tag::ObjectIdentifier => {
+            return Err(NAMED_CURVE);
+        }
+        _ if label.ends_with("PARAMETERS") => return Err(DAMAGED),
+        _ => return Err(OTHER),
     };
     let number = |(role, field): (Role, Option<AnyRef>)| {
         let number = field?.decode_as::<UintRef>().or(Err(DAMAGED));

@@ -1,59 +1,46 @@
 //! Primo's input files, which give N under `[Candidate]`.
 
-use super::{Parameter, Parameters, Role};
+use super::parameter::{Parameter, Parameters, Role};
 use crate::Error;
 use crate::input::fault::at_line;
-use crate::input::lines::{is_hex, numbered, trim};
+use crate::input::headings::require_titles;
+use crate::input::text::{is_hex, numbered, trim};
+
+const STRAY: &str = "this line has no key: if it goes on with the number, join the lines";
+const NO_HEX: &str = "expected hexadecimal digits after the $";
 
 pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
-    let lines = || numbered(text).map(|(number, line)| (number, trim(line)));
-    let heading = |name: &str| lines().find(|(_, line)| line.eq_ignore_ascii_case(name));
-    if let Some((line, _)) = heading("[PRIMO - Primality Certificate]") {
-        return Err(at_line(
-            line,
-            "this is a certificate of Primo's: `ecprove convert` reads it",
-        ));
-    }
-    let Some((start, _)) = heading("[Candidate]") else {
+    let lines = numbered(text).map(|(number, line)| (number, trim(line)));
+    let mut lines = lines.filter(|(_, line)| !line.is_empty() && !line.starts_with([';', '#']));
+    let is_heading = |line: &str| line.eq_ignore_ascii_case("[Candidate]");
+    let Some((start, _)) = lines.clone().find(|(_, line)| is_heading(line)) else {
         return Ok(None);
     };
-    let (mut numbers, mut inside) = (Vec::new(), false);
-    let mut lines = lines().filter(|(_, line)| !line.is_empty() && !line.starts_with([';', '#']));
+    require_titles(lines.clone().take_while(|(_, line)| !line.starts_with('[')))?;
+    let (mut numbers, mut inside, role) = (Vec::new(), false, Role::Prime);
     while let Some((line, text)) = lines.next() {
-        if text.starts_with('[') {
-            inside = text.eq_ignore_ascii_case("[Candidate]");
-        } else if inside {
-            let mut text = text.to_owned();
-            while text.ends_with('\\') {
-                text.pop();
-                text += lines.next().map_or("...", |(_, more)| more);
+        if text.starts_with('[') || !inside {
+            inside = is_heading(text);
+            continue;
+        }
+        let mut text = text.to_owned();
+        while text.ends_with('\\') {
+            text.pop();
+            text += lines.next().map_or("...", |(_, more)| more);
+        }
+        let (key, value) = text.split_once('=').ok_or_else(|| at_line(line, STRAY))?;
+        let text = match (trim(key), trim(value), trim(value).strip_prefix('$')) {
+            ("N$" | "n$", digits, None) | ("N" | "n", _, Some(digits)) if is_hex(digits) => {
+                Parameter::from_hex(line, role, digits).text
             }
-            numbers.extend(candidate(line, &text)?);
-        }
+            ("N" | "n", value, None) => value.into(),
+            ("N$" | "n$" | "N" | "n", ..) => return Err(at_line(line, NO_HEX)),
+            _ => continue,
+        };
+        numbers.push(Parameter { line, role, text });
     }
-    if numbers.is_empty() {
-        return Err(at_line(start, "this section has no N= or N$= line"));
-    }
-    let form = "Primo's input";
-    Ok(Some(Parameters { form, numbers }))
-}
-
-/// The number in `N=…`, `N=$…` or `N$=…`; none for another key.
-fn candidate(line: usize, text: &str) -> Result<Option<Parameter>, Error> {
-    const STRAY: &str = "this line has no key: if it goes on with the number, join the lines";
-    let (key, value) = text.split_once('=').ok_or_else(|| at_line(line, STRAY))?;
-    let (role, value) = (Role::Prime, trim(value));
-    let digits = match (trim(key), value.strip_prefix('$')) {
-        ("N$" | "n$", None) => value,
-        ("N" | "n", Some(digits)) => digits,
-        ("N" | "n", None) => {
-            let text = value.into();
-            return Ok(Some(Parameter { line, role, text }));
-        }
-        _ => return Ok(None),
-    };
-    match is_hex(digits) {
-        true => Ok(Some(Parameter::from_hex(line, role, digits))),
-        false => Err(at_line(line, "expected hexadecimal digits after the $")),
-    }
+    let lacking = || at_line(start, "this section has no N= or N$= line");
+    Parameters::new("Primo's input", numbers)
+        .ok_or_else(lacking)
+        .map(Some)
 }

@@ -2,10 +2,12 @@
 
 use rug::Integer;
 
-use super::{NAMED_CURVE, Parameter, Role};
+use super::parameter::{NAMED_CURVE, Parameter, Role};
 use crate::Error;
 use crate::input::fault::at_line;
-use crate::input::lines::{is_decimal, is_hex, numbered, trim};
+use crate::input::text::{is_decimal, is_hex, numbered, trim};
+
+const NO_PRIME: &str = "this printout does not show its prime: give the parameters as PEM";
 
 /// A label, and what follows it up to the next.
 struct Printed<'a> {
@@ -25,43 +27,36 @@ pub fn read(text: &str) -> Result<Vec<Parameter>, Error> {
     }
     let fields = fields(text);
     let is_heading = |field: &Printed| field.label.ends_with("parameters") && bits(field).is_some();
+    let is_curve =
+        |field: &Printed| field.label.starts_with("ec") || field.label.starts_with("sm2");
     let is_generator = |field: &Printed| field.label == "g" || field.label.starts_with("generator");
     let has_bytes = |field: &Printed| role(field) == Some(Role::Prime) && !field.below.is_empty();
     let heading = fields.iter().find(|field| is_heading(field));
     if heading.is_none() && !(fields.iter().any(is_generator) && fields.iter().any(has_bytes)) {
         return Ok(Vec::new());
     }
-    // A heading gives the size of a curve's order, and otherwise that of the prime.
-    let (mut numbers, mut promised) = (Vec::new(), None);
+    let (mut numbers, mut sized) = (Vec::new(), None);
     for field in &fields {
         if is_heading(field) {
-            let sized = if field.label.starts_with("ec") {
+            // A heading gives the size of a curve's order, and otherwise that of the prime.
+            let role = if is_curve(field) {
                 Role::Order
             } else {
                 Role::Prime
             };
-            promised = bits(field).map(|bits| (sized, bits));
+            sized = bits(field).map(|bits| (role, bits));
         } else if let Some(role) = role(field) {
-            let n = value(field).filter(|n| {
-                promised.is_none_or(|(sized, bits)| sized != role || bits == n.significant_bits())
-            });
+            let size = sized.filter(|&(sized, _)| sized == role);
+            let fits = |n: &Integer| size.is_none_or(|(_, bits)| bits == n.significant_bits());
+            let n = value(field).filter(fits);
             let n = n.ok_or_else(|| at_line(field.line, "this number is cut short or damaged"))?;
-            numbers.push(Parameter::from_hex(
-                field.line,
-                role,
-                &n.to_string_radix(16),
-            ));
+            numbers.push(Parameter::from_hex(field.line, role, &format!("{n:x}")));
         }
     }
-    match heading {
-        Some(heading) if numbers.is_empty() => Err(at_line(
-            heading.line,
-            match heading.label.starts_with("ec") {
-                true => NAMED_CURVE,
-                false => "this printout does not show its prime: give the parameters as PEM",
-            },
-        )),
-        _ => Ok(numbers),
+    match heading.filter(|_| numbers.is_empty()) {
+        Some(heading) if is_curve(heading) => Err(at_line(heading.line, NAMED_CURVE)),
+        Some(heading) => Err(at_line(heading.line, NO_PRIME)),
+        None => Ok(numbers),
     }
 }
 
@@ -96,12 +91,8 @@ fn role(field: &Printed) -> Option<Role> {
 
 /// The size in a heading's `(2048 bit)`.
 fn bits(field: &Printed) -> Option<u32> {
-    field
-        .beside
-        .strip_prefix('(')?
-        .strip_suffix(" bit)")?
-        .parse()
-        .ok()
+    let size = field.beside.strip_prefix('(')?.strip_suffix(" bit)")?;
+    size.parse().ok()
 }
 
 /// Bytes between colons, or a short number as `23 (0x17)`.

@@ -6,19 +6,15 @@
 //! product = signed {(* | /) signed}
 //! signed  = (+ | -) signed | postfix [^ signed]
 //! postfix = atom {! [digits] | # | superscript}
-//! atom    = number | I | (sum) | {sum} | call | √ [-] atom
+//! atom    = number [i] | I | (sum) | {sum} | call | √ [-] atom
 //! ```
 
-mod call;
-
-use rug::Integer;
-
-use super::functions::Function;
-use super::{latex, literal};
+use super::operation::{Function, Operation, TOO_LARGE};
+use super::{latex, literal, names};
 use crate::input::fault::Fault;
+use crate::input::grammar::Grammar;
 use crate::input::groups::Surroundings;
-use crate::input::lines::{is_decimal, is_space, offset_in, trim};
-use crate::input::wrapping::SIGNS;
+use crate::input::text::{SIGNS, is_decimal, is_space, offset_in, trim};
 
 const MOST_DEPTH: usize = 200;
 const MOST_OPERATIONS: usize = 1 << 20;
@@ -30,6 +26,13 @@ const OVER: &[&str] = &["//", "/", "÷", "∕", "\\", "div"];
 const POWER: &[&str] = &["^", "**", "ˆ"];
 const DIGITS: [char; 10] = ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9'];
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+const SUBSCRIPTS: [char; 10] = ['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇', '₈', '₉'];
+/// These may have their index straight after them. With F, that would be hexadecimal too.
+const PREFIXES: [&str; 4] = ["M", "R", "I", "L"];
+
+static NAME: Grammar = Grammar::new(r"^([a-zA-ZΦ]+(?:_[a-zA-ZΦ]+)*)");
+/// A bracket that holds two numbers, with a comma between them.
+static TWO_NUMBERS: Grammar = Grammar::new(r"^[\ ({_]+\d+,[1-9]\d*[^\d,]");
 
 const DOUBLE_FACTORIAL: &str = "n!! could be a double factorial or (n!)!: write n!2 or (n!)!";
 const DOUBLE_PRIMORIAL: &str = "n## is the product of the first n primes to FactorDB, and (n#)# \
@@ -38,13 +41,14 @@ const LONE_HASH: &str = "this # could be a primorial or an empty comment: remove
      it, or the # itself";
 const LOOSE_SHIFT: &str = "<< binds more loosely than this sign in Python and C, and not in \
      PARI/GP and Go: write (a<<b)+c or a<<(b+c), with brackets";
+const TWO_ARGUMENTS: &str = "this comma may mark thousands, or part two arguments, as in Leyland's \
+     L(x,y) = x^y+y^x or PFGW's repeated digits R(a,b): write the index without a comma, or write \
+     the formula or the digits out";
+const LOOSE_I: &str = "this i may belong to the number before it, or to more or less than that: \
+     write *I, with brackets";
+const HEX_OR_FIBONACCI: &str = "this could be a Fibonacci or Fermat number, or hexadecimal: write \
+     fibonacci(n) or 2^(2^n)+1, or put 0x before it";
 const BOTH_SIGNS: &str = "this stands for two numbers: write + or -";
-
-/// Takes its operands from the top of a stack, and leaves its result there.
-pub enum Operation {
-    Number(Integer),
-    Apply(Function),
-}
 
 /// The operations in postfix order, each with its offset in `text`.
 /// `named` says whether a label or quotes stood around it.
@@ -52,7 +56,9 @@ pub fn parse(text: &str, named: bool) -> Result<Vec<(usize, Operation)>, Fault> 
     if let Some(number) = literal::colon_hex(text) {
         return Ok(vec![(0, Operation::Number(number?))]);
     }
-    literal::refuse_date(text)?;
+    if literal::is_date(text) && !text.contains('.') {
+        return Err(Fault::new(0, literal::DATE));
+    }
     let (formula, count) = split_count(text);
     let mut parser = Parser {
         text: &latex::plain(formula),
@@ -144,10 +150,7 @@ impl<'a> Parser<'a> {
         self.product()?;
         if let Some(at) = self.take(&["<<"]) {
             self.signed()?;
-            return match [PLUS, MINUS, TIMES, OVER]
-                .iter()
-                .find_map(|signs| self.take(signs))
-            {
+            return match self.take(&[PLUS, MINUS, TIMES, OVER].concat()) {
                 Some(sign) => Err(Fault::new(sign, LOOSE_SHIFT)),
                 None => self.apply(at, Function::Shift),
             };
@@ -239,7 +242,7 @@ impl<'a> Parser<'a> {
             };
             let longer = number.checked_mul(10);
             let longer = longer.and_then(|tens| tens.checked_add(digit as u64));
-            number = longer.ok_or_else(|| super::too_large(at))?;
+            number = longer.ok_or_else(|| Fault::new(at, TOO_LARGE))?;
             self.at += c.len_utf8();
         }
         if self.at > at {
@@ -254,7 +257,8 @@ impl<'a> Parser<'a> {
             let around = |end| self.surroundings(at, end);
             let (number, end) = literal::read(self.text, at, self.commas, around)?;
             self.at = end;
-            self.emit(at, Operation::Number(number))
+            self.emit(at, Operation::Number(number))?;
+            self.times_i(at)
         } else if rest.starts_with(['(', '{']) {
             self.bracketed(1, true, self.follows_power(at)).map(drop)
         } else if self.take(&["√"]).is_some() {
@@ -266,6 +270,93 @@ impl<'a> Parser<'a> {
             self.call()
         } else {
             Err(self.unexpected("a number"))
+        }
+    }
+
+    /// Reads the i of `2i`, if there is one after the number at `start`.
+    fn times_i(&mut self, start: usize) -> Result<(), Fault> {
+        let after = self.text[self.at..].strip_prefix(['i', 'I']);
+        let goes_on = |c: char| c.is_alphanumeric() || "(_".contains(c);
+        let Some(after) = after.filter(|after| !after.starts_with(goes_on)) else {
+            return Ok(());
+        };
+        let before = self.text[..start].trim_end_matches(|c| is_space(c) || SIGNS.contains(&c));
+        let binds = |sign: &&str| before.ends_with(sign) || trim(after).starts_with(sign);
+        if POWER.iter().chain(&["!", "#"]).any(binds)
+            || OVER.iter().chain(&["√"]).any(|sign| before.ends_with(sign))
+        {
+            return Err(Fault::new(self.at, LOOSE_I));
+        }
+        self.imaginary_unit()?;
+        self.apply(start, Function::Multiply)
+    }
+
+    /// A name and its arguments: `Phi(3,10)`, `Factorial[27]`, `\binom{9}{2}`, `F_{359}`, `M127`.
+    fn call(&mut self) -> Result<(), Fault> {
+        let (rest, at) = (self.rest(), self.at);
+        let body = rest.strip_prefix("math.").unwrap_or(rest);
+        let [name] = NAME.parts(body).unwrap_or_default();
+        let after = &body[name.len()..];
+        let indexed = after.starts_with('_')
+            || after.starts_with(SUBSCRIPTS)
+            || (after.starts_with(DIGITS) && PREFIXES.contains(&name));
+        if body == rest && (name == "i" || (name == "I" && !indexed && !after.starts_with('('))) {
+            return self.imaginary_unit();
+        }
+        if name == "F" && after.starts_with(DIGITS) && !after.contains(char::is_alphabetic) {
+            return Err(Fault::new(at, HEX_OR_FIBONACCI));
+        }
+        if matches!(&*name.to_ascii_uppercase(), "F" | "I" | "L" | "R")
+            && TWO_NUMBERS.matches(after)
+        {
+            return Err(Fault::new(at, TWO_ARGUMENTS));
+        }
+        let functions = match names::functions(name, after.starts_with('[')) {
+            _ if after.starts_with(DIGITS) && !indexed => Err(names::ADVICE),
+            found => found,
+        };
+        let functions =
+            functions.map_err(|reason| self.misread().unwrap_or(Fault::new(at, reason)))?;
+        self.at = self.text.len() - after.len();
+        let most = functions.iter().map(|f| f.arity()).max().unwrap_or(1);
+        let count = if indexed {
+            self.index(most)?
+        } else if most == 2 && after.starts_with('{') {
+            self.bracketed(1, true, true)? + self.bracketed(1, true, true)?
+        } else if !self.rest().starts_with(['(', '[', '{']) {
+            return Err(self.unexpected(&format!("( after {name}")));
+        } else {
+            // Mathematica has second arguments of its own, and no commas in numbers.
+            self.bracketed(most, most == 1 && !after.starts_with('['), most == 1)?
+        };
+        let close = self.text[..self.at].rfind(|_| true).unwrap_or(0);
+        let lacking = || {
+            Fault::new(
+                close,
+                format!("expected a comma: {name} takes {most} arguments"),
+            )
+        };
+        let function = functions.iter().find(|one| one.arity() == count);
+        self.apply(at, *function.ok_or_else(lacking)?)
+    }
+
+    /// Passes the letter that comes next, as √−1.
+    fn imaginary_unit(&mut self) -> Result<(), Fault> {
+        self.at += 1;
+        self.emit(self.at - 1, Operation::Number((-1).into()))?;
+        self.apply(self.at - 1, Function::Sqrt)
+    }
+
+    /// Reads a subscript, and the x of Φ_n(x). Returns the count of arguments.
+    fn index(&mut self, most: usize) -> Result<usize, Fault> {
+        if self.take(&["_"]).is_some() && self.text[self.at..].starts_with('{') {
+            self.bracketed(1, true, true)?;
+        } else if !self.digits(&DIGITS)? && !self.digits(&SUBSCRIPTS)? {
+            return Err(self.unexpected("an index"));
+        }
+        match most == 2 && self.rest().starts_with('(') {
+            true => Ok(1 + self.bracketed(1, true, true)?),
+            false => Ok(1),
         }
     }
 

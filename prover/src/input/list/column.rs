@@ -1,0 +1,227 @@
+//! Which column of a table holds the numbers to prove.
+
+use std::str::FromStr;
+
+use super::cells::{Content, content, is_formula};
+use super::layout::Layout;
+use crate::describe::{digits, escaped};
+use crate::input::grammar::Grammar;
+use crate::input::groups::seems_prime;
+use crate::input::headings::{BOOKKEEPING, SAYS_PRIME, SUBJECT, YEAR, is_known_name};
+use crate::input::reading::Reading;
+use crate::input::text::has_digit;
+
+/// A count of digits, a year or a finder's code has at most this many characters.
+const SHORT: usize = 8;
+/// With more columns of numbers than this, none is plainly the one.
+const MOST_COLUMNS: usize = 16;
+static FLAG: Grammar = Grammar::new(r"(?i)^([01yn]|yes|no|true|false|prime|composite|prp)$");
+
+/// What `--column` asks for.
+#[derive(Clone)]
+pub enum ColumnChoice {
+    /// Counted from 1.
+    Place(usize),
+    Name(String),
+    All,
+}
+
+impl FromStr for ColumnChoice {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.parse() {
+            Ok(0) => Err("columns are counted from 1".into()),
+            Ok(place) => Ok(Self::Place(place)),
+            Err(_) if text == "all" => Ok(Self::All),
+            Err(_) => Ok(Self::Name(text.into())),
+        }
+    }
+}
+
+impl ColumnChoice {
+    /// Its place from 0, or none for all.
+    pub fn find(&self, layout: &Layout) -> Result<Option<usize>, String> {
+        let named = |name: &str, form: fn(&str) -> String| {
+            let places = 0..layout.names.len();
+            Vec::from_iter(places.filter(|&at| form(&layout.names[at]) == form(name)))
+        };
+        let places = match self {
+            Self::Name(name) if layout.names.contains(name) => named(name, str::to_owned),
+            Self::Name(name) => named(name, str::to_lowercase),
+            Self::Place(place) => vec![place - 1],
+            Self::All => return Ok(None),
+        };
+        let reason = match places[..] {
+            [place] if layout.column(place).any(has_digit) => return Ok(Some(place)),
+            [_, _, ..] => "two columns have this name",
+            _ => "there is no such column of numbers",
+        };
+        Err(format!(
+            "--column: {reason}; give one of {}",
+            choices(layout)
+        ))
+    }
+}
+
+/// Such as `2 (prime)`.
+pub fn column_name(layout: &Layout, place: usize) -> String {
+    match layout.name(place) {
+        name if name.is_empty() || name.len() > 40 => (place + 1).to_string(),
+        name => format!("{} ({})", place + 1, escaped(name)),
+    }
+}
+
+/// The first few columns that hold numbers.
+fn choices(layout: &Layout) -> String {
+    let places = layout.numeric_places().take(10);
+    Vec::from_iter(places.map(|place| column_name(layout, place))).join(", ")
+}
+
+/// The place of the column for which the table gives positive evidence, or why there is none.
+pub fn evident_column(layout: &Layout) -> Result<usize, String> {
+    // Between spaces, the words of a title may happen to stand above the columns.
+    let is_apt = |at| {
+        let name = layout.name(at);
+        is_known_name(name) && !(SAYS_PRIME.matches(name) && layout.counts_rows(at))
+    };
+    let is_named = !layout.is_spaced()
+        || layout.numeric_places().take(MOST_COLUMNS).all(is_apt)
+        || (layout.names.len() == layout.numeric.len() && layout.name(0).len() == 1);
+    let name = |at| if is_named { layout.name(at) } else { "" };
+    let places = layout.numeric_places().take(MOST_COLUMNS + 1);
+    let columns = Vec::from_iter(places.map(|at| Column::new(layout, name(at), at)));
+    let is_promised = |chosen: usize, at: usize| {
+        let (name, own) = (name(at), name(chosen));
+        let promises = match SUBJECT.matches(own) {
+            true => {
+                SAYS_PRIME.matches(name) && !SAYS_PRIME.matches(own) && !BOOKKEEPING.matches(name)
+            }
+            false => SAYS_PRIME.matches(name) || SUBJECT.matches(name),
+        };
+        let mut flags = layout.column(at).map(|cell| FLAG.matches(cell));
+        let is_flags = flags.next() == Some(true) && flags.all(|is| is);
+        at != chosen && promises && !is_flags && !layout.counts_rows(at)
+    };
+    let promised = |chosen| (0..MOST_COLUMNS).find(|&at| is_promised(chosen, at));
+    let reason = match choose(columns).map(|chosen| (chosen, promised(chosen))) {
+        Some((chosen, None)) => return Ok(chosen),
+        Some((_, Some(at))) => {
+            let name = column_name(layout, at);
+            format!("column {name} should hold the numbers, but may be empty or damaged")
+        }
+        None => "it is not plain which column of this table to prove".into(),
+    };
+    Err(format!(
+        "{reason}: give --column with {}, or all",
+        choices(layout)
+    ))
+}
+
+fn choose(mut columns: Vec<Column>) -> Option<usize> {
+    (columns.len() <= MOST_COLUMNS).then_some(())?;
+    columns.retain(|column| column.name.is_empty() || !column.all_match(&FLAG));
+    let is_alone = columns.len() == 1;
+    columns.retain(|column| !column.counts_rows && !column.has_years());
+    if columns.len() > 1 {
+        columns.iter_mut().for_each(Column::measure);
+    }
+    let lengths = Vec::from_iter(columns.iter().map(|column| column.lengths.clone()));
+    columns.retain(|column| !lengths.iter().any(|lengths| column.counts_digits(lengths)));
+    // Counts of digits that fit no column are those of numbers that the table does not hold.
+    let is_belied = columns.iter().any(|other| other.name.contains("digits"));
+    // A word in a header sets a column aside only if another is as long.
+    let widths = Vec::from_iter(columns.iter().map(|column| column.width));
+    let is_longest = |column: &Column| widths.iter().filter(|&&w| w >= column.width).count() == 1;
+    columns.retain(|column| !BOOKKEEPING.matches(&column.name) || is_longest(column));
+
+    let subject = columns.iter().position(|one| SUBJECT.matches(&one.name));
+    let named = subject.or(columns.iter().position(Column::has_formulas));
+    let chosen = columns.swap_remove(named.or((columns.len() == 1).then_some(0))?);
+    let is_rival = |other: &Column| {
+        let (width, primes) = (other.width, other.prime_share());
+        match subject {
+            Some(_) if SUBJECT.matches(&other.name) || SAYS_PRIME.matches(&other.name) => true,
+            Some(_) if width > chosen.width => width > SHORT || primes >= 0.5,
+            Some(_) => 2 * width > chosen.width && primes == 1.0,
+            None => other.has_formulas() || primes == 1.0 || !(2..=SHORT).contains(&width),
+        }
+    };
+    let is_evident = named.is_some() || (!is_belied && chosen.is_evident(is_alone));
+    (is_evident && !columns.iter().any(is_rival)).then_some(chosen.place)
+}
+
+/// A column of numbers.
+struct Column<'a> {
+    place: usize,
+    /// Its header in lower case, or nothing.
+    name: String,
+    cells: Vec<&'a str>,
+    counts_rows: bool,
+    /// Once it is measured: the counts of digits of its first few numbers, and about the greatest.
+    lengths: Vec<usize>,
+    width: usize,
+}
+
+impl<'a> Column<'a> {
+    fn new(layout: &'a Layout, name: &str, place: usize) -> Self {
+        let (name, cells) = (name.to_lowercase(), layout.column(place));
+        let cells = Vec::from_iter(cells.filter(|cell| content(cell) != Content::Text));
+        // The k of k·2^n + 1, and a run of candidates, may go up by one as well.
+        let is_letter = name.len() == 1 && !"nij#".contains(&name);
+        let is_data = is_letter || (SUBJECT.matches(&name) && name != "number");
+        Self {
+            counts_rows: layout.counts_rows(place) && !is_data,
+            width: cells.iter().map(|cell| cell.len()).max().unwrap_or(0),
+            lengths: Vec::new(),
+            place,
+            name,
+            cells,
+        }
+    }
+
+    fn measure(&mut self) {
+        let length = |cell: &&str| Some(digits(&Reading::new(cell).ok()?.n) as usize);
+        self.lengths = self.cells.iter().take(4).map_while(length).collect();
+        if self.has_formulas() {
+            self.width = self.lengths.iter().copied().max().unwrap_or(self.width);
+        }
+    }
+
+    /// Whether the last column left is the table's subject, and no parameter of some formula.
+    fn is_evident(&self, is_alone: bool) -> bool {
+        static NUMBERS: Grammar = Grammar::new(r"^[npq]?$ | \(n\)$ | hex");
+        let (name, is_prime) = (&*self.name, self.prime_share() >= 0.75);
+        let signs = [name.len() > 1, self.width > SHORT, is_prime];
+        !(BOOKKEEPING.matches(name) || name == "k" || name.ends_with("+k"))
+            && (is_alone || NUMBERS.matches(name) || signs.map(u8::from).iter().sum::<u8>() >= 2)
+    }
+
+    fn all_match(&self, grammar: &Grammar) -> bool {
+        self.cells.iter().all(|cell| grammar.matches(cell))
+    }
+
+    fn has_formulas(&self) -> bool {
+        2 * self.cells.iter().filter(|cell| is_formula(cell)).count() > self.cells.len()
+    }
+
+    fn has_years(&self) -> bool {
+        (self.name.contains("year") || self.name.contains("date")) && self.all_match(&YEAR)
+    }
+
+    fn prime_share(&self) -> f64 {
+        let first = &self.cells[..self.cells.len().min(16)];
+        first.iter().filter(|cell| seems_prime(cell)).count() as f64 / first.len() as f64
+    }
+
+    /// Whether it starts with these counts of digits, and not by chance.
+    fn counts_digits(&self, lengths: &[usize]) -> bool {
+        let is_same = |(cell, n): (&&str, &usize)| cell.replace(',', "") == n.to_string();
+        let least = if self.name.contains("digits") {
+            0
+        } else {
+            SHORT
+        };
+        lengths.iter().any(|&length| length > least) && self.cells.iter().zip(lengths).all(is_same)
+    }
+}
