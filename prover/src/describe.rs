@@ -13,6 +13,11 @@ pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
     hex::encode(Sha256::digest(bytes))
 }
 
+/// Whether `text` is so many digits of lower-case hexadecimal.
+pub fn is_digest(text: &str, length: usize) -> bool {
+    text.len() == length && text.bytes().all(|b| matches!(b, b'0'..=b'9' | b'a'..=b'f'))
+}
+
 /// A name for the files that belong to `n`: the start of the SHA-256 of its decimal form.
 pub fn fingerprint(n: &Integer) -> String {
     sha256(n.to_string())[..16].to_owned()

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 const MOST_LINKS: usize = 40;
+const DRAFT_PREFIX: &str = ".ecprove-";
+const DRAFT_SUFFIX: &str = ".tmp";
 
 /// Replaces the file at `path` with `bytes`, atomically, and waits until they are on the disk.
 ///
@@ -41,6 +43,11 @@ pub fn write_new(path: &Path, bytes: &[u8]) -> io::Result<()> {
         .map_err(|fault| fault.error)?;
     sync_directory(path);
     Ok(())
+}
+
+/// Whether this is the name of a file that [`write`] has yet to rename.
+pub fn is_draft(name: &str) -> bool {
+    name.starts_with(DRAFT_PREFIX) && name.ends_with(DRAFT_SUFFIX)
 }
 
 /// Fails if [`write`] would be refused now. It leaves `path` as it is.
@@ -100,8 +107,8 @@ fn directory_of(path: &Path) -> &Path {
 fn empty_draft_beside(path: &Path) -> io::Result<NamedTempFile> {
     // Opened here, the file gets the usual permissions and errors do not name the draft.
     tempfile::Builder::new()
-        .prefix(".ecprove-")
-        .suffix(".tmp")
+        .prefix(DRAFT_PREFIX)
+        .suffix(DRAFT_SUFFIX)
         .make_in(directory_of(path), |draft| File::create_new(draft))
 }
 

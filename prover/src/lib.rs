@@ -53,6 +53,7 @@ mod family;
 mod formats;
 mod input;
 mod jobs;
+mod lock;
 #[doc(hidden)]
 pub mod measure;
 mod methods;

@@ -103,6 +103,8 @@ pub struct QuadraticHint {
 }
 
 /// Where finished work is saved, so that the same call resumes it.
+///
+/// The work on a number that turns out not to be prime is removed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Checkpoint {

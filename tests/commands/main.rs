@@ -15,6 +15,7 @@ mod parameters;
 mod prove;
 mod publish;
 mod random_lists;
+mod saved_work;
 mod verify;
 
 use std::path::Path;

@@ -87,14 +87,19 @@ impl<'a, T> ProofQueue<'a, T> {
         let Some(oldest) = self.waiting.pop_front() else {
             return Ok(None);
         };
-        let checkpoint = oldest.path.with_extension("checkpoint");
+        let mut checkpoint = None;
         let (outcome, kept) = match oldest.ticket.wait() {
             Outcome::Kept(proof) => (Ok(proof), true),
             Outcome::Settled(outcome) => (outcome, false),
             Outcome::Deferred(mut task) => {
-                task.options.checkpoint = Checkpoint::IfLong(checkpoint.clone());
+                task.options.checkpoint =
+                    Checkpoint::IfLong(oldest.path.with_extension("checkpoint"));
                 task.options.observer = Some(self.progress.observer());
-                (task.prove_on(self.pool), false)
+                let proved = task.prove_on(self.pool).map(|(proof, held)| {
+                    checkpoint = Some(held);
+                    proof
+                });
+                (proved, false)
             }
         };
         if !kept && let Ok(proof) = &outcome {
@@ -105,8 +110,9 @@ impl<'a, T> ProofQueue<'a, T> {
                 ));
             }
             save(&oldest.path, &proof.bytes)?;
-            // Usually there is none, and one that stays does no harm.
-            let _ = fs::remove_dir_all(checkpoint);
+            if let Some(checkpoint) = checkpoint {
+                checkpoint.clear_away();
+            }
         }
         let tag = oldest.tag;
         Ok(Some(Finished { tag, outcome, kept }))

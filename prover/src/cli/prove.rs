@@ -1,6 +1,5 @@
 //! `ecprove N`.
 
-use std::fs;
 use std::path::PathBuf;
 
 use rug::Integer;
@@ -12,8 +11,8 @@ use super::progress::{Progress, spoken};
 use super::{Failure, Status, source};
 use crate::describe::{counted, digits, fingerprint, methods, shortened};
 use crate::jobs::Pool;
-use crate::methods::prove_on;
-use crate::{Certificate, Checkpoint, Error, Hints, Options};
+use crate::methods::prove_holding;
+use crate::{Certificate, Checkpoint, Hints, Options};
 
 pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
     let argument = args.number.as_deref().expect("clap requires N");
@@ -34,20 +33,9 @@ pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
     };
     args.output.format.steer(&n, &mut options);
 
-    let proved = prove_on(pool, &n, &options);
+    let proved = prove_holding(pool, &n, &options);
     progress.clear();
-    let clear_away = || {
-        if let Checkpoint::IfLong(directory) = &options.checkpoint
-            && directory.exists()
-            && let Err(fault) = output.sync().and_then(|()| fs::remove_dir_all(directory))
-        {
-            progress.tell(Failure::io("clear away", directory, &fault).message);
-        }
-    };
-    if let Err(Error::NotPrime(_)) = proved {
-        clear_away();
-    }
-    let mut certificate = proved?;
+    let (mut certificate, checkpoint) = proved?;
     let written = output.write(&mut certificate);
     written.map_err(|failure| match failure.status {
         // The format cannot hold the proof.
@@ -56,7 +44,14 @@ pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
         }
         _ => failure,
     })?;
-    clear_away();
+    if let Checkpoint::IfLong(directory) = &options.checkpoint
+        && checkpoint.is_active()
+    {
+        match output.sync() {
+            Ok(()) => checkpoint.clear_away(),
+            Err(fault) => progress.tell(Failure::io("clear away", directory, &fault).message),
+        }
+    }
     if !args.work.quiet {
         let time = spoken(progress.elapsed());
         progress.tell(format_args!("{}, in {time}", summary(&certificate)));

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::describe::methods;
 use crate::jobs::{Job, Pool};
-use crate::methods::{prove_on, screening};
+use crate::methods::{HeldCheckpoint, prove_holding, screening};
 use crate::{Certificate, Error, Method, Options, checking};
 
 /// A number to prove, and how.
@@ -26,18 +26,19 @@ pub struct Proof {
 }
 
 impl Task {
-    pub fn prove_on(mut self, pool: &Pool) -> Result<Proof, Error> {
-        let certificate = match prove_on(pool, &self.n, &self.options) {
+    pub fn prove_on(mut self, pool: &Pool) -> Result<(Proof, HeldCheckpoint), Error> {
+        let (certificate, checkpoint) = match prove_holding(pool, &self.n, &self.options) {
             Err(Error::NotApplicable(_)) if self.found => {
                 self.options.method = Method::Auto;
-                prove_on(pool, &self.n, &self.options)?
+                prove_holding(pool, &self.n, &self.options)?
             }
             outcome => outcome?,
         };
-        Ok(Proof {
+        let proof = Proof {
             bytes: certificate.to_cbor(),
             methods: methods(&certificate),
-        })
+        };
+        Ok((proof, checkpoint))
     }
 
     /// The proof in `bytes`, if it verifies and is of this number.
@@ -81,7 +82,7 @@ impl Job for Attempt {
         }
         if !self.defer {
             task.options.threads = 1;
-            return Outcome::Settled(task.prove_on(&Pool::inline()));
+            return Outcome::Settled(task.prove_on(&Pool::inline()).map(|(proof, _)| proof));
         }
         if !task.found
             && let Err(evidence) = screening::first_tests(&task.n, &task.options)

@@ -62,6 +62,30 @@ pub fn prove(n: &Integer, options: &Options) -> Result<Certificate, Error> {
 
 /// [`prove`], with the jobs run by `pool`.
 pub(crate) fn prove_on(pool: &Pool, n: &Integer, options: &Options) -> Result<Certificate, Error> {
+    prove_holding(pool, n, options).map(|(certificate, _)| certificate)
+}
+
+/// The checkpoint of a finished proof. Any lock on it is held for as long as this lives.
+pub(crate) struct HeldCheckpoint(Arc<ProgressTracker>);
+
+impl HeldCheckpoint {
+    /// Whether the run has saved anything.
+    pub fn is_active(&self) -> bool {
+        self.0.store.is_active()
+    }
+
+    /// Removes the run's saved work. The certificate must be on the disk by now.
+    pub fn clear_away(self) {
+        self.0.store.clear_away();
+    }
+}
+
+/// [`prove_on`], for a caller who clears the checkpoint away.
+pub(crate) fn prove_holding(
+    pool: &Pool,
+    n: &Integer,
+    options: &Options,
+) -> Result<(Certificate, HeldCheckpoint), Error> {
     arith::require(options.backend)?;
     if n.is_positive() && n.significant_digits::<u8>() > MAX_BITS as usize / 8 {
         return Err(Error::BadInput(format!(
@@ -74,8 +98,13 @@ pub(crate) fn prove_on(pool: &Pool, n: &Integer, options: &Options) -> Result<Ce
         progress: Arc::new(ProgressTracker::open(n, options)?),
         postponed: Postponed::default(),
     };
-    let head_start = run.screen(n)?;
-    let (numbers, steps): (Vec<_>, _) = chain::steps(&run, n, head_start)?.into_iter().unzip();
+    let steps = run
+        .screen(n)
+        .and_then(|head_start| chain::steps(&run, n, head_start));
+    if let Err(Error::NotPrime(_)) = steps {
+        run.progress.store.abandon();
+    }
+    let (numbers, steps): (Vec<_>, _) = steps?.into_iter().unzip();
     let certificate = Certificate {
         n: n.clone(),
         steps,
@@ -90,7 +119,7 @@ pub(crate) fn prove_on(pool: &Pool, n: &Integer, options: &Options) -> Result<Ce
         run.progress.reach(1.0);
     }
     pool.save_report();
-    Ok(certificate)
+    Ok((certificate, HeldCheckpoint(run.progress)))
 }
 
 /// What every part of one proof shares.

@@ -1,7 +1,7 @@
 //! A site's directory: what it holds, and which of its files are ours to write.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -13,6 +13,7 @@ use super::pages;
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status};
 use crate::describe::{methods, sha256, shown};
+use crate::lock::Lock;
 use crate::{Certificate, durable};
 
 pub const INDEX: &str = "index.html";
@@ -88,7 +89,7 @@ pub struct Site {
     listings: BTreeMap<String, Listing>,
     /// Certificates whose files have changed. They stay on record until they are mended or removed.
     damaged: BTreeMap<String, Filed>,
-    _lock: Option<File>,
+    _lock: Option<Lock>,
 }
 
 impl Site {
@@ -319,14 +320,7 @@ fn read_record(root: &Path) -> Result<Option<SiteRecord<Filed>>, Failure> {
 }
 
 /// Makes two runs take turns, on the systems that can lock a directory.
-fn lock(root: &Path, progress: &Progress) -> Option<File> {
-    let directory = File::open(root).ok()?;
-    if let Err(TryLockError::WouldBlock) = directory.try_lock() {
-        let root = shown(root);
-        progress.tell(format_args!(
-            "waiting for another run to finish with {root}"
-        ));
-        directory.lock().ok()?;
-    }
-    Some(directory)
+fn lock(root: &Path, progress: &Progress) -> Option<Lock> {
+    let waiting = format!("waiting for another run to finish with {}", shown(root));
+    Lock::wait_for(root, || progress.tell(&waiting)).ok()
 }

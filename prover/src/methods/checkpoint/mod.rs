@@ -1,60 +1,65 @@
 //! Finished work on disk: a directory with one small file for each record. docs/checkpoints.md has the format.
 
-mod lock;
+mod directory;
 mod record;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rug::Integer;
-use sha2::{Digest, Sha256};
 
 use super::plan::Plan;
 use crate::arith::journal::{Snapshot, fingerprint};
 use crate::options::Observer;
 use crate::{Checkpoint, Error, Event, Method, Options, durable};
-use lock::Lock;
-use record::{Body, EXTENSION, NUMBER, Record, name_for};
-
-/// What the name of a mark starts with. A mark is an empty file, and the rest of its name is the
-/// digest of a step that has passed its checks. To lose one costs only that check.
-const MARK: &str = "passed-";
-
-fn mark_of(step: &[u8]) -> String {
-    format!("{MARK}{}", hex::encode(Sha256::digest(step)))
-}
+use directory::{Claim, Contents, in_use, mark_of, path_of, remove_file};
+use record::{Body, NUMBER, Record, name_for};
 
 #[derive(Default)]
 struct State {
-    records: BTreeMap<String, Record>,
-    marks: BTreeSet<String>,
+    held: Contents,
     /// The records and marks that the disk lacks, or should no longer have.
     unwritten: BTreeSet<String>,
-    /// Held once the store is active.
-    lock: Option<Lock>,
-    /// Whether another run turned out to have the directory.
-    shut_out: bool,
+    /// The records and marks that earlier runs left.
+    inherited: BTreeSet<String>,
+    /// The plans among those that this run has had no use for.
+    unread: BTreeSet<String>,
+    /// Held while the store is active.
+    claim: Option<Claim>,
+    /// Whether the run has given up the directory, to another run or by clearing it away.
+    closed: bool,
     /// Whether the last write failed, so that a full disk is reported once.
     failing: bool,
+    /// Whether a record has been too large for a file, which is reported once too.
+    oversized: bool,
+}
+
+impl State {
+    fn take_over(&mut self, claim: Claim, found: &Contents) {
+        self.claim = Some(claim);
+        self.inherited = found.names().cloned().collect();
+        let plans = found.names().filter(|name| name.starts_with("plan-"));
+        self.unread = plans.cloned().collect();
+    }
 }
 
 /// Holds every record in memory, and on disk too once it is active.
 pub struct Store {
     /// With none, nothing is kept.
     directory: Option<PathBuf>,
+    /// Whether the caller asked for the directory, however short the run.
+    demanded: bool,
     proving: String,
     observer: Option<Observer>,
     state: Mutex<State>,
 }
 
-fn in_use(directory: &Path) -> Error {
-    Error::Checkpoint(format!(
-        "the checkpoint {} is in use by another run; let that end, or choose another directory",
-        directory.display()
-    ))
+fn unwritable(directory: &Path, fault: &io::Error) -> String {
+    let directory = directory.display();
+    format!("cannot write the checkpoint {directory}: {fault}")
 }
 
 impl Store {
@@ -66,118 +71,47 @@ impl Store {
         };
         let store = Self {
             directory: directory.cloned(),
+            demanded: matches!(options.checkpoint, Checkpoint::In(_)),
             proving: fingerprint([n]),
             observer: options.observer.clone(),
             state: Mutex::default(),
         };
-        let directory = directory.filter(|_| at_once);
-        let (lock, resumed) = match directory.map(|directory| store.claim(directory)) {
-            None => (None, false),
-            Some(Ok(mut state)) => {
-                let found = (
-                    state.lock.take(),
-                    state.records.keys().any(|name| name != NUMBER),
-                );
-                *store.state() = state;
-                found
+        let Some(directory) = directory.filter(|_| at_once) else {
+            store.save(|| Record::Number(n.clone()));
+            return Ok(store);
+        };
+        let mut state = store.state();
+        match Claim::new(directory, &store.proving) {
+            Ok((claim, found)) => {
+                state.take_over(claim, &found);
+                state.held = found;
+                store.start_in(&mut state, directory, n)?;
             }
             // Nobody asked for this directory, so the run does without it.
-            Some(Err(fault)) if matches!(&options.checkpoint, Checkpoint::IfLong(path) if fault == in_use(path)) =>
-            {
-                store.shut_out(&mut store.state(), &fault);
-                return Ok(store);
+            Err(fault) if !store.demanded && fault == in_use(directory) => {
+                store.shut_out(&mut state, &fault);
             }
-            Some(Err(fault)) => return Err(fault),
-        };
-        // Writing this record again shows at once whether the directory can be written.
-        store.save(|| Record::Number(n.clone()));
-        if let Some(directory) = directory {
-            let mut state = store.state();
-            state.lock = lock;
-            match store.flush(&mut state, directory) {
-                Err(fault) if !resumed => return Err(Error::Checkpoint(fault)),
-                outcome => store.report(&mut state, outcome),
-            }
-            let event = if resumed {
-                Event::Resumed
-            } else {
-                Event::Checkpointing
-            };
-            store.tell(&event(directory.clone()));
+            Err(fault) => return Err(fault),
         }
+        drop(state);
         Ok(store)
     }
 
-    /// Locks the directory, and reads it.
-    fn claim(&self, directory: &Path) -> Result<State, Error> {
-        let lock = Some(Lock::take(directory).ok_or_else(|| in_use(directory))?);
-        Ok(State {
-            lock,
-            ..self.read(directory)?
-        })
-    }
-
-    fn read(&self, directory: &Path) -> Result<State, Error> {
-        let unreadable = |path: &Path, fault| {
-            Error::Checkpoint(format!(
-                "cannot read the checkpoint {}: {fault}",
-                path.display()
-            ))
-        };
-        let entries = match fs::read_dir(directory) {
-            Err(fault) if fault.kind() == ErrorKind::NotFound => return Ok(State::default()),
-            entries => entries.and_then(|entries| {
-                entries
-                    .map(|entry| Ok(entry?.path()))
-                    .collect::<Result<BTreeSet<_>, _>>()
-            }),
-        };
-        let hidden = |path: &PathBuf| {
-            path.file_name()
-                .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-        };
-        let ours = |path: &PathBuf| {
-            path.extension()
-                .is_some_and(|extension| extension == EXTENSION)
-                && !hidden(path)
-        };
-        let mut bodies = Vec::new();
-        let paths = entries.map_err(|fault| unreadable(directory, fault))?;
-        let names = paths.iter().filter_map(|path| path.file_name()?.to_str());
-        let marks = names
-            .filter(|name| name.starts_with(MARK))
-            .map(String::from)
-            .collect();
-        for path in paths.into_iter().filter(ours) {
-            let body = Body::decode(&fs::read(&path).map_err(|fault| unreadable(&path, fault))?);
-            let body = body.map_err(|fault| {
-                Error::Checkpoint(format!("the checkpoint file {} {fault}", path.display()))
-            })?;
-            bodies.push((path, body));
+    fn start_in(&self, state: &mut State, directory: &Path, n: &Integer) -> Result<(), Error> {
+        let records = &mut state.held.records;
+        let resumed = records.keys().any(|name| name != NUMBER);
+        // Writing this record again shows at once whether the directory can be written.
+        records.insert(NUMBER.into(), Record::Number(n.clone()));
+        state.unwritten.insert(NUMBER.into());
+        match self.flush(state, directory) {
+            Err(fault) if !resumed => return Err(Error::Checkpoint(unwritable(directory, &fault))),
+            outcome => self.report(state, directory, outcome),
         }
-        if let Some((path, _)) = bodies.iter().find(|(_, body)| body.proving != self.proving) {
-            let other = bodies.iter().find_map(|(_, body)| match &body.record {
-                Record::Number(n) if body.proving != self.proving => Some(n.to_string()),
-                _ => None,
-            });
-            return Err(Error::Checkpoint(match other {
-                Some(n) => format!(
-                    "the checkpoint {} is for another number, which has {} digits and begins {n:.20}; choose another directory",
-                    directory.display(),
-                    n.len()
-                ),
-                None => format!(
-                    "the checkpoint file {} is for another number; move it away",
-                    path.display()
-                ),
-            }));
-        }
-        let named = |(_, body): (_, Body)| (body.record.name(), body.record);
-        Ok(State {
-            records: bodies.into_iter().map(named).collect(),
-            marks,
-            ..State::default()
-        })
+        self.tell(&match resumed {
+            true => Event::Resumed(directory.into()),
+            false => Event::Checkpointing(directory.into()),
+        });
+        Ok(())
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -192,28 +126,64 @@ impl Store {
 
     /// Whether records go to the disk.
     pub fn is_active(&self) -> bool {
-        self.state().lock.is_some()
+        self.state().claim.is_some()
     }
 
     /// Writes all that is held, and from now on each record as it comes.
     pub fn activate(&self) {
         let mut state = self.state();
-        let due = state.lock.is_none() && !state.shut_out;
+        let due = state.claim.is_none() && !state.closed;
         let Some(directory) = self.directory.as_ref().filter(|_| due) else {
             return;
         };
         // Another run may have come to the directory since this one started.
-        match self.claim(directory) {
-            Ok(claimed) => state.lock = claimed.lock,
+        match Claim::new(directory, &self.proving) {
+            Ok((claim, found)) => state.take_over(claim, &found),
             Err(fault) => return self.shut_out(&mut state, &fault),
         }
         self.tell(&Event::Checkpointing(directory.clone()));
         let outcome = self.flush(&mut state, directory);
-        self.report(&mut state, outcome);
+        self.report(&mut state, directory, outcome);
+    }
+
+    /// Removes the work that this run saved or resumed, once the certificate is safe. If an earlier
+    /// run left a chain that this one did not follow, as by another method, all of that run's stays.
+    pub fn clear_away(&self) {
+        let mut state = self.state();
+        let kept = match state.unread.is_empty() {
+            true => BTreeSet::new(),
+            false => state.inherited.clone(),
+        };
+        self.clear_all_but(&mut state, &kept);
+    }
+
+    /// Removes all the work on a number that is not prime.
+    pub fn abandon(&self) {
+        self.clear_all_but(&mut self.state(), &BTreeSet::new());
+    }
+
+    /// Does nothing unless the run has the directory. Nothing is written afterwards.
+    fn clear_all_but(&self, state: &mut State, kept: &BTreeSet<String>) {
+        state.closed = true;
+        let (Some(claim), Some(directory)) = (state.claim.take(), &self.directory) else {
+            return;
+        };
+        let is_callers = self.demanded && claim.existed;
+        let names = state.held.names().chain(&state.unwritten);
+        let names = names.chain(&state.inherited);
+        match claim.remove(directory, names.filter(|name| !kept.contains(*name))) {
+            Ok(()) if is_callers => {}
+            // This fails, as it should, if anything is left in it.
+            Ok(()) => drop(fs::remove_dir(directory)),
+            Err(fault) => self.tell(&Event::Warning(format!(
+                "cannot clear away {}: {fault}",
+                directory.display()
+            ))),
+        }
     }
 
     fn shut_out(&self, state: &mut State, fault: &Error) {
-        state.shut_out = true;
+        state.closed = true;
         self.tell(&Event::Warning(format!(
             "this run saves nothing, since {fault}"
         )));
@@ -227,9 +197,9 @@ impl Store {
         let mut state = self.state();
         let names = edit(&mut state);
         state.unwritten.extend(names);
-        if state.lock.is_some() && !state.unwritten.is_empty() {
+        if state.claim.is_some() && !state.unwritten.is_empty() {
             let outcome = self.flush(&mut state, directory);
-            self.report(&mut state, outcome);
+            self.report(&mut state, directory, outcome);
         }
     }
 
@@ -237,7 +207,7 @@ impl Store {
         self.change(|state| {
             let record = record();
             let name = record.name();
-            state.records.insert(name.clone(), record);
+            state.held.records.insert(name.clone(), record);
             [name]
         });
     }
@@ -245,6 +215,7 @@ impl Store {
     fn remove(&self, doomed: impl Fn(&str) -> bool) {
         self.change(|state| {
             let names: Vec<_> = state
+                .held
                 .records
                 .keys()
                 .filter(|name| doomed(name))
@@ -252,50 +223,59 @@ impl Store {
                 .collect();
             names
                 .iter()
-                .for_each(|name| drop(state.records.remove(name)));
+                .for_each(|name| drop(state.held.records.remove(name)));
             names
         });
     }
 
-    fn flush(&self, state: &mut State, directory: &Path) -> Result<(), String> {
-        let failed = |fault| {
-            format!(
-                "cannot write the checkpoint {}: {fault}",
-                directory.display()
-            )
-        };
-        fs::create_dir_all(directory).map_err(failed)?;
+    /// It stops at the first fault that may pass, and leaves the rest for the next time.
+    fn flush(&self, state: &mut State, directory: &Path) -> io::Result<()> {
+        fs::create_dir_all(directory)?;
+        let mut outcome = Ok(());
         while let Some(name) = state.unwritten.first() {
-            let path = directory.join(format!("{name}.{EXTENSION}"));
-            let outcome = match state.records.get(name).cloned() {
+            let path = path_of(directory, name);
+            let written = match state.held.records.get(name).cloned() {
                 Some(record) => {
                     let proving = self.proving.clone();
                     durable::write(&path, &Body { proving, record }.encode())
                 }
-                None if state.marks.contains(name) => fs::write(directory.join(name), []),
-                None if path.exists() => fs::remove_file(path),
-                None => Ok(()),
+                None if state.held.marks.contains(name) => fs::write(path, []),
+                None => remove_file(&path),
             };
-            outcome.map_err(failed)?;
+            match written {
+                // This record will never fit, and must not hold up those that do.
+                Err(fault) if fault.kind() == ErrorKind::FileTooLarge => outcome = Err(fault),
+                written => written?,
+            }
             state.unwritten.pop_first();
         }
-        Ok(())
+        outcome
     }
 
     /// A failed write loses nothing while the run lives, so the run goes on.
-    fn report(&self, state: &mut State, outcome: Result<(), String>) {
-        if let (Err(fault), false) = (&outcome, state.failing) {
+    fn report(&self, state: &mut State, directory: &Path, outcome: io::Result<()>) {
+        let Err(fault) = outcome else {
+            state.failing = false;
+            return;
+        };
+        let (reported, remedy) = match fault.kind() {
+            ErrorKind::FileTooLarge => (&mut state.oversized, "only the shorter records are saved"),
+            _ => (&mut state.failing, "saved when there is room"),
+        };
+        if !std::mem::replace(reported, true) {
+            let fault = unwritable(directory, &fault);
             self.tell(&Event::Warning(format!(
-                "{fault}; the work is held in memory, and saved when there is room"
+                "{fault}; the work is held in memory, and {remedy}"
             )));
         }
-        state.failing = outcome.is_err();
     }
 
     fn get(&self, name: impl FnOnce() -> String) -> Option<Record> {
-        self.directory
-            .as_ref()
-            .and_then(|_| self.state().records.get(&name()).cloned())
+        self.directory.as_ref()?;
+        let (name, mut state) = (name(), self.state());
+        let record = state.held.records.get(&name).cloned()?;
+        state.unread.remove(&name);
+        Some(record)
     }
 
     /// The saved plans for n that `method` allows.
@@ -346,11 +326,17 @@ impl Store {
 
     /// Whether these very bytes have passed their checks.
     pub fn has_passed(&self, step: &[u8]) -> bool {
-        self.state().marks.contains(&mark_of(step))
+        self.state().held.marks.contains(&mark_of(step))
     }
 
     pub fn mark_passed(&self, step: &[u8]) {
-        self.change(|state| state.marks.insert(mark_of(step)).then(|| mark_of(step)));
+        self.change(|state| {
+            state
+                .held
+                .marks
+                .insert(mark_of(step))
+                .then(|| mark_of(step))
+        });
     }
 
     /// The loops whose keys start with `prefix`, by the rest of their keys. `None` if nothing is kept.
@@ -362,7 +348,14 @@ impl Store {
             }
             _ => None,
         };
-        Some(self.state().records.values().filter_map(below).collect())
+        Some(
+            self.state()
+                .held
+                .records
+                .values()
+                .filter_map(below)
+                .collect(),
+        )
     }
 
     /// Removes the loops whose keys start with `prefix`.

@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::arith::journal::{Snapshot, fingerprint};
+use crate::describe::is_digest;
 use crate::methods::plan::Plan;
 
-const MAGIC: &str = "ecprove-checkpoint";
+pub const MAGIC: &str = "ecprove-checkpoint";
 const VERSION: &str = "1";
 pub const EXTENSION: &str = "ckpt";
 /// The name of the record that holds the number itself.
@@ -43,6 +44,14 @@ pub struct Body {
 
 pub fn name_for(kind: &str, method: &str, n: &Integer) -> String {
     format!("{kind}-{method}-{}", fingerprint([n]))
+}
+
+/// Whether some record could have this name.
+pub fn is_name(name: &str) -> bool {
+    let has_kind =
+        |start: &str| matches!(start.split_once('-'), Some(("plan" | "step" | "loop", _)));
+    let parts = name.rsplit_once('-');
+    name == NUMBER || parts.is_some_and(|(start, id)| has_kind(start) && is_digest(id, 32))
 }
 
 impl Record {

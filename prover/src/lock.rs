@@ -1,0 +1,81 @@
+//! Keeps two runs from writing in one place.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+/// How often a lock file is opened again, when the runs before keep removing it.
+const MOST_TRIES: u32 = 8;
+
+/// The system releases it when the process ends, however that happens. On a file system without
+/// locks it keeps nobody out.
+pub struct Lock {
+    file: File,
+    path: PathBuf,
+}
+
+impl Lock {
+    /// Locks the file at `path`, which is made if need be, with its directory. `None` if another run
+    /// holds it.
+    pub fn take(path: &Path) -> io::Result<Option<Self>> {
+        let mut tries = 0;
+        loop {
+            tries += 1;
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            // NFS locks only a file that is open for writing.
+            let file = match File::options().create(true).append(true).open(path) {
+                Err(fault) if fault.kind() == ErrorKind::NotFound && tries < MOST_TRIES => continue,
+                opened => opened?,
+            };
+            if is_held_elsewhere(&file) {
+                return Ok(None);
+            }
+            // The run before may have removed the file since it was opened.
+            if !is_removed(&file) || tries == MOST_TRIES {
+                let path = path.into();
+                return Ok(Some(Self { file, path }));
+            }
+        }
+    }
+
+    /// Locks a directory itself. If another run holds it, `before_waiting` is called, and this one
+    /// waits for its turn.
+    pub fn wait_for(directory: &Path, before_waiting: impl FnOnce()) -> io::Result<Self> {
+        let file = File::open(directory)?;
+        if is_held_elsewhere(&file) {
+            before_waiting();
+            file.lock()?;
+        }
+        let path = directory.into();
+        Ok(Self { file, path })
+    }
+
+    /// Removes the lock file, after which the lock keeps nobody out. A file that holds anything is
+    /// somebody else's, and stays.
+    pub fn remove_file(&self) {
+        if fs::symlink_metadata(&self.path).is_ok_and(|found| found.is_file() && found.len() == 0) {
+            // One that stays does no harm.
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
+
+/// Takes the lock on `file`, unless this is true.
+fn is_held_elsewhere(file: &File) -> bool {
+    matches!(file.try_lock(), Err(TryLockError::WouldBlock))
+}
+
+fn is_removed(file: &File) -> bool {
+    #[cfg(unix)]
+    if let Ok(metadata) = file.metadata() {
+        return std::os::unix::fs::MetadataExt::nlink(&metadata) == 0;
+    }
+    false
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // To close the file is not enough while a forked child shares it.
+        let _ = self.file.unlock();
+    }
+}
