@@ -11,6 +11,7 @@ mod lists;
 mod manual;
 mod notation;
 mod output;
+mod overwriting;
 mod parameters;
 mod prove;
 mod publish;

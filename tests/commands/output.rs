@@ -10,7 +10,7 @@ use ecprove_tests::{pipe, program};
 use crate::{Run, ecprove, ecprove_in, feed};
 
 /// Runs a shell's line, in which `ecprove` is the program under test.
-fn shell(directory: &Path, line: &str) -> Run {
+pub fn shell(directory: &Path, line: &str) -> Run {
     let mut shell = Command::new("sh");
     let line = line.replace("ecprove", "\"$0\"");
     shell.current_dir(directory).args(["-c", &line]);

@@ -8,6 +8,7 @@ use super::batch::BatchArgs;
 use super::convert::ConvertArgs;
 use super::family::FamilyArgs;
 use super::format::Format;
+use super::inputs::Inputs;
 use super::manual::{CompletionsArgs, ManualArgs};
 use super::publish::PublishArgs;
 use super::show::{EvalArgs, InspectArgs};
@@ -104,6 +105,12 @@ pub struct ProveArgs {
     pub work: WorkArgs,
     #[command(flatten)]
     pub cluster: ClusterArgs,
+}
+
+impl ProveArgs {
+    pub fn inputs(&self) -> Inputs {
+        Inputs::of_arguments(self.number.iter().chain(&self.prime).chain(&self.factor))
+    }
 }
 
 /// Where one certificate goes, and in what form.

@@ -9,11 +9,12 @@ use super::args::{ClusterArgs, MethodName, TEMPLATE, WorkArgs};
 use super::directory;
 use super::format::Format;
 use super::index::{Index, IndexRow};
+use super::inputs::Inputs;
 use super::output::print;
 use super::progress::{Progress, Timer, spoken};
 use super::proof_queue::{Finished, ProofQueue};
 use super::{Failure, Status, source};
-use crate::describe::{counted, digits, escaped, fingerprint, sha256, shown};
+use crate::describe::{counted, digits, escaped, fingerprint, is_digest, sha256, shown};
 use crate::input::list::{self, ColumnChoice, Item};
 use crate::input::text_of;
 use crate::jobs::Pool;
@@ -62,7 +63,13 @@ pub struct BatchArgs {
     pub cluster: ClusterArgs,
 }
 
-pub fn run(args: &BatchArgs, pool: &Pool) -> Result<(), Failure> {
+impl BatchArgs {
+    pub fn inputs(&self) -> Inputs {
+        Inputs::new([&*self.file])
+    }
+}
+
+pub fn run(args: &BatchArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure> {
     let bytes = source::bytes(&args.file)?;
     let refusal = |error: Error| Failure::from(error).about(args.file.display());
     let text = text_of(&bytes).map_err(refusal)?;
@@ -74,7 +81,7 @@ pub fn run(args: &BatchArgs, pool: &Pool) -> Result<(), Failure> {
     );
     progress.tell(format_args!("reading {file} as {}: {count}", list.form));
     match args.out.as_deref().filter(|_| !args.dry_run) {
-        Some(out) => prove(args, out, &list.items, pool, &progress),
+        Some(out) => prove(args, inputs, out, &list.items, pool, &progress),
         None => rehearse(&list.items, &progress),
     }
 }
@@ -111,8 +118,16 @@ fn with_line(line: usize, message: &str) -> String {
     }
 }
 
+/// Whether a batch gives this name to some prime's certificate.
+fn is_certificate_name(name: &str, format: Format) -> bool {
+    let id = name.split(['-', '_', '.']).nth(1).unwrap_or_default();
+    let is_named = |format: Format| format.file_name(&format!("prime-{id}")) == name;
+    is_digest(id, 16) && (is_named(Format::Cbor) || is_named(format))
+}
+
 fn prove(
     args: &BatchArgs,
+    inputs: &Inputs,
     out: &Path,
     items: &[Item],
     pool: &Pool,
@@ -120,10 +135,11 @@ fn prove(
 ) -> Result<(), Failure> {
     let method = args.format.method(args.method.into())?;
     directory::prepare(out)?;
+    inputs.protect_in(out, |name| is_certificate_name(name, args.format))?;
     let total = items.len();
     let one_a_line = items.windows(2).all(|pair| pair[0].line != pair[1].line);
     let mut batch = Batch {
-        index: Index::new(out.join("index.csv"))?,
+        index: Index::new(out.join("index.csv"), inputs)?,
         out,
         format: args.format,
         progress,

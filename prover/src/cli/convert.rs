@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::args::{OutputArgs, TEMPLATE, WorkArgs};
+use super::inputs::Inputs;
 use super::output::Output;
 use super::progress::Progress;
 use super::prove::summary;
@@ -40,7 +41,7 @@ pub struct ConvertArgs {
 
 pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
     let bytes = source::bytes(&args.file)?;
-    let output = Output::open(&args.output)?;
+    let output = Output::open(&args.output, &Inputs::new([&*args.file]))?;
     let progress = Progress::new(args.work.quiet);
     let options = Options {
         observer: Some(progress.observer()),

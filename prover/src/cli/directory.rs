@@ -1,7 +1,7 @@
 //! The directory that a command writes its files in.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Failure;
 use crate::describe::shown;
@@ -20,9 +20,13 @@ pub struct Reservation(Lock);
 
 impl Reservation {
     /// The lock is on a file beside `kept`, since that itself is replaced at each write.
-    pub fn new(kept: &Path) -> Result<Self, Failure> {
+    pub fn lock_file(kept: &Path) -> PathBuf {
         let name = kept.file_name().unwrap_or_default().to_string_lossy();
-        let path = kept.with_file_name(format!(".{name}.lock"));
+        kept.with_file_name(format!(".{name}.lock"))
+    }
+
+    pub fn new(kept: &Path) -> Result<Self, Failure> {
+        let path = Self::lock_file(kept);
         let lock = Lock::take(&path).map_err(|fault| Failure::io("write", &path, &fault))?;
         lock.map(Self).ok_or_else(|| {
             Failure::bad_input(format!(

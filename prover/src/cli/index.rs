@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::Failure;
 use super::directory::Reservation;
+use super::inputs::Inputs;
 use crate::describe::escaped;
 use crate::durable;
 
@@ -37,7 +38,9 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn new(path: PathBuf) -> Result<Self, Failure> {
+    pub fn new(path: PathBuf, inputs: &Inputs) -> Result<Self, Failure> {
+        inputs.protect_from(&path)?;
+        inputs.protect_from(&Reservation::lock_file(&path))?;
         durable::check_writable(&path).map_err(|fault| Failure::io("write", &path, &fault))?;
         Ok(Self {
             _reservation: Reservation::new(&path)?,

@@ -8,6 +8,7 @@ mod failure;
 mod family;
 mod format;
 mod index;
+mod inputs;
 mod manual;
 mod output;
 mod progress;
@@ -22,11 +23,12 @@ mod verify;
 use std::panic;
 use std::process::ExitCode;
 
-use crate::jobs::{Pool, cluster};
+use crate::jobs::{self, Pool, cluster};
 use crate::methods;
 use args::{Cli, ClusterArgs, Command, WorkArgs};
 
 use failure::{Failure, Status};
+use inputs::Inputs;
 pub use output::note_closed_output;
 use progress::say;
 
@@ -49,11 +51,19 @@ pub fn main() -> ExitCode {
 
 fn run(cli: Cli) -> Result<(), Failure> {
     match &cli.command {
-        None => with_pool(&cli.prove.work, &cli.prove.cluster, |pool| {
-            prove::run(&cli.prove, pool)
-        }),
+        None => {
+            let (args, inputs) = (&cli.prove, cli.prove.inputs());
+            protect_from_report(&inputs)?;
+            with_pool(&args.work, &args.cluster, |pool| {
+                prove::run(args, &inputs, pool)
+            })
+        }
         Some(Command::Batch(args)) => {
-            with_pool(&args.work, &args.cluster, |pool| batch::run(args, pool))
+            let inputs = args.inputs();
+            protect_from_report(&inputs)?;
+            with_pool(&args.work, &args.cluster, |pool| {
+                batch::run(args, &inputs, pool)
+            })
         }
         Some(Command::Family(args)) => {
             with_pool(&args.work, &args.cluster, |pool| family::run(args, pool))
@@ -66,6 +76,11 @@ fn run(cli: Cli) -> Result<(), Failure> {
         Some(Command::Completions(args)) => manual::completions(args),
         Some(Command::Manual(args)) => manual::manual(args),
     }
+}
+
+/// This comes before the pool, which writes its report however the command ends.
+fn protect_from_report(inputs: &Inputs) -> Result<(), Failure> {
+    jobs::report_file().map_or(Ok(()), |file| inputs.protect_from(&file))
 }
 
 /// Runs a command with the pool for its jobs. The command does all its reading and writing inside.

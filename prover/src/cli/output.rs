@@ -8,6 +8,7 @@ use ecprove_schema::MAX_NOTE_BYTES;
 
 use super::args::OutputArgs;
 use super::format::{Format, hex_lines};
+use super::inputs::Inputs;
 use super::{Failure, say};
 use crate::describe::{fingerprint, shown};
 use crate::{Certificate, durable};
@@ -27,7 +28,7 @@ enum Destination {
 }
 
 impl Output {
-    pub fn open(args: &OutputArgs) -> Result<Self, Failure> {
+    pub fn open(args: &OutputArgs, inputs: &Inputs) -> Result<Self, Failure> {
         let note_bytes = args.note.as_ref().map_or(0, String::len);
         if note_bytes > MAX_NOTE_BYTES {
             return Err(Failure::bad_input(format!(
@@ -40,6 +41,7 @@ impl Output {
                 Destination::Stdout
             }
             Some(path) => {
+                inputs.protect_from(path)?;
                 durable::check_writable(path).map_err(|e| Failure::io("write", path, &e))?;
                 Destination::File(path.clone())
             }
@@ -55,6 +57,7 @@ impl Output {
         };
         if matches!(place, Destination::Stdout) {
             standard_output().map_err(unwritable_output)?;
+            inputs.protect_from_stdout()?;
         }
         Ok(Self {
             place,

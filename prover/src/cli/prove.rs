@@ -6,6 +6,7 @@ use rug::Integer;
 
 use super::args::ProveArgs;
 use super::format::Format;
+use super::inputs::Inputs;
 use super::output::{Output, rescue};
 use super::progress::{Progress, spoken};
 use super::{Failure, Status, source};
@@ -14,12 +15,12 @@ use crate::jobs::Pool;
 use crate::methods::prove_holding;
 use crate::{Certificate, Checkpoint, Hints, Options};
 
-pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
+pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure> {
     let argument = args.number.as_deref().expect("clap requires N");
+    let output = Output::open(&args.output, inputs)?;
     let (n, shown) = source::number(argument, args.work.quiet)?.with_hints();
     let hints = hints(args, shown)?;
     let method = args.output.format.method(args.method.into())?;
-    let output = Output::open(&args.output)?;
     let progress = Progress::new(args.work.quiet);
     let mut options = Options {
         method,

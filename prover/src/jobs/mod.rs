@@ -23,6 +23,7 @@ mod queue;
 mod report;
 mod shared;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
@@ -174,6 +175,11 @@ impl Drop for Pool {
         }
         self.save_report();
     }
+}
+
+/// The file in which the user wants a report of what the jobs cost.
+pub fn report_file() -> Option<PathBuf> {
+    Report::wanted_in()
 }
 
 /// The number of cores that this process may use.

@@ -13,8 +13,9 @@ use std::{panic, thread};
 use clap::Args;
 
 use super::args::TEMPLATE;
+use super::inputs::Inputs;
 use super::progress::{Progress, Timer, spoken};
-use super::{Failure, Status};
+use super::{Failure, Status, directory};
 use crate::describe::{counted, escaped, shown};
 use crate::{Options, jobs};
 use formulas::{Formula, Formulas};
@@ -68,7 +69,10 @@ pub fn run(args: &PublishArgs) -> Result<(), Failure> {
     let read = |text: &String| Formula::read(text).map_err(|e| Failure::from(e).about("--formula"));
     let given: Vec<_> = args.formula.iter().map(read).collect::<Result<_, _>>()?;
     let progress = Progress::new(args.quiet);
-    let (site, faults) = Site::open(&args.out, args.title.as_deref(), &progress)?;
+    directory::prepare(&args.out)?;
+    let (found, unreadable) = sources::find(&args.sources, &args.out);
+    let inputs = Inputs::new(found.iter().map(|source| &*source.path));
+    let (site, faults) = Site::open(&args.out, args.title.as_deref(), inputs, &progress)?;
     let mut job = Publication {
         site,
         formulas: Formulas::default(),
@@ -78,7 +82,6 @@ pub fn run(args: &PublishArgs) -> Result<(), Failure> {
         left_out: 0,
         worst: None,
     };
-    let (found, unreadable) = sources::find(&args.sources, &args.out);
     unreadable.into_iter().for_each(|fault| job.refuse(fault));
     let threads = match args.threads {
         0 => jobs::cores(),

@@ -3,6 +3,8 @@
 use super::site::Listing;
 use crate::describe::{escaped, shortened};
 
+/// The directory of the copies that a page on a disk checks.
+pub const COPIES: &str = "offline";
 pub const VERIFIER: &str = include_str!("../../../web/verify.html");
 const ARCHIVE: &str = include_str!("../../../web/archive.html");
 /// Both pages have this near their start.
@@ -25,7 +27,7 @@ pub fn copy(certificate: &[u8]) -> String {
 
 /// Where the [`copy`] of a certificate's file goes.
 pub fn copy_name(file: &str) -> String {
-    file.replace("certificates/", "offline/")
+    file.replace("certificates/", &format!("{COPIES}/"))
         .replace(".cbor", ".js")
 }
 

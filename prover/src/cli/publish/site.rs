@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::formulas::Formula;
 use super::pages;
+use crate::cli::inputs::Inputs;
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status};
 use crate::describe::{methods, sha256, shown};
@@ -89,6 +90,7 @@ pub struct Site {
     listings: BTreeMap<String, Listing>,
     /// Certificates whose files have changed. They stay on record until they are mended or removed.
     damaged: BTreeMap<String, Filed>,
+    inputs: Inputs,
     _lock: Option<Lock>,
 }
 
@@ -97,9 +99,11 @@ impl Site {
     pub fn open(
         root: &Path,
         title: Option<&str>,
+        inputs: Inputs,
         progress: &Progress,
     ) -> Result<(Self, Vec<(String, Failure)>), Failure> {
-        crate::cli::directory::prepare(root)?;
+        inputs.protect_in(root, |name| [INDEX, SUMS, VERIFIER, RECORD].contains(&name))?;
+        inputs.protect_in(&root.join(pages::COPIES), |name| name.ends_with(".js"))?;
         let lock = lock(root, progress);
         let record = read_record(root)?;
         let mut site = Self {
@@ -110,6 +114,7 @@ impl Site {
             is_new: record.is_none(),
             listings: BTreeMap::new(),
             damaged: BTreeMap::new(),
+            inputs,
             _lock: lock,
         };
         let mut faults = Vec::new();
@@ -258,6 +263,8 @@ impl Site {
         if read(&path)?.as_deref() == Some(bytes) {
             return Ok(());
         }
+        // The site's own certificates may be inputs, for as long as they stay as they are.
+        self.inputs.protect_from(&path)?;
         fs::create_dir_all(path.parent().unwrap_or(&self.root))
             .and_then(|()| write(&path, bytes))
             .map_err(|fault| Failure::io("write", &path, &fault))
