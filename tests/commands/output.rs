@@ -7,7 +7,7 @@ use std::process::Command;
 
 use ecprove_tests::{pipe, program};
 
-use crate::{Run, ecprove, ecprove_in, feed};
+use crate::{Run, ecprove, ecprove_in, feed, verified};
 
 /// Runs a shell's line, in which `ecprove` is the program under test.
 pub fn shell(directory: &Path, line: &str) -> Run {
@@ -92,4 +92,53 @@ fn a_name_or_a_note_cannot_forge_a_line() {
         let json: serde_json::Value = serde_json::from_str(&json).unwrap();
         assert_eq!(json["unchecked_note"], name);
     }
+}
+
+/// A prime whose certificate has between 1,024 and 1,536 bytes, which `ulimit -f` counts in 512s.
+const LIMITED: &str = "2^3217-1";
+
+#[test]
+fn a_limit_on_file_size_loses_no_certificate() {
+    let directory = tempfile::tempdir().unwrap();
+    let run = |line: String| shell(directory.path(), &format!("export TMPDIR=.; {line}"));
+    let whole = run(format!("ecprove {LIMITED}")).bytes();
+    assert!((1024..1536).contains(&whole.len()), "{}", whole.len());
+    let in_message = |run: Run| {
+        run.fails(2, "File too large");
+        let (_, text) = run.stderr.split_once("hexadecimal text:\n").unwrap();
+        verified(text.as_bytes())
+    };
+    for output in ["-o cert", "> cut"] {
+        let rescued = in_message(run(format!("ulimit -f 1; ecprove {LIMITED} {output}")));
+        assert!(rescued.to_cbor() == whole);
+    }
+    in_message(run(
+        "ulimit -f 1; echo '2^3217-1' | ecprove batch - --out D".into(),
+    ));
+    run("ulimit -f 0; ecprove 97 -o cert".into()).fails(2, "cannot write cert: File too large");
+
+    let run = run(format!(
+        "ulimit -f 3; ecprove {LIMITED} --format hex -o cert"
+    ));
+    run.fails(2, ".cbor instead");
+    let name = run.stderr.split(' ').find(|word| word.ends_with(".cbor"));
+    assert!(fs::read(directory.path().join(name.unwrap())).unwrap() == whole);
+}
+
+#[test]
+fn a_record_past_the_limit_on_file_size_does_not_keep_the_others_from_the_disk() {
+    let directory = tempfile::tempdir().unwrap();
+    let line = "ecprove 'nextprime(7^150)' --method ecpp --threads 1 --checkpoint";
+    let saved = |name: &str, kind: &str| {
+        let entries = fs::read_dir(directory.path().join(name)).unwrap().flatten();
+        entries
+            .filter(|entry| entry.file_name().to_string_lossy().starts_with(kind))
+            .count()
+    };
+    shell(directory.path(), &format!("{line} all")).bytes();
+    let run = shell(directory.path(), &format!("ulimit -f 1; {line} some"));
+    assert_eq!(run.stderr.matches("File too large").count(), 1, "{run:?}");
+    verified(&run.bytes());
+    assert!(saved("some", "step") < saved("all", "step"));
+    assert_eq!(saved("some", "passed"), saved("all", "passed"));
 }

@@ -34,6 +34,7 @@ use progress::say;
 
 /// Runs the `ecprove` program.
 pub fn main() -> ExitCode {
+    output::survive_file_size_limit();
     verify::refuse_files_as_options();
     let cli = usage::parse();
     let outcome = panic::catch_unwind(|| run(cli))

@@ -116,6 +116,15 @@ fn unwritable_output(fault: io::Error) -> Failure {
     Failure::io("write to", Path::new("standard output"), &fault)
 }
 
+/// Makes a write past `ulimit -f` fail like any other, where its signal would end the process.
+pub fn survive_file_size_limit() {
+    // Any handler will do, and nobody reads this one's flag.
+    #[cfg(unix)]
+    static PAST_LIMIT: AtomicBool = AtomicBool::new(false);
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, &PAST_LIMIT);
+}
+
 static OUTPUT_WAS_CLOSED: AtomicBool = AtomicBool::new(false);
 
 /// Must run before `main`, by when Rust has put `/dev/null` in the place of a closed descriptor.
@@ -145,21 +154,26 @@ fn standard_output() -> io::Result<io::Stdout> {
     Ok(io::stdout())
 }
 
-/// Keeps a certificate that could not be written: in another directory, or at worst in the message.
+/// Keeps a certificate that could not be written: in another directory, or as CBOR, which is the
+/// shortest format, or at worst in the message.
 pub fn rescue(
     mut failure: Failure,
     certificate: &Certificate,
     format: Format,
     bytes: &[u8],
 ) -> Failure {
-    let saved = [PathBuf::new(), std::env::temp_dir()]
-        .iter()
-        .find_map(|directory| save_in(directory, certificate, format, bytes).ok());
+    let cbor = certificate.to_cbor();
+    let save = |format, bytes: &[u8]| {
+        [PathBuf::new(), std::env::temp_dir()]
+            .iter()
+            .find_map(|directory| save_in(directory, certificate, format, bytes).ok())
+    };
+    let saved = save(format, bytes).or_else(|| save(Format::Cbor, &cbor));
     failure.message += &match saved {
         Some(path) => format!("\nthe certificate is saved as {} instead", shown(&path)),
         None => format!(
             "\nno file could be written, so here is the certificate as hexadecimal text:\n{}",
-            String::from_utf8_lossy(&hex_lines(&certificate.to_cbor())).trim_end()
+            String::from_utf8_lossy(&hex_lines(&cbor)).trim_end()
         ),
     };
     failure

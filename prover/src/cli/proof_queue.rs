@@ -103,13 +103,7 @@ impl<'a, T> ProofQueue<'a, T> {
             }
         };
         if !kept && let Ok(proof) = &outcome {
-            if oldest.existed {
-                let path = shown(&oldest.path);
-                self.progress.warn(format_args!(
-                    "{path} is not a proof of its number: replacing it"
-                ));
-            }
-            save(&oldest.path, &proof.bytes)?;
+            self.save(&oldest.path, oldest.existed, &proof.bytes)?;
             if let Some(checkpoint) = checkpoint {
                 checkpoint.clear_away();
             }
@@ -117,14 +111,64 @@ impl<'a, T> ProofQueue<'a, T> {
         let tag = oldest.tag;
         Ok(Some(Finished { tag, outcome, kept }))
     }
+
+    fn save(&self, path: &Path, existed: bool, bytes: &[u8]) -> Result<(), Failure> {
+        if existed {
+            self.progress.warn(format_args!(
+                "{} is not a proof of its number: replacing it",
+                shown(path)
+            ));
+        }
+        durable::write(path, bytes).map_err(|fault| {
+            let failure = Failure::io("write", path, &fault);
+            match Certificate::from_bytes(bytes) {
+                Ok(certificate) => rescue(failure, &certificate, Format::Cbor, bytes),
+                Err(_) => failure,
+            }
+        })
+    }
 }
 
-fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    durable::write(path, bytes).map_err(|fault| {
-        let failure = Failure::io("write", path, &fault);
-        match Certificate::from_bytes(bytes) {
-            Ok(certificate) => rescue(failure, &certificate, Format::Cbor, bytes),
-            Err(_) => failure,
+/// A command that a fault ends early still saves the proofs that are finished.
+impl<T> Drop for ProofQueue<'_, T> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            return;
         }
-    })
+        for pending in std::mem::take(&mut self.waiting) {
+            if pending.ticket.is_ready()
+                && let Outcome::Settled(Ok(proof)) = pending.ticket.wait()
+                && let Err(failure) = self.save(&pending.path, pending.existed, &proof.bytes)
+            {
+                self.progress.warn(failure.message);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Options;
+
+    #[test]
+    fn a_proof_that_is_finished_is_saved_though_nobody_takes_it() {
+        let (home, pool) = (tempfile::tempdir().unwrap(), Pool::inline());
+        let progress = Progress::new(true);
+        let mut queue = ProofQueue::new(&pool, &progress);
+        let path = |n: u32| home.path().join(n.to_string());
+        for n in [97, 101] {
+            let task = Task {
+                n: n.into(),
+                options: Options::default(),
+                found: false,
+            };
+            queue.add((), task, path(n), false).unwrap();
+        }
+        // The pool runs its jobs in order, while this waits for the last.
+        queue.waiting.pop_back().unwrap().ticket.wait();
+        drop(queue);
+        let saved = Certificate::from_bytes(&fs::read(path(97)).unwrap()).unwrap();
+        assert_eq!(saved.n, 97);
+    }
 }
