@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use ecprove::{Backend, ConvertError, Options};
 use ecprove_schema::Step;
 use ecprove_tests::{pipe, program};
 
@@ -147,5 +148,32 @@ fn eval_ties_a_certificate_to_a_formula() {
         let mut verifier = program("ecverify");
         let output = pipe(verifier.args(["-", "--number", &decimal]), &certificate);
         assert_eq!(output.status.code(), Some(code));
+    }
+}
+
+#[test]
+fn every_command_takes_a_back_end_or_refuses_it_as_a_proof_does() {
+    let directory = tempfile::tempdir().unwrap();
+    let run = |line: &str| ecprove_in(directory.path(), &Vec::from_iter(line.split(' ')));
+    fs::write(directory.path().join("list"), "97").unwrap();
+    run("97 -o cert").bytes();
+    run("batch list --out proved").bytes();
+    for (name, backend) in [("avx2", Backend::Avx2), ("ifma", Backend::Ifma)] {
+        let mut options = Options::default();
+        options.backend = backend;
+        let refusal = ecprove::prove(&97.into(), &options).err();
+        let converted = ecprove::convert(b"97", &options);
+        assert_eq!(converted.err(), refusal.clone().map(ConvertError::Prover));
+        for line in [
+            "convert cert",
+            "batch list --out proved",
+            "family --iota (1+sqrt(-7))/2 --gamma 2 --n 6 --out found",
+        ] {
+            let run = run(&format!("{line} --backend {name}"));
+            match &refusal {
+                Some(refusal) => run.fails(2, &refusal.to_string()),
+                None => drop(run.bytes()),
+            }
+        }
     }
 }

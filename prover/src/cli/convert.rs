@@ -10,7 +10,7 @@ use super::output::Output;
 use super::progress::Progress;
 use super::prove::summary;
 use super::{Failure, say, source};
-use crate::{ConvertError, Options, convert};
+use crate::{ConvertError, Options, arith, convert};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,6 +40,7 @@ pub struct ConvertArgs {
 }
 
 pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
+    arith::require(args.work.backend.into())?;
     let bytes = source::bytes(&args.file)?;
     let output = Output::open(&args.output, &Inputs::new([&*args.file]))?;
     let progress = Progress::new(args.work.quiet);

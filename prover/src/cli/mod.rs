@@ -24,7 +24,7 @@ use std::panic;
 use std::process::ExitCode;
 
 use crate::jobs::{self, Pool, cluster};
-use crate::methods;
+use crate::{arith, methods};
 use args::{Cli, ClusterArgs, Command, WorkArgs};
 
 use failure::{Failure, Status};
@@ -95,6 +95,8 @@ fn with_pool(
         // Rank 0 alone runs the command, and has an outcome.
         return outcome.map_err(Failure::bad_input)?.unwrap_or(Ok(()));
     }
+    // A search, or a check of earlier certificates, would otherwise run on GMP unannounced.
+    arith::require(work.backend.into())?;
     let pool = Pool::threads(work.threads.into());
     let outcome = command(&pool);
     // The process is about to end, and need not wait for jobs that nobody wants.

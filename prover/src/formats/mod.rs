@@ -85,7 +85,7 @@ pub enum ConvertError {
         /// What is wrong with it.
         reason: String,
     },
-    /// A number had to be proved afresh, and that failed.
+    /// The back end is missing, or a number had to be proved afresh and that failed.
     #[error(transparent)]
     Prover(Error),
 }
@@ -104,6 +104,7 @@ pub enum ConvertError {
 /// # Ok::<(), ecprove::ConvertError>(())
 /// ```
 pub fn convert(bytes: &[u8], options: &Options) -> Result<Conversion, ConvertError> {
+    crate::arith::require(options.backend).map_err(ConvertError::Prover)?;
     let (assembled, source) = match Certificate::from_bytes(bytes) {
         Ok(certificate) => {
             let labels = (1..=certificate.steps.len()).map(|i| format!("step {i}"));
