@@ -31,8 +31,8 @@ pub trait AnyJob: Send {
     fn parcels(&self) -> Vec<Arc<dyn Parcel>>;
     /// The message that has another process run the job.
     fn request(&self) -> Result<Vec<u8>, String>;
-    /// Takes a note from that run.
-    fn note(&self, note: &[u8]);
+    /// What takes the notes from that run.
+    fn notes(&self) -> Option<Notes>;
     /// Takes the encoded output of that run, or the reason why there is none.
     fn finish(self: Box<Self>, output: Result<&[u8], String>);
 }
@@ -77,10 +77,8 @@ impl<J: Job> AnyJob for Queued<J> {
         self.job.parcels()
     }
 
-    fn note(&self, note: &[u8]) {
-        if let Some(notes) = &self.notes {
-            notes(note);
-        }
+    fn notes(&self) -> Option<Notes> {
+        self.notes.clone()
     }
 
     fn request(&self) -> Result<Vec<u8>, String> {

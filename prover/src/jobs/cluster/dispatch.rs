@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Weak};
+use std::thread::Scope;
 use std::time::{Duration, Instant};
 
 use super::message::{Command, Reply, compose, open, relays};
 use super::nap;
+use super::notes::NoteThread;
 use super::pulse::{MOST_MISSED, Pulse, lost};
 use super::transport::{LONGEST_MESSAGE, Transport};
 use crate::jobs::queue::{AnyJob, Priority, Queue};
@@ -22,6 +24,7 @@ const LEAST_PATIENCE: Duration = Duration::from_millis(50);
 pub struct Dispatcher<'a, T> {
     transport: &'a T,
     queue: &'a Queue,
+    notes: NoteThread<'a>,
     idle: BTreeSet<usize>,
     /// What each rank is running.
     running: Vec<Option<Box<dyn AnyJob>>>,
@@ -40,11 +43,17 @@ pub struct Dispatcher<'a, T> {
 }
 
 impl<'a, T: Transport> Dispatcher<'a, T> {
-    pub fn new(transport: &'a T, queue: &'a Queue, heartbeat: Duration) -> Self {
+    pub fn new(
+        scope: &'a Scope<'a, '_>,
+        transport: &'a T,
+        queue: &'a Queue,
+        heartbeat: Duration,
+    ) -> Self {
         let workers = 1..transport.ranks();
         Self {
             transport,
             queue,
+            notes: NoteThread::start(scope, queue),
             idle: workers.clone().collect(),
             running: (0..transport.ranks()).map(|_| None).collect(),
             held: Vec::new(),
@@ -71,7 +80,7 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
                 self.accept(rank, &reply)?;
             }
             if !closed {
-                self.assign();
+                self.assign()?;
             }
             if self.pulse.beat() {
                 self.count_silence()?;
@@ -112,25 +121,27 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
     }
 
     /// Gives work to idle ranks: held jobs first, since they were first in the queue.
-    fn assign(&mut self) {
+    fn assign(&mut self) -> Result<(), String> {
         if self.idle.is_empty() {
-            return;
+            return Ok(());
         }
         for (job, since) in std::mem::take(&mut self.held) {
             if !job.cancelled() {
-                self.place(job, since);
+                self.place(job, since)?;
             }
         }
         while !self.idle.is_empty()
             && let Some(job) = self.queue.pop(Priority::Later)
         {
-            self.place(job, Instant::now());
+            self.place(job, Instant::now())?;
         }
+        Ok(())
     }
 
-    fn place(&mut self, job: Box<dyn AnyJob>, since: Instant) {
+    fn place(&mut self, job: Box<dyn AnyJob>, since: Instant) -> Result<(), String> {
         let Some(rank) = self.rank_for(job.as_ref(), since) else {
-            return self.held.push((job, since));
+            self.held.push((job, since));
+            return Ok(());
         };
         match self.send(rank, job.as_ref()) {
             Ok(bytes) => {
@@ -139,8 +150,9 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
                 self.idle.remove(&rank);
                 self.running[rank] = Some(job);
                 self.last_event = Instant::now();
+                Ok(())
             }
-            Err(reason) => self.finish(job, Err(reason)),
+            Err(reason) => self.notes.finish(job, Err(reason)),
         }
     }
 
@@ -204,17 +216,15 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
                     report.row(job.kind()).bytes_received += message.len();
                     report.add_run(job.kind(), job.items(), time);
                 });
-                self.finish(job, status.map(|()| output));
+                self.notes.finish(job, status.map(|()| output))?;
             }
-            (Reply::Note, note) => self.running[rank].as_ref().ok_or_else(unasked)?.note(note),
+            (Reply::Note, note) => {
+                let job = self.running[rank].as_deref().ok_or_else(unasked)?;
+                self.notes.note(job, note)?;
+            }
             (Reply::Heartbeat, _) => {}
             (Reply::Stopped, _) => drop(self.missed.remove(&rank)),
         }
         Ok(())
-    }
-
-    fn finish(&self, job: Box<dyn AnyJob>, output: Result<&[u8], String>) {
-        job.finish(output);
-        self.queue.announce();
     }
 }

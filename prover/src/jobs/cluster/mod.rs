@@ -1,10 +1,12 @@
 //! The executor whose workers are other processes.
 //!
-//! Rank 0 runs the search on one thread and the [`Dispatcher`] on another. Each other rank runs one
-//! job at a time. MPI's own waits spin, so both sides look for a message and sleep between looks.
+//! Rank 0 runs the search on one thread, the [`Dispatcher`] on another, and saves the jobs' snapshots
+//! on a third. Each other rank runs one job at a time. MPI's own waits spin, and never end if a rank
+//! is lost, so both sides look for a message and sleep between looks.
 
 mod dispatch;
 mod message;
+mod notes;
 mod pulse;
 #[cfg(test)]
 mod tests;
@@ -67,7 +69,7 @@ fn direct<T: Send>(
             .stack_size(STACK)
             .spawn_scoped(scope, move || search(&pool))
             .expect("the system starts one thread");
-        if let Err(reason) = Dispatcher::new(transport, queue, HEARTBEAT).serve() {
+        if let Err(reason) = Dispatcher::new(scope, transport, queue, HEARTBEAT).serve() {
             transport.abort(&reason);
         }
         searcher

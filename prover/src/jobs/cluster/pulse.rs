@@ -35,6 +35,25 @@ impl Pulse {
     }
 }
 
+/// Tests a transfer that is under way until it is complete. If the other rank is lost in the middle,
+/// the transfer is given back after [`MOST_MISSED`] heartbeats.
+#[cfg(any(test, feature = "mpi"))]
+pub fn complete<T>(
+    mut transfer: T,
+    heartbeat: Duration,
+    mut test: impl FnMut(T) -> Result<(), T>,
+) -> Result<(), T> {
+    let (mut pulse, mut missed) = (Pulse::new(heartbeat), 0);
+    while missed <= MOST_MISSED {
+        match test(transfer) {
+            Ok(()) => return Ok(()),
+            Err(pending) => transfer = pending,
+        }
+        missed += u32::from(pulse.beat());
+    }
+    Err(transfer)
+}
+
 /// What the user is told.
 pub fn lost(rank: usize) -> String {
     format!("rank {rank} no longer answers, so the run ends; the same command resumes it")

@@ -180,6 +180,35 @@ fn notes_arrive_in_order_before_the_output_on_ranks_and_on_threads() {
 }
 
 #[test]
+fn a_note_that_waits_for_the_disk_holds_up_only_its_own_job() {
+    on_cluster(2, |pool| {
+        let ((entered, has_entered), (release, released)) = (channel(), channel::<()>());
+        let released = Mutex::new(released);
+        let notes = Arc::new(move |_: &[u8]| {
+            entered.send(()).unwrap();
+            let _ = released
+                .lock()
+                .unwrap()
+                .recv_timeout(Duration::from_secs(60));
+            entered.send(()).unwrap();
+        });
+        let noting = pool.submit_noting(Slow(vec![1], Duration::ZERO), Priority::Later, notes);
+        has_entered.recv().unwrap();
+        assert_eq!(pool.map([Quotient(shared(720), 6)]), [120]);
+        assert!(has_entered.try_recv().is_err() && !noting.is_ready());
+        drop(release);
+        noting.wait();
+    });
+}
+
+#[test]
+fn a_transfer_that_stalls_is_given_up_and_a_slow_one_is_not() {
+    let looks_left = |left: u32| left.checked_sub(1).map_or(Ok(()), Err);
+    assert_eq!(pulse::complete(1_000, HEARTBEAT, looks_left), Ok(()));
+    assert_eq!(pulse::complete(7, Duration::from_millis(1), Err), Err(7));
+}
+
+#[test]
 fn a_lost_rank_is_named_and_a_busy_one_is_not_and_the_rest_give_up_on_rank_0() {
     let heartbeat = Duration::from_millis(20);
     let queue = Arc::new(Queue::new(false, None));
@@ -189,7 +218,7 @@ fn a_lost_rank_is_named_and_a_busy_one_is_not_and_the_rest_give_up_on_rank_0() {
     let job = || Slow(Vec::new(), 1_000 * heartbeat);
     let _tickets = [job(), job()].map(|job| queue.submit(job, Priority::Now, None));
     let worker = thread::spawn(move || worker::serve(&survivor, KINDS, heartbeat));
-    let ended = Dispatcher::new(&root, &queue, heartbeat).serve();
+    let ended = thread::scope(|scope| Dispatcher::new(scope, &root, &queue, heartbeat).serve());
     assert_eq!(ended, Err(pulse::lost(2)));
     assert_eq!(worker.join().unwrap(), Err(pulse::lost(0)));
 }

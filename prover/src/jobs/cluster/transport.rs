@@ -28,11 +28,13 @@ mod with_mpi {
 
     use mpi::Threading;
     use mpi::environment::Universe;
+    use mpi::request::{LocalScope, Request};
     use mpi::topology::SimpleCommunicator;
-    use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Source};
+    use mpi::traits::{Communicator, Destination, Equivalence, Source};
 
+    use super::Transport;
     use crate::jobs::cluster::SHORTEST_NAP;
-    use crate::jobs::cluster::pulse::{HEARTBEAT, MOST_MISSED, Pulse, lost};
+    use crate::jobs::cluster::pulse::{HEARTBEAT, complete, lost};
 
     /// The exit status of an internal fault.
     const ABORTED: i32 = 4;
@@ -62,12 +64,35 @@ mod with_mpi {
         fn receive(&self) -> Option<(usize, Vec<u8>)> {
             // A probe that finds nothing lets the library take in what has come; a second sees it.
             let probe = || self.world.any_process().immediate_matched_probe();
-            let (message, status) = probe().or_else(probe)?.matched_receive_vec();
-            Some((status.source_rank() as usize, message))
+            let (matched, status) = probe().or_else(probe)?;
+            let from = status.source_rank() as usize;
+            let mut message = vec![0u8; status.count(u8::equivalent_datatype()) as usize];
+            // Only the start of a long message need have come, and its sender may be lost by now.
+            mpi::request::scope(|scope| {
+                let request = matched.immediate_matched_receive_into(scope, &mut message[..]);
+                self.wait(request, from, || std::thread::sleep(SHORTEST_NAP));
+            });
+            Some((from, message))
+        }
+
+        /// Waits for a transfer to or from `rank`, and calls `meanwhile` between looks at it.
+        fn wait<'a>(
+            &self,
+            request: Request<'a, [u8], &LocalScope<'a>>,
+            rank: usize,
+            meanwhile: impl Fn(),
+        ) {
+            let ended = complete(request, HEARTBEAT, |request| {
+                request.test().map(drop).inspect_err(|_| meanwhile())
+            });
+            // The request lives on until the abort, since to drop it would panic.
+            if ended.is_err() {
+                self.abort(&lost(rank));
+            }
         }
     }
 
-    impl super::Transport for Mpi {
+    impl Transport for Mpi {
         fn rank(&self) -> usize {
             self.world.rank() as usize
         }
@@ -80,20 +105,12 @@ mod with_mpi {
             // A long message waits for its receiver, who may be asleep; MPI's own wait would spin.
             mpi::request::scope(|scope| {
                 let receiver = self.world.process_at_rank(to as i32);
-                let mut request = receiver.immediate_send(scope, message);
-                let (mut pulse, mut missed) = (Pulse::new(HEARTBEAT), 0);
-                while let Err(pending) = request.test() {
-                    request = pending;
-                    missed += u32::from(pulse.beat());
-                    if missed > MOST_MISSED {
-                        self.abort(&lost(to));
-                    }
-                    // The receiver may itself be waiting to send, to this rank or round a cycle.
-                    match self.receive() {
-                        Some(message) => self.backlog.borrow_mut().push_back(message),
-                        None => std::thread::sleep(SHORTEST_NAP),
-                    }
-                }
+                let request = receiver.immediate_send(scope, message);
+                // The receiver may itself be waiting to send, to this rank or round a cycle.
+                self.wait(request, to, || match self.receive() {
+                    Some(message) => self.backlog.borrow_mut().push_back(message),
+                    None => std::thread::sleep(SHORTEST_NAP),
+                });
             });
         }
 
