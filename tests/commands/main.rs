@@ -13,6 +13,7 @@ mod notation;
 mod output;
 mod overwriting;
 mod parameters;
+mod progress;
 mod prove;
 mod publish;
 mod random_lists;

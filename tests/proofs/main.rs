@@ -5,6 +5,7 @@ mod cm;
 mod field;
 mod general;
 mod long;
+mod stages;
 
 use ecprove::{Backend, Certificate, Integer, Method, Options};
 use ecprove_schema::Step;

@@ -70,11 +70,11 @@ impl BatchArgs {
 }
 
 pub fn run(args: &BatchArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure> {
+    let progress = Progress::new(args.work.quiet, "reading the list");
     let bytes = source::bytes(&args.file)?;
     let refusal = |error: Error| Failure::from(error).about(args.file.display());
     let text = text_of(&bytes).map_err(refusal)?;
     let list = list::read(&text, args.column.as_ref()).map_err(refusal)?;
-    let progress = Progress::new(args.work.quiet);
     let (file, count) = (
         shown(&args.file),
         counted(list.items.len() as u64, "number"),
@@ -92,7 +92,7 @@ fn rehearse(items: &[Item], progress: &Progress) -> Result<(), Failure> {
     for chunk in items.chunks(1024) {
         let mut text = String::new();
         for item in chunk {
-            match item.read() {
+            match progress.during(reading(item), || item.read()) {
                 Ok(_) => text += &(escaped(&item.written()) + "\n"),
                 Err(error) => {
                     progress.warn(with_line(item.line, &error.to_string()));
@@ -109,6 +109,11 @@ fn rehearse(items: &[Item], progress: &Progress) -> Result<(), Failure> {
             items.len()
         ))),
     }
+}
+
+/// The stage in which an item's expression is evaluated, which for `nextprime` is long.
+fn reading(item: &Item) -> String {
+    format!("reading line {}", item.line)
 }
 
 fn with_line(line: usize, message: &str) -> String {
@@ -149,6 +154,7 @@ fn prove(
         kept: 0,
         worst: None,
     };
+    batch.report();
     let mut queue = ProofQueue::new(pool, progress);
     for (order, item) in items.iter().enumerate() {
         let mut row = IndexRow {
@@ -157,9 +163,9 @@ fn prove(
             line: item.line,
             ..IndexRow::default()
         };
-        match item.read() {
-            Ok(reading) => {
-                let (n, hints) = reading.with_hints();
+        let read = || item.read().map(|reading| reading.with_hints());
+        match progress.during(reading(item), read) {
+            Ok((n, hints)) => {
                 row.digits = Some(digits(&n));
                 row.file = format!("prime-{}.cbor", fingerprint(&n));
                 let path = out.join(&row.file);
@@ -207,7 +213,8 @@ struct Batch<'a> {
 impl Batch<'_> {
     fn record(&mut self, finished: Finished<IndexRow>) -> Result<(), Failure> {
         let exported = finished.outcome.map_err(Failure::from).and_then(|proof| {
-            self.export(&finished.tag.file, &proof.bytes)?;
+            let export = || self.export(&finished.tag.file, &proof.bytes);
+            self.progress.during("writing a certificate", export)?;
             Ok(proof)
         });
         match exported {
@@ -220,6 +227,11 @@ impl Batch<'_> {
             Err(failure) => self.fail(finished.tag, failure),
         }
         self.kept += usize::from(finished.kept);
+        self.report();
+        self.saving.if_due(|| self.index.write())
+    }
+
+    fn report(&self) {
         let (done, total) = (self.index.rows().len(), self.total);
         let fresh = (done - self.kept) as f64 / (total - self.kept) as f64;
         let (fraction, left) = (done as f64 / total as f64, self.progress.time_left(fresh));
@@ -228,7 +240,6 @@ impl Batch<'_> {
             left,
             format_args!("{done} of {total} {}s", self.noun),
         );
-        self.saving.if_due(|| self.index.write())
     }
 
     /// Writes the certificate that `file` holds beside it, in the format asked for.

@@ -43,13 +43,13 @@ pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
     arith::require(args.work.backend.into())?;
     let bytes = source::bytes(&args.file)?;
     let output = Output::open(&args.output, &Inputs::new([&*args.file]))?;
-    let progress = Progress::new(args.work.quiet);
+    let progress = Progress::new(args.work.quiet, "converting");
     let options = Options {
         observer: Some(progress.observer()),
         ..args.work.options()
     };
     let converted = convert(&bytes, &options);
-    progress.clear();
+    progress.begin("writing the certificate");
     let mut conversion = converted.map_err(|fault| {
         let failure = match fault {
             ConvertError::Prover(error) => error.into(),
@@ -59,6 +59,7 @@ pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
     })?;
     conversion.notices.iter().for_each(say);
     output.write(&mut conversion.certificate)?;
+    progress.clear();
 
     let source = conversion.source;
     progress.tell(match options.verify {

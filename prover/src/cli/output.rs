@@ -9,6 +9,7 @@ use ecprove_schema::MAX_NOTE_BYTES;
 use super::args::OutputArgs;
 use super::format::{Format, hex_lines};
 use super::inputs::Inputs;
+use super::progress::aside;
 use super::{Failure, say};
 use crate::describe::{fingerprint, shown};
 use crate::{Certificate, durable};
@@ -74,7 +75,9 @@ impl Output {
         let bytes = self.format.encode(certificate)?;
         let written = match &self.place {
             Destination::File(path) => {
-                durable::write(path, &bytes).map_err(|fault| Failure::io("write", path, &fault))
+                // It may be the terminal.
+                aside(|| durable::write(path, &bytes))
+                    .map_err(|fault| Failure::io("write", path, &fault))
             }
             Destination::Stdout => write_stdout(&bytes).map_err(unwritable_output),
             Destination::NewFile => save_in(Path::new(""), certificate, self.format, &bytes)
@@ -108,8 +111,7 @@ pub fn print(text: &str) -> Result<(), Failure> {
 
 fn write_stdout(bytes: &[u8]) -> io::Result<()> {
     let mut stdout = standard_output()?;
-    stdout.write_all(bytes)?;
-    stdout.flush()
+    aside(|| stdout.write_all(bytes).and_then(|()| stdout.flush()))
 }
 
 fn unwritable_output(fault: io::Error) -> Failure {

@@ -10,7 +10,7 @@ use super::Failure;
 use super::format::Format;
 use super::output::rescue;
 use super::progress::Progress;
-use crate::describe::shown;
+use crate::describe::{counted, digits, shown};
 use crate::jobs::{Pool, Priority, Ticket};
 use crate::methods::attempt::{Attempt, Outcome, Proof, Task};
 use crate::{Certificate, Checkpoint, Error, durable};
@@ -29,6 +29,8 @@ struct Pending<T> {
     tag: T,
     path: PathBuf,
     existed: bool,
+    /// What its job does, in words.
+    stage: String,
     ticket: Ticket<Outcome>,
 }
 
@@ -57,6 +59,12 @@ impl<'a, T> ProofQueue<'a, T> {
         };
         let existed = earlier.is_some();
         let defer = alone || task.n.significant_bits() > MOST_BITS_ON_ONE_WORKER;
+        let verb = match (existed, defer) {
+            (true, _) => "checking the earlier proof of",
+            (false, true) => "testing",
+            (false, false) => "proving",
+        };
+        let stage = format!("{verb} a number of {}", counted(digits(&task.n), "digit"));
         let attempt = Attempt {
             task,
             earlier,
@@ -67,6 +75,7 @@ impl<'a, T> ProofQueue<'a, T> {
             tag,
             path,
             existed,
+            stage,
             ticket,
         });
         Ok(())
@@ -88,14 +97,17 @@ impl<'a, T> ProofQueue<'a, T> {
             return Ok(None);
         };
         let mut checkpoint = None;
-        let (outcome, kept) = match oldest.ticket.wait() {
+        let (outcome, kept) = match self.progress.during(&oldest.stage, || oldest.ticket.wait()) {
             Outcome::Kept(proof) => (Ok(proof), true),
             Outcome::Settled(outcome) => (outcome, false),
             Outcome::Deferred(mut task) => {
                 task.options.checkpoint =
                     Checkpoint::IfLong(oldest.path.with_extension("checkpoint"));
                 task.options.observer = Some(self.progress.observer());
-                let proved = task.prove_on(self.pool).map(|(proof, held)| {
+                let proved = self
+                    .progress
+                    .during("preparing the proof", || task.prove_on(self.pool));
+                let proved = proved.map(|(proof, held)| {
                     checkpoint = Some(held);
                     proof
                 });
@@ -154,7 +166,7 @@ mod tests {
     #[test]
     fn a_proof_that_is_finished_is_saved_though_nobody_takes_it() {
         let (home, pool) = (tempfile::tempdir().unwrap(), Pool::inline());
-        let progress = Progress::new(true);
+        let progress = Progress::new(true, "proving");
         let mut queue = ProofQueue::new(&pool, &progress);
         let path = |n: u32| home.path().join(n.to_string());
         for n in [97, 101] {

@@ -18,10 +18,11 @@ use crate::{Certificate, Checkpoint, Hints, Options};
 pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure> {
     let argument = args.number.as_deref().expect("clap requires N");
     let output = Output::open(&args.output, inputs)?;
+    let progress = Progress::new(args.work.quiet, "reading the number");
     let (n, shown) = source::number(argument, args.work.quiet)?.with_hints();
     let hints = hints(args, shown)?;
     let method = args.output.format.method(args.method.into())?;
-    let progress = Progress::new(args.work.quiet);
+    progress.begin("preparing the proof");
     let mut options = Options {
         method,
         hints,
@@ -34,9 +35,8 @@ pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
     };
     args.output.format.steer(&n, &mut options);
 
-    let proved = prove_holding(pool, &n, &options);
-    progress.clear();
-    let (mut certificate, checkpoint) = proved?;
+    let (mut certificate, checkpoint) = prove_holding(pool, &n, &options)?;
+    progress.begin("writing the certificate");
     let written = output.write(&mut certificate);
     written.map_err(|failure| match failure.status {
         // The format cannot hold the proof.
@@ -53,6 +53,7 @@ pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
             Err(fault) => progress.tell(Failure::io("clear away", directory, &fault).message),
         }
     }
+    progress.clear();
     if !args.work.quiet {
         let time = spoken(progress.elapsed());
         progress.tell(format_args!("{}, in {time}", summary(&certificate)));

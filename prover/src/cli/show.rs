@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::args::TEMPLATE;
 use super::output::print;
+use super::progress::Progress;
 use super::{Failure, source};
 use crate::Certificate;
 use crate::describe::{escaped, escaped_json};
@@ -41,8 +42,10 @@ pub struct InspectArgs {
 }
 
 pub fn eval(args: &EvalArgs) -> Result<(), Failure> {
-    let n = source::number(&args.expression, false)?.n;
-    print(&format!("{n}\n"))
+    let progress = Progress::new(false, "reading the number");
+    let text = format!("{}\n", source::number(&args.expression, false)?.n);
+    progress.clear();
+    print(&text)
 }
 
 pub fn inspect(args: &InspectArgs) -> Result<(), Failure> {

@@ -7,6 +7,7 @@ use std::path::Path;
 use ecprove_schema::MAX_FILE_BYTES;
 use rug::Integer;
 
+use super::progress::aside;
 use super::{Failure, say};
 use crate::Error;
 use crate::describe::escaped;
@@ -20,7 +21,8 @@ pub fn bytes(path: &Path) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
     let mut read = |from: &mut dyn Read| from.take(MOST_BYTES + 1).read_to_end(&mut bytes);
     let length = if path == Path::new("-") {
-        read(&mut io::stdin())
+        // The user may be typing, or the program before this one showing its own progress.
+        aside(|| read(&mut io::stdin()))
     } else {
         File::open(path).and_then(|mut file| read(&mut file))
     };

@@ -12,6 +12,7 @@ use rug::Integer;
 use super::choice::{self, Setback};
 use super::ecpp::{self, Descent};
 use super::plan::Plan;
+use super::progress_tracker::FINDING;
 use super::screening::HeadStart;
 use super::step::{Build, Built, decode, passes};
 use super::{Run, needs_step, power_seconds};
@@ -155,8 +156,8 @@ impl Chain<'_> {
             }
             store.discard(n, &plan);
         }
-        run.progress.remaining("finding the chain", n, work);
-        let plan = choice::plan(run, &mut self.descent, n, method, structured)?;
+        run.progress.remaining(FINDING, n, work);
+        let plan = choice::plan(run, &mut self.descent, n, method, structured, work)?;
         store.save_plan(n, &plan);
         Ok(plan)
     }

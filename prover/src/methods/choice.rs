@@ -5,6 +5,7 @@ use rug::Integer;
 use super::ecpp::{self, Descent};
 use super::field::{Effort, Subgroup, Survey};
 use super::plan::Plan;
+use super::progress_tracker::{FACTORING, FINDING, SCANNING};
 use super::radicals::Radicals;
 use super::{Run, cm, needs_step, power_seconds};
 use crate::algebra::NotPrime;
@@ -36,18 +37,20 @@ fn refusal(reason: &str) -> Setback {
 }
 
 /// A plan for n by `method`. A number that is not `structured` came from a curve's order, and gets
-/// only the cheap look at n ± 1 that the descent takes.
+/// only the cheap look at n ± 1 that the descent takes. The whole search has this much `work` left.
 pub fn plan(
     run: &Run,
     descent: &mut Descent,
     n: &Integer,
     method: Method,
     structured: bool,
+    work: f64,
 ) -> Result<Plan, Setback> {
     let radicals = &mut Radicals::new(run, n);
     let suspect = |NotPrime| Setback::Suspect(n.clone());
     match method {
         Method::Cm => {
+            run.progress.begin(SCANNING, n, 1.0);
             for scope in cm::Scope::widest(n.significant_bits()) {
                 if let Some(structure) = cm::find(radicals, &scope).map_err(suspect)? {
                     return Ok(Plan::Cm(structure));
@@ -65,6 +68,10 @@ pub fn plan(
                 return Ok(plan);
             }
             tested(run, n)?;
+            if structured {
+                // Other stages may have come between.
+                run.progress.remaining(FINDING, n, work);
+            }
             let link = descent.next_link(radicals, auto);
             link.map(Plan::from).map_err(suspect)
         }
@@ -107,10 +114,12 @@ fn is_complete(plan: &Plan) -> bool {
 fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, Setback> {
     let mut survey = Survey::new(run.options, n);
     let settles = |found: &Subgroup| found.settles(n);
+    run.progress.begin(FACTORING, n, 1.0);
     if let Some(found) = survey.glance().filter(settles) {
         return Ok(found);
     }
     tested(run, n)?;
+    run.progress.begin(FACTORING, n, 1.0);
     (survey.look(DEMANDED_TRIAL_BOUND).filter(settles))
         .or_else(|| survey.hunt(run, Effort::Demanded))
         .ok_or_else(|| refusal(&survey.shortfall()))
@@ -122,11 +131,13 @@ fn by_structure(radicals: &mut Radicals) -> Result<Option<Plan>, Setback> {
     let bits = n.significant_bits();
     let mut survey = Survey::new(run.options, n);
     let settles = |found: &Subgroup| found.settles(n);
+    run.progress.begin(FACTORING, n, 1.0);
     let glance = survey.glance();
     if glance.as_ref().is_some_and(settles) {
         return Ok(glance.map(Plan::Field));
     }
     let general = ecpp::seconds(bits);
+    run.progress.begin(SCANNING, n, 1.0);
     let curve = cm::find(radicals, &automatic_scope(bits));
     let curve = curve
         .map_err(|NotPrime| Setback::Suspect(n.clone()))?
@@ -135,6 +146,7 @@ fn by_structure(radicals: &mut Radicals) -> Result<Option<Plan>, Setback> {
         return Ok(curve);
     }
     tested(run, n)?;
+    run.progress.begin(FACTORING, n, 1.0);
     let by_curve = curve.as_ref().map_or(f64::INFINITY, |plan| plan.seconds(n));
     let field = (survey.look(0).filter(settles))
         .or_else(|| survey.hunt(run, Effort::Against(general.min(by_curve))))

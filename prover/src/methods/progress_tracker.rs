@@ -12,6 +12,11 @@ use crate::jobs::Notes;
 use crate::options::Observer;
 use crate::{Error, Event, Options};
 
+/// The stages of the search for a plan.
+pub const FINDING: &str = "finding the chain";
+pub const FACTORING: &str = "factoring N - 1 and N + 1";
+pub const SCANNING: &str = "looking for a cm step";
+
 /// A run that is expected to last longer than this is saved without being asked.
 const LONG_RUN: Duration = Duration::from_secs(600);
 /// A rate is not trusted before it has been measured for this long.

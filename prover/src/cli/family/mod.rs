@@ -22,11 +22,12 @@ const HEADER: &str = "gamma\tn\tdigits\tmethod\tfile\texpression\n";
 const LONGEST_GAMMA_IN_NAME: usize = 20;
 
 pub fn run(args: &FamilyArgs, pool: &Pool) -> Result<(), Failure> {
+    let progress = Progress::new(args.work.quiet, "preparing the search");
     let scope = args.scope()?;
     directory::prepare(&args.out)?;
     let _reservation = directory::Reservation::new(&Saved::path_in(&args.out, &scope))?;
     let saved = Saved::open(&args.out, &scope)?;
-    let progress = Progress::new(args.work.quiet);
+    progress.begin("searching");
     if saved.done.is_some() {
         progress.tell(format_args!("resuming from {}", shown(saved.path())));
     }
@@ -151,7 +152,7 @@ impl Hunt<'_> {
             Ok(proof) => {
                 self.proved += 1;
                 let row = format!("{before}\t{}\t{after}\n", proof.methods);
-                self.progress.aside(|| print(&row))
+                print(&row)
             }
             Err(Error::NotPrime(_)) => Ok(()),
             Err(error) => Err(error.into()),

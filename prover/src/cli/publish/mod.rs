@@ -66,9 +66,10 @@ pub struct PublishArgs {
 }
 
 pub fn run(args: &PublishArgs) -> Result<(), Failure> {
+    let progress = Progress::new(args.quiet, "reading the formulas");
     let read = |text: &String| Formula::read(text).map_err(|e| Failure::from(e).about("--formula"));
     let given: Vec<_> = args.formula.iter().map(read).collect::<Result<_, _>>()?;
-    let progress = Progress::new(args.quiet);
+    progress.begin("opening the site");
     directory::prepare(&args.out)?;
     let (found, unreadable) = sources::find(&args.sources, &args.out);
     let inputs = Inputs::new(found.iter().map(|source| &*source.path));
@@ -126,24 +127,30 @@ impl Publication<'_> {
         let is_short = |source: &Submission| source.length <= MOST_BYTES_ON_ONE_THREAD;
         let runs = sources.chunk_by(|a, b| is_short(a) && is_short(b));
         let mut done = 0;
+        self.report(done, sources.len());
         for turn in runs.flat_map(|run| run.chunks(FILES_PER_TURN * threads)) {
             let options = Options {
                 threads: threads.div_ceil(turn.len()),
                 observer: observer.clone().filter(|_| turn.len() == 1),
                 ..Options::default()
             };
-            let outcomes = in_parallel(turn, threads, |source| source.read(&known, &options));
+            let read = || in_parallel(turn, threads, |source| source.read(&known, &options));
+            let outcomes = self.progress.during("verifying", read);
             for (source, outcome) in turn.iter().zip(outcomes) {
                 self.add(source, outcome)?;
             }
             done += turn.len();
-            let (total, progress) = (sources.len(), self.progress);
-            let share = done as f64 / total as f64;
-            let left = progress.time_left(share);
-            progress.report(share, left, format_args!("{done} of {total} files"));
+            self.report(done, sources.len());
             self.saving.if_due(|| self.site.write_record())?;
         }
         Ok(())
+    }
+
+    fn report(&self, done: usize, total: usize) {
+        let share = done as f64 / total.max(1) as f64;
+        let left = self.progress.time_left(share);
+        self.progress
+            .report(share, left, format_args!("{done} of {total} files"));
     }
 
     fn add(&mut self, source: &Submission, outcome: Examined) -> Result<(), Failure> {
@@ -163,7 +170,8 @@ impl Publication<'_> {
                     self.progress.tell(format_args!("{path}: {notice}"));
                 }
                 let n = &certificate.n;
-                let formula = self.formulas.find(&source.path, n, self.progress);
+                let find = || self.formulas.find(&source.path, n, self.progress);
+                let formula = self.progress.during("reading the formulas", find);
                 let listing = Listing::new(&certificate, &bytes, source.name(), formula);
                 self.added += usize::from(self.site.add(listing, &bytes)?);
             }
@@ -178,13 +186,14 @@ impl Publication<'_> {
     }
 
     fn finish(self, out: &Path) -> Result<(), Failure> {
-        self.progress.clear();
+        self.progress.begin("writing the site");
         let primes = self.site.primes().len() as u64;
         if primes == 0 && self.site.is_new() {
             let status = self.worst.unwrap_or(Status::BadInput);
             return Err(Failure::new(status, "there is no certificate to publish"));
         }
         self.site.write()?;
+        self.progress.clear();
         let mut summary = counted(self.added as u64, "certificate") + " added";
         if self.left_out > 0 {
             summary += &format!(", {} left out", self.left_out);

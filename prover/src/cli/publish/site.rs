@@ -329,5 +329,6 @@ fn read_record(root: &Path) -> Result<Option<SiteRecord<Filed>>, Failure> {
 /// Makes two runs take turns, on the systems that can lock a directory.
 fn lock(root: &Path, progress: &Progress) -> Option<Lock> {
     let waiting = format!("waiting for another run to finish with {}", shown(root));
-    Lock::wait_for(root, || progress.tell(&waiting)).ok()
+    let wait = || Lock::wait_for(root, || progress.tell(&waiting)).ok();
+    progress.during(&waiting, wait)
 }

@@ -53,7 +53,8 @@ impl Budget {
 }
 
 impl Survey<'_> {
-    /// The best subgroup after p − 1 and ECM. It follows a look that did not settle n.
+    /// The best subgroup after p − 1 and ECM. It follows a look that did not settle n, and reports
+    /// its progress within the same stage.
     pub(in crate::methods) fn hunt(&mut self, run: &Run, effort: Effort) -> Option<Subgroup> {
         let (bits, backend) = (self.n.significant_bits(), self.options.backend);
         let mut random = Random::new(self.options.seed);
@@ -61,9 +62,6 @@ impl Survey<'_> {
         let mut best = self.best();
         let mut budget = self.budget(best.as_ref(), effort, 0.0, spent);
         let reporting = budget.for_bits(0) > REPORTED_SECONDS;
-        if reporting {
-            run.progress.begin("factoring N - 1 and N + 1", self.n, 1.0);
-        }
         loop {
             let round = self.round(run.pool.workers().max(LEAST_ROUND), &budget, &mut spent);
             if round.is_empty() {
