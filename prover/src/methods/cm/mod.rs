@@ -85,12 +85,13 @@ pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>,
     scanned.sort_by_key(largest);
 
     let most_roots = 2 * pool.workers() * lanes(options.backend, n.significant_bits());
-    for list in [named, scanned] {
+    for (list, is_long) in [(named, false), (scanned, true)] {
         // A norm from the principal class has every prime discriminant for a square.
         let usable: Vec<_> = list
             .iter()
             .filter(|factors| factors.iter().all(|&p| radicals.is_square(p)))
             .collect();
+        let primes = BTreeSet::from_iter(usable.iter().copied().flatten().copied());
         let (mut rest, mut roots) = (&usable[..], 2 * pool.workers());
         while !rest.is_empty() {
             let mut new = BTreeSet::new();
@@ -111,6 +112,11 @@ pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>,
             radicals.obtain(new)?;
             if let Some(found) = examine(radicals.represent(&batch)) {
                 return Ok(Some(found));
+            }
+            if is_long {
+                // Nearly all of the scan's time goes on square roots.
+                let held = primes.iter().filter(|&&p| radicals.holds(p)).count();
+                run.progress.reach(held as f64 / primes.len() as f64);
             }
             (rest, roots) = (&rest[batch.len()..], (2 * roots).min(most_roots));
         }
