@@ -54,6 +54,7 @@ mod family;
 mod formats;
 mod input;
 mod jobs;
+mod lock;
 #[doc(hidden)]
 pub mod measure;
 mod methods;

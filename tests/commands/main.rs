@@ -11,10 +11,13 @@ mod lists;
 mod manual;
 mod notation;
 mod output;
+mod overwriting;
 mod parameters;
+mod progress;
 mod prove;
 mod publish;
 mod random_lists;
+mod saved_work;
 mod verify;
 
 use std::path::Path;

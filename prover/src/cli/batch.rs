@@ -9,11 +9,12 @@ use super::args::{ClusterArgs, MethodName, TEMPLATE, WorkArgs};
 use super::directory;
 use super::format::Format;
 use super::index::{Index, IndexRow};
+use super::inputs::Inputs;
 use super::output::print;
 use super::progress::{Progress, Timer, spoken};
 use super::proof_queue::{Finished, ProofQueue};
 use super::{Failure, Status, source};
-use crate::describe::{counted, digits, escaped, fingerprint, sha256, shown};
+use crate::describe::{counted, digits, escaped, fingerprint, is_digest, sha256, shown};
 use crate::input::list::{self, ColumnChoice, Item};
 use crate::input::text_of;
 use crate::jobs::Pool;
@@ -62,19 +63,25 @@ pub struct BatchArgs {
     pub cluster: ClusterArgs,
 }
 
-pub fn run(args: &BatchArgs, pool: &Pool) -> Result<(), Failure> {
+impl BatchArgs {
+    pub fn inputs(&self) -> Inputs {
+        Inputs::new([&*self.file])
+    }
+}
+
+pub fn run(args: &BatchArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure> {
+    let progress = Progress::new(args.work.quiet, "reading the list");
     let bytes = source::bytes(&args.file)?;
     let refusal = |error: Error| Failure::from(error).about(args.file.display());
     let text = text_of(&bytes).map_err(refusal)?;
     let list = list::read(&text, args.column.as_ref()).map_err(refusal)?;
-    let progress = Progress::new(args.work.quiet);
     let (file, count) = (
         shown(&args.file),
         counted(list.items.len() as u64, "number"),
     );
     progress.tell(format_args!("reading {file} as {}: {count}", list.form));
     match args.out.as_deref().filter(|_| !args.dry_run) {
-        Some(out) => prove(args, out, &list.items, pool, &progress),
+        Some(out) => prove(args, inputs, out, &list.items, pool, &progress),
         None => rehearse(&list.items, &progress),
     }
 }
@@ -85,7 +92,7 @@ fn rehearse(items: &[Item], progress: &Progress) -> Result<(), Failure> {
     for chunk in items.chunks(1024) {
         let mut text = String::new();
         for item in chunk {
-            match item.read() {
+            match progress.during(reading(item), || item.read()) {
                 Ok(_) => text += &(escaped(&item.written()) + "\n"),
                 Err(error) => {
                     progress.warn(with_line(item.line, &error.to_string()));
@@ -104,6 +111,11 @@ fn rehearse(items: &[Item], progress: &Progress) -> Result<(), Failure> {
     }
 }
 
+/// The stage in which an item's expression is evaluated, which for `nextprime` is long.
+fn reading(item: &Item) -> String {
+    format!("reading line {}", item.line)
+}
+
 fn with_line(line: usize, message: &str) -> String {
     match message.starts_with("line ") {
         true => message.into(),
@@ -111,8 +123,16 @@ fn with_line(line: usize, message: &str) -> String {
     }
 }
 
+/// Whether a batch gives this name to some prime's certificate.
+fn is_certificate_name(name: &str, format: Format) -> bool {
+    let id = name.split(['-', '_', '.']).nth(1).unwrap_or_default();
+    let is_named = |format: Format| format.file_name(&format!("prime-{id}")) == name;
+    is_digest(id, 16) && (is_named(Format::Cbor) || is_named(format))
+}
+
 fn prove(
     args: &BatchArgs,
+    inputs: &Inputs,
     out: &Path,
     items: &[Item],
     pool: &Pool,
@@ -120,10 +140,11 @@ fn prove(
 ) -> Result<(), Failure> {
     let method = args.format.method(args.method.into())?;
     directory::prepare(out)?;
+    inputs.protect_in(out, |name| is_certificate_name(name, args.format))?;
     let total = items.len();
     let one_a_line = items.windows(2).all(|pair| pair[0].line != pair[1].line);
     let mut batch = Batch {
-        index: Index::new(out.join("index.csv"))?,
+        index: Index::new(out.join("index.csv"), inputs)?,
         out,
         format: args.format,
         progress,
@@ -133,6 +154,7 @@ fn prove(
         kept: 0,
         worst: None,
     };
+    batch.report();
     let mut queue = ProofQueue::new(pool, progress);
     for (order, item) in items.iter().enumerate() {
         let mut row = IndexRow {
@@ -141,9 +163,9 @@ fn prove(
             line: item.line,
             ..IndexRow::default()
         };
-        match item.read() {
-            Ok(reading) => {
-                let (n, hints) = reading.with_hints();
+        let read = || item.read().map(|reading| reading.with_hints());
+        match progress.during(reading(item), read) {
+            Ok((n, hints)) => {
                 row.digits = Some(digits(&n));
                 row.file = format!("prime-{}.cbor", fingerprint(&n));
                 let path = out.join(&row.file);
@@ -191,7 +213,8 @@ struct Batch<'a> {
 impl Batch<'_> {
     fn record(&mut self, finished: Finished<IndexRow>) -> Result<(), Failure> {
         let exported = finished.outcome.map_err(Failure::from).and_then(|proof| {
-            self.export(&finished.tag.file, &proof.bytes)?;
+            let export = || self.export(&finished.tag.file, &proof.bytes);
+            self.progress.during("writing a certificate", export)?;
             Ok(proof)
         });
         match exported {
@@ -204,6 +227,11 @@ impl Batch<'_> {
             Err(failure) => self.fail(finished.tag, failure),
         }
         self.kept += usize::from(finished.kept);
+        self.report();
+        self.saving.if_due(|| self.index.write())
+    }
+
+    fn report(&self) {
         let (done, total) = (self.index.rows().len(), self.total);
         let fresh = (done - self.kept) as f64 / (total - self.kept) as f64;
         let (fraction, left) = (done as f64 / total as f64, self.progress.time_left(fresh));
@@ -212,7 +240,6 @@ impl Batch<'_> {
             left,
             format_args!("{done} of {total} {}s", self.noun),
         );
-        self.saving.if_due(|| self.index.write())
     }
 
     /// Writes the certificate that `file` holds beside it, in the format asked for.

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::args::{OutputArgs, TEMPLATE, WorkArgs};
+use super::inputs::Inputs;
 use super::output::Output;
 use super::progress::Progress;
 use super::prove::summary;
 use super::{Failure, say, source};
-use crate::{ConvertError, Options, convert};
+use crate::{ConvertError, Options, arith, convert};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,15 +40,16 @@ pub struct ConvertArgs {
 }
 
 pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
+    arith::require(args.work.backend.into())?;
     let bytes = source::bytes(&args.file)?;
-    let output = Output::open(&args.output)?;
-    let progress = Progress::new(args.work.quiet);
+    let output = Output::open(&args.output, &Inputs::new([&*args.file]))?;
+    let progress = Progress::new(args.work.quiet, "converting");
     let options = Options {
         observer: Some(progress.observer()),
         ..args.work.options()
     };
     let converted = convert(&bytes, &options);
-    progress.clear();
+    progress.begin("writing the certificate");
     let mut conversion = converted.map_err(|fault| {
         let failure = match fault {
             ConvertError::Prover(error) => error.into(),
@@ -57,6 +59,7 @@ pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
     })?;
     conversion.notices.iter().for_each(say);
     output.write(&mut conversion.certificate)?;
+    progress.clear();
 
     let source = conversion.source;
     progress.tell(match options.verify {

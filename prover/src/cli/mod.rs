@@ -8,6 +8,7 @@ mod failure;
 mod family;
 mod format;
 mod index;
+mod inputs;
 mod manual;
 mod output;
 mod progress;
@@ -22,16 +23,18 @@ mod verify;
 use std::panic;
 use std::process::ExitCode;
 
-use crate::jobs::{Pool, cluster};
-use crate::methods;
+use crate::jobs::{self, Pool, cluster};
+use crate::{arith, methods};
 use args::{Cli, ClusterArgs, Command, WorkArgs};
 
 use failure::{Failure, Status};
+use inputs::Inputs;
 pub use output::note_closed_output;
 use progress::say;
 
 /// Runs the `ecprove` program.
 pub fn main() -> ExitCode {
+    output::survive_file_size_limit();
     verify::refuse_files_as_options();
     let cli = usage::parse();
     let outcome = panic::catch_unwind(|| run(cli))
@@ -49,11 +52,19 @@ pub fn main() -> ExitCode {
 
 fn run(cli: Cli) -> Result<(), Failure> {
     match &cli.command {
-        None => with_pool(&cli.prove.work, &cli.prove.cluster, |pool| {
-            prove::run(&cli.prove, pool)
-        }),
+        None => {
+            let (args, inputs) = (&cli.prove, cli.prove.inputs());
+            protect_from_report(&inputs)?;
+            with_pool(&args.work, &args.cluster, |pool| {
+                prove::run(args, &inputs, pool)
+            })
+        }
         Some(Command::Batch(args)) => {
-            with_pool(&args.work, &args.cluster, |pool| batch::run(args, pool))
+            let inputs = args.inputs();
+            protect_from_report(&inputs)?;
+            with_pool(&args.work, &args.cluster, |pool| {
+                batch::run(args, &inputs, pool)
+            })
         }
         Some(Command::Family(args)) => {
             with_pool(&args.work, &args.cluster, |pool| family::run(args, pool))
@@ -68,6 +79,11 @@ fn run(cli: Cli) -> Result<(), Failure> {
     }
 }
 
+/// This comes before the pool, which writes its report however the command ends.
+fn protect_from_report(inputs: &Inputs) -> Result<(), Failure> {
+    jobs::report_file().map_or(Ok(()), |file| inputs.protect_from(&file))
+}
+
 /// Runs a command with the pool for its jobs. The command does all its reading and writing inside.
 fn with_pool(
     work: &WorkArgs,
@@ -79,6 +95,8 @@ fn with_pool(
         // Rank 0 alone runs the command, and has an outcome.
         return outcome.map_err(Failure::bad_input)?.unwrap_or(Ok(()));
     }
+    // A search, or a check of earlier certificates, would otherwise run on GMP unannounced.
+    arith::require(work.backend.into())?;
     let pool = Pool::threads(work.threads.into());
     let outcome = command(&pool);
     // The process is about to end, and need not wait for jobs that nobody wants.

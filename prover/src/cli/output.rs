@@ -8,6 +8,8 @@ use ecprove_schema::MAX_NOTE_BYTES;
 
 use super::args::OutputArgs;
 use super::format::{Format, hex_lines};
+use super::inputs::Inputs;
+use super::progress::aside;
 use super::{Failure, say};
 use crate::describe::{fingerprint, shown};
 use crate::{Certificate, durable};
@@ -27,7 +29,7 @@ enum Destination {
 }
 
 impl Output {
-    pub fn open(args: &OutputArgs) -> Result<Self, Failure> {
+    pub fn open(args: &OutputArgs, inputs: &Inputs) -> Result<Self, Failure> {
         let note_bytes = args.note.as_ref().map_or(0, String::len);
         if note_bytes > MAX_NOTE_BYTES {
             return Err(Failure::bad_input(format!(
@@ -40,6 +42,7 @@ impl Output {
                 Destination::Stdout
             }
             Some(path) => {
+                inputs.protect_from(path)?;
                 durable::check_writable(path).map_err(|e| Failure::io("write", path, &e))?;
                 Destination::File(path.clone())
             }
@@ -55,6 +58,7 @@ impl Output {
         };
         if matches!(place, Destination::Stdout) {
             standard_output().map_err(unwritable_output)?;
+            inputs.protect_from_stdout()?;
         }
         Ok(Self {
             place,
@@ -71,7 +75,9 @@ impl Output {
         let bytes = self.format.encode(certificate)?;
         let written = match &self.place {
             Destination::File(path) => {
-                durable::write(path, &bytes).map_err(|fault| Failure::io("write", path, &fault))
+                // It may be the terminal.
+                aside(|| durable::write(path, &bytes))
+                    .map_err(|fault| Failure::io("write", path, &fault))
             }
             Destination::Stdout => write_stdout(&bytes).map_err(unwritable_output),
             Destination::NewFile => save_in(Path::new(""), certificate, self.format, &bytes)
@@ -105,12 +111,20 @@ pub fn print(text: &str) -> Result<(), Failure> {
 
 fn write_stdout(bytes: &[u8]) -> io::Result<()> {
     let mut stdout = standard_output()?;
-    stdout.write_all(bytes)?;
-    stdout.flush()
+    aside(|| stdout.write_all(bytes).and_then(|()| stdout.flush()))
 }
 
 fn unwritable_output(fault: io::Error) -> Failure {
     Failure::io("write to", Path::new("standard output"), &fault)
+}
+
+/// Makes a write past `ulimit -f` fail like any other, where its signal would end the process.
+pub fn survive_file_size_limit() {
+    // Any handler will do, and nobody reads this one's flag.
+    #[cfg(unix)]
+    static PAST_LIMIT: AtomicBool = AtomicBool::new(false);
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, &PAST_LIMIT);
 }
 
 static OUTPUT_WAS_CLOSED: AtomicBool = AtomicBool::new(false);
@@ -142,21 +156,26 @@ fn standard_output() -> io::Result<io::Stdout> {
     Ok(io::stdout())
 }
 
-/// Keeps a certificate that could not be written: in another directory, or at worst in the message.
+/// Keeps a certificate that could not be written: in another directory, or as CBOR, which is the
+/// shortest format, or at worst in the message.
 pub fn rescue(
     mut failure: Failure,
     certificate: &Certificate,
     format: Format,
     bytes: &[u8],
 ) -> Failure {
-    let saved = [PathBuf::new(), std::env::temp_dir()]
-        .iter()
-        .find_map(|directory| save_in(directory, certificate, format, bytes).ok());
+    let cbor = certificate.to_cbor();
+    let save = |format, bytes: &[u8]| {
+        [PathBuf::new(), std::env::temp_dir()]
+            .iter()
+            .find_map(|directory| save_in(directory, certificate, format, bytes).ok())
+    };
+    let saved = save(format, bytes).or_else(|| save(Format::Cbor, &cbor));
     failure.message += &match saved {
         Some(path) => format!("\nthe certificate is saved as {} instead", shown(&path)),
         None => format!(
             "\nno file could be written, so here is the certificate as hexadecimal text:\n{}",
-            String::from_utf8_lossy(&hex_lines(&certificate.to_cbor())).trim_end()
+            String::from_utf8_lossy(&hex_lines(&cbor)).trim_end()
         ),
     };
     failure

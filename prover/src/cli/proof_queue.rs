@@ -10,7 +10,7 @@ use super::Failure;
 use super::format::Format;
 use super::output::rescue;
 use super::progress::Progress;
-use crate::describe::shown;
+use crate::describe::{counted, digits, shown};
 use crate::jobs::{Pool, Priority, Ticket};
 use crate::methods::attempt::{Attempt, Outcome, Proof, Task};
 use crate::{Certificate, Checkpoint, Error, durable};
@@ -29,6 +29,8 @@ struct Pending<T> {
     tag: T,
     path: PathBuf,
     existed: bool,
+    /// What its job does, in words.
+    stage: String,
     ticket: Ticket<Outcome>,
 }
 
@@ -57,6 +59,12 @@ impl<'a, T> ProofQueue<'a, T> {
         };
         let existed = earlier.is_some();
         let defer = alone || task.n.significant_bits() > MOST_BITS_ON_ONE_WORKER;
+        let verb = match (existed, defer) {
+            (true, _) => "checking the earlier proof of",
+            (false, true) => "testing",
+            (false, false) => "proving",
+        };
+        let stage = format!("{verb} a number of {}", counted(digits(&task.n), "digit"));
         let attempt = Attempt {
             task,
             earlier,
@@ -67,6 +75,7 @@ impl<'a, T> ProofQueue<'a, T> {
             tag,
             path,
             existed,
+            stage,
             ticket,
         });
         Ok(())
@@ -87,38 +96,91 @@ impl<'a, T> ProofQueue<'a, T> {
         let Some(oldest) = self.waiting.pop_front() else {
             return Ok(None);
         };
-        let checkpoint = oldest.path.with_extension("checkpoint");
-        let (outcome, kept) = match oldest.ticket.wait() {
+        let mut checkpoint = None;
+        let (outcome, kept) = match self.progress.during(&oldest.stage, || oldest.ticket.wait()) {
             Outcome::Kept(proof) => (Ok(proof), true),
             Outcome::Settled(outcome) => (outcome, false),
             Outcome::Deferred(mut task) => {
-                task.options.checkpoint = Checkpoint::IfLong(checkpoint.clone());
+                task.options.checkpoint =
+                    Checkpoint::IfLong(oldest.path.with_extension("checkpoint"));
                 task.options.observer = Some(self.progress.observer());
-                (task.prove_on(self.pool), false)
+                let proved = self
+                    .progress
+                    .during("preparing the proof", || task.prove_on(self.pool));
+                let proved = proved.map(|(proof, held)| {
+                    checkpoint = Some(held);
+                    proof
+                });
+                (proved, false)
             }
         };
         if !kept && let Ok(proof) = &outcome {
-            if oldest.existed {
-                let path = shown(&oldest.path);
-                self.progress.warn(format_args!(
-                    "{path} is not a proof of its number: replacing it"
-                ));
+            self.save(&oldest.path, oldest.existed, &proof.bytes)?;
+            if let Some(checkpoint) = checkpoint {
+                checkpoint.clear_away();
             }
-            save(&oldest.path, &proof.bytes)?;
-            // Usually there is none, and one that stays does no harm.
-            let _ = fs::remove_dir_all(checkpoint);
         }
         let tag = oldest.tag;
         Ok(Some(Finished { tag, outcome, kept }))
     }
+
+    fn save(&self, path: &Path, existed: bool, bytes: &[u8]) -> Result<(), Failure> {
+        if existed {
+            self.progress.warn(format_args!(
+                "{} is not a proof of its number: replacing it",
+                shown(path)
+            ));
+        }
+        durable::write(path, bytes).map_err(|fault| {
+            let failure = Failure::io("write", path, &fault);
+            match Certificate::from_bytes(bytes) {
+                Ok(certificate) => rescue(failure, &certificate, Format::Cbor, bytes),
+                Err(_) => failure,
+            }
+        })
+    }
 }
 
-fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    durable::write(path, bytes).map_err(|fault| {
-        let failure = Failure::io("write", path, &fault);
-        match Certificate::from_bytes(bytes) {
-            Ok(certificate) => rescue(failure, &certificate, Format::Cbor, bytes),
-            Err(_) => failure,
+/// A command that a fault ends early still saves the proofs that are finished.
+impl<T> Drop for ProofQueue<'_, T> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            return;
         }
-    })
+        for pending in std::mem::take(&mut self.waiting) {
+            if pending.ticket.is_ready()
+                && let Outcome::Settled(Ok(proof)) = pending.ticket.wait()
+                && let Err(failure) = self.save(&pending.path, pending.existed, &proof.bytes)
+            {
+                self.progress.warn(failure.message);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Options;
+
+    #[test]
+    fn a_proof_that_is_finished_is_saved_though_nobody_takes_it() {
+        let (home, pool) = (tempfile::tempdir().unwrap(), Pool::inline());
+        let progress = Progress::new(true, "proving");
+        let mut queue = ProofQueue::new(&pool, &progress);
+        let path = |n: u32| home.path().join(n.to_string());
+        for n in [97, 101] {
+            let task = Task {
+                n: n.into(),
+                options: Options::default(),
+                found: false,
+            };
+            queue.add((), task, path(n), false).unwrap();
+        }
+        // The pool runs its jobs in order, while this waits for the last.
+        queue.waiting.pop_back().unwrap().ticket.wait();
+        drop(queue);
+        let saved = Certificate::from_bytes(&fs::read(path(97)).unwrap()).unwrap();
+        assert_eq!(saved.n, 97);
+    }
 }

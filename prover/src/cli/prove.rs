@@ -1,27 +1,28 @@
 //! `ecprove N`.
 
-use std::fs;
 use std::path::PathBuf;
 
 use rug::Integer;
 
 use super::args::ProveArgs;
 use super::format::Format;
+use super::inputs::Inputs;
 use super::output::{Output, rescue};
 use super::progress::{Progress, spoken};
 use super::{Failure, Status, source};
 use crate::describe::{counted, digits, fingerprint, methods, shortened};
 use crate::jobs::Pool;
-use crate::methods::prove_on;
-use crate::{Certificate, Checkpoint, Error, Hints, Options};
+use crate::methods::prove_holding;
+use crate::{Certificate, Checkpoint, Hints, Options};
 
-pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
+pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure> {
     let argument = args.number.as_deref().expect("clap requires N");
+    let output = Output::open(&args.output, inputs)?;
+    let progress = Progress::new(args.work.quiet, "reading the number");
     let (n, shown) = source::number(argument, args.work.quiet)?.with_hints();
     let hints = hints(args, shown)?;
     let method = args.output.format.method(args.method.into())?;
-    let output = Output::open(&args.output)?;
-    let progress = Progress::new(args.work.quiet);
+    progress.begin("preparing the proof");
     let mut options = Options {
         method,
         hints,
@@ -34,20 +35,8 @@ pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
     };
     args.output.format.steer(&n, &mut options);
 
-    let proved = prove_on(pool, &n, &options);
-    progress.clear();
-    let clear_away = || {
-        if let Checkpoint::IfLong(directory) = &options.checkpoint
-            && directory.exists()
-            && let Err(fault) = output.sync().and_then(|()| fs::remove_dir_all(directory))
-        {
-            progress.tell(Failure::io("clear away", directory, &fault).message);
-        }
-    };
-    if let Err(Error::NotPrime(_)) = proved {
-        clear_away();
-    }
-    let mut certificate = proved?;
+    let (mut certificate, checkpoint) = prove_holding(pool, &n, &options)?;
+    progress.begin("writing the certificate");
     let written = output.write(&mut certificate);
     written.map_err(|failure| match failure.status {
         // The format cannot hold the proof.
@@ -56,7 +45,15 @@ pub fn run(args: &ProveArgs, pool: &Pool) -> Result<(), Failure> {
         }
         _ => failure,
     })?;
-    clear_away();
+    if let Checkpoint::IfLong(directory) = &options.checkpoint
+        && checkpoint.is_active()
+    {
+        match output.sync() {
+            Ok(()) => checkpoint.clear_away(),
+            Err(fault) => progress.tell(Failure::io("clear away", directory, &fault).message),
+        }
+    }
+    progress.clear();
     if !args.work.quiet {
         let time = spoken(progress.elapsed());
         progress.tell(format_args!("{}, in {time}", summary(&certificate)));

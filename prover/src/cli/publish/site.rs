@@ -1,7 +1,7 @@
 //! A site's directory: what it holds, and which of its files are ours to write.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -10,9 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::formulas::Formula;
 use super::pages;
+use crate::cli::inputs::Inputs;
 use crate::cli::progress::Progress;
 use crate::cli::{Failure, Status};
 use crate::describe::{methods, sha256, shown};
+use crate::lock::Lock;
 use crate::{Certificate, durable};
 
 pub const INDEX: &str = "index.html";
@@ -88,7 +90,8 @@ pub struct Site {
     listings: BTreeMap<String, Listing>,
     /// Certificates whose files have changed. They stay on record until they are mended or removed.
     damaged: BTreeMap<String, Filed>,
-    _lock: Option<File>,
+    inputs: Inputs,
+    _lock: Option<Lock>,
 }
 
 impl Site {
@@ -96,9 +99,11 @@ impl Site {
     pub fn open(
         root: &Path,
         title: Option<&str>,
+        inputs: Inputs,
         progress: &Progress,
     ) -> Result<(Self, Vec<(String, Failure)>), Failure> {
-        crate::cli::directory::prepare(root)?;
+        inputs.protect_in(root, |name| [INDEX, SUMS, VERIFIER, RECORD].contains(&name))?;
+        inputs.protect_in(&root.join(pages::COPIES), |name| name.ends_with(".js"))?;
         let lock = lock(root, progress);
         let record = read_record(root)?;
         let mut site = Self {
@@ -109,6 +114,7 @@ impl Site {
             is_new: record.is_none(),
             listings: BTreeMap::new(),
             damaged: BTreeMap::new(),
+            inputs,
             _lock: lock,
         };
         let mut faults = Vec::new();
@@ -257,6 +263,8 @@ impl Site {
         if read(&path)?.as_deref() == Some(bytes) {
             return Ok(());
         }
+        // The site's own certificates may be inputs, for as long as they stay as they are.
+        self.inputs.protect_from(&path)?;
         fs::create_dir_all(path.parent().unwrap_or(&self.root))
             .and_then(|()| write(&path, bytes))
             .map_err(|fault| Failure::io("write", &path, &fault))
@@ -319,14 +327,8 @@ fn read_record(root: &Path) -> Result<Option<SiteRecord<Filed>>, Failure> {
 }
 
 /// Makes two runs take turns, on the systems that can lock a directory.
-fn lock(root: &Path, progress: &Progress) -> Option<File> {
-    let directory = File::open(root).ok()?;
-    if let Err(TryLockError::WouldBlock) = directory.try_lock() {
-        let root = shown(root);
-        progress.tell(format_args!(
-            "waiting for another run to finish with {root}"
-        ));
-        directory.lock().ok()?;
-    }
-    Some(directory)
+fn lock(root: &Path, progress: &Progress) -> Option<Lock> {
+    let waiting = format!("waiting for another run to finish with {}", shown(root));
+    let wait = || Lock::wait_for(root, || progress.tell(&waiting)).ok();
+    progress.during(&waiting, wait)
 }
