@@ -108,6 +108,10 @@ fn diagnose(bytes: &[u8], text: &str) -> DecodeError {
         [b'P', b'K', 3 | 5, ..] => "the file is a zip archive: unpack it first",
         _ if text.contains("[PRIMO") => return DecodeError::Foreign("Primo"),
         _ if text.contains("[MPU") => return DecodeError::Foreign("Math::Prime::Util"),
+        _ if text.starts_with("(*") => "the file is a proof for Coq, which `coqc` checks",
+        _ if text.trim_start_matches(['[', ' ', '\n', '\r']).starts_with('{') => {
+            "the file is JSON, which may describe a certificate but is none"
+        }
         _ if text.starts_with('[') => return DecodeError::Foreign("PARI/GP"),
         _ if text.starts_with('<') => "the file is a web page: download the raw file",
         [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => {

@@ -284,6 +284,12 @@ fn a_formula_gives_the_algebraic_pieces_of_its_neighbours() {
             &gp(&format!("{parts}\nforeach({indices}, n, parts(n))")),
         );
     }
+    // V_n − V_m has the factors U_((n±m)/2), and one of odd index 2k + 1 is U_(k+1)² − U_k².
+    let halves = "u(n) = ([410, -1; 1, 0]^n)[2, 1];
+        part(n) = factorback([u(e)^moebius(n/e) | e <- divisors(n)]);
+        print(part(216)); print(part(108)); print(part(72));
+        print(gcd(part(207), u(104) - u(103))); print(gcd(part(207), u(104) + u(103)))";
+    pieces_refine("(V(410,1,423)-1)/(V(410,1,9)-1)", &gp(halves));
     let halves = "f = fibonacci(61); print(5*f^2-5*f+1); print(5*f^2+5*f+1)";
     pieces_refine("fibonacci(609)", &gp(halves));
     let hints = evaluate("(10^100+4820)*70000000003000000000027^24+1")

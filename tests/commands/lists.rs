@@ -89,6 +89,14 @@ fn lists_of_one_number_a_line_keep_their_meaning() {
             ("2^127 -\n1", "M127"),
             ("prime:\n  00:01:\n  00:01", "65537"),
             ("1000000000000000003\n97", "10^18+3 97"),
+            (
+                "Prime factors of 2^67-1\n193707721\n761838257287",
+                "193707721 761838257287",
+            ),
+            ("Primes of the form n^2+1\n2\n5\n17", "2 5 17"),
+            ("prime\n#NUM!\n97", "? 97"),
+            ("p = 2^127-1\ndigits = 39", "M127 ?"),
+            ("97\n101\n101 is the largest prime here", "97 101 ?"),
             ("9 514229", "?"),
             ("3 209", "?"),
         ],
@@ -144,6 +152,11 @@ fn a_table_is_read_where_its_column_is_plain() {
                 "2 3 5 7 11 13 17 19 23",
             ),
             ("[2, 3, 5, 7]", "2 3 5 7"),
+            ("prime,year\n97,1999\n101,2003", "97 101"),
+            (
+                "name,prime\nA,97\nname,prime\nB,\nC,101\nSource: me",
+                "97 ? 101 ?",
+            ),
             (
                 "index,prime\n1,97\n2,1,009\n3,\n4,1.7E+38\n5,101\nTotal,198",
                 "97 ? ? ? 101 ?",
@@ -272,6 +285,37 @@ fn a_file_with_two_readings_or_an_unread_variant_is_refused_whole() {
         ("SCRIPT\nDIM n, 7", "SCRIPT"),
         ("1000\n003 is 3-PRP! (0.1s+0.0s)", "wrapped"),
         ("PK\x03\x04", "spreadsheet"),
+        ("ABC 4^$a+1\n73", "to LLR"),
+        ("DECIMAL 314159\n3\n6", "header of a sieve"),
+        ("PREFIXES 314159\n3\n6", "header of a sieve"),
+        ("[Worker 1]\n61\n89", "header of a sieve"),
+        ("Exponents of 2^p-1\n61\n89", "has a variable"),
+        ("The best is 2^127-1\n97\n101", "could be a title"),
+        ("prime\n97\n101\n\nyear\n1999\n2003", "another list"),
+        ("name,prime\nA,97\nname,year\nB,1999", "another table"),
+        (
+            &(String::from_iter((1..30).map(|n| format!("{n} 97\n"))) + "1000171 7"),
+            "another table",
+        ),
+        ("n,c\n20,39\n21,117", "--column"),
+        ("b,n\n4,19\n5,23\n6,29", "--column"),
+        ("p,digits\n521,157\n607,183", "--column"),
+        (
+            "prime,Mersenne (base 10)\n31,2147483647\n61,2305843009213693951",
+            "--column",
+        ),
+        ("p,prime\n1279,too long\n2203,too long", "empty or damaged"),
+        (
+            "p,Mersenne prime\n1279,\n2203,",
+            "nothing in this header's column",
+        ),
+        ("1000\n0003", "one wrapped number"),
+        ("0x8000000000000000\n1000000000000041", "one wrapped number"),
+        (
+            &format!("{}\n\n{}", &wrapped[9..], &wrapped[9..]),
+            "one wrapped number",
+        ),
+        (&wrapped[9..].repeat(2), "one wrapped number"),
     ];
     let wrong = cases
         .iter()

@@ -9,6 +9,7 @@ mod input;
 mod inspect;
 mod lists;
 mod manual;
+mod misread;
 mod notation;
 mod output;
 mod overwriting;

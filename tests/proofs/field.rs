@@ -113,7 +113,7 @@ fn a_known_factor_makes_the_method_apply() {
 #[test]
 fn each_structured_prime_starts_with_a_field_step_from_its_text_alone() {
     let rows = table("structured-primes.tsv");
-    let versions = [2, 2, 2, 2, 2, 1, 1, 2, 1];
+    let versions = [2, 2, 2, 2, 2, 1, 1, 2, 1, 1];
     assert_eq!(rows.len(), versions.len());
     for (row, version) in rows.iter().zip(versions) {
         let method = match row[0].as_str() {

@@ -91,6 +91,8 @@ test("the box reads what has one reading, and refuses the rest", async () => {
     `${10n ** 99n + 289n}\n${10n ** 99n + 303n}`, "(2**127-1)//7", "11##+1", "5!!", "2^3^2", "7/2",
     "-7", "2-9", "1e5", "1.009", "123…789", "ff", "97 # 98", "2^-1", "2(3)", "(7", "9^9999999999",
     "7/0", "x=y=7", "10007\n10008\n10009\n10010\n10011", "101 103 105", "7 0",
+    "100 003\n100 019", "p = 80000000 00000000 00000000 00000041",
+    `${10n ** 99n + 2n}\n${10n ** 99n + 4n}`,
   ];
   const page = await opened();
   const readings = await page.evaluate((texts) => texts.map((text) => {

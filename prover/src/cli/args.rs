@@ -33,7 +33,7 @@ Expressions, with PARI/GP's precedence:
   n!  n!k  n#  binomial(n,k)  gcd(a,b)  numbpart(n)  R(n)  M127  Phi(n,x)
   fibonacci(n)  lucas(n)  primU(n)  primV(n)  lucasU(P,Q,n)  lucasV(P,Q,n)
   prime(n)  nextprime(n)  precprime(n)  next_prime(n)  previous_prime(n)
-  and quadratic integers: sqrt(d)  I  norm(x)
+  and quadratic integers: sqrt(d)  I  2i  norm(x)
 The names that PFGW, FactorDB, Python, Sage, Mathematica and LaTeX have for these are read too.
 A text with two plausible readings is refused, with both named.";
 

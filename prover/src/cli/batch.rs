@@ -14,9 +14,9 @@ use super::output::print;
 use super::progress::{Progress, Timer, spoken};
 use super::proof_queue::{Finished, ProofQueue};
 use super::{Failure, Status, source};
-use crate::describe::{counted, digits, escaped, fingerprint, is_digest, sha256, shown};
+use crate::describe::{counted, digits, escaped, fingerprint, is_digest, sha256, shown, sized};
 use crate::input::list::{self, ColumnChoice, Item};
-use crate::input::text_of;
+use crate::input::{Reading, text_of};
 use crate::jobs::Pool;
 use crate::methods::attempt::Task;
 use crate::{Certificate, Error, Options, durable};
@@ -92,7 +92,7 @@ fn rehearse(items: &[Item], progress: &Progress) -> Result<(), Failure> {
     for chunk in items.chunks(1024) {
         let mut text = String::new();
         for item in chunk {
-            match progress.during(reading(item), || item.read()) {
+            match read(item, progress) {
                 Ok(_) => text += &(escaped(&item.written()) + "\n"),
                 Err(error) => {
                     progress.warn(with_line(item.line, &error.to_string()));
@@ -111,9 +111,13 @@ fn rehearse(items: &[Item], progress: &Progress) -> Result<(), Failure> {
     }
 }
 
-/// The stage in which an item's expression is evaluated, which for `nextprime` is long.
-fn reading(item: &Item) -> String {
-    format!("reading line {}", item.line)
+/// Evaluates an item, which for `nextprime` takes long, and gives any warning about it.
+fn read(item: &Item, progress: &Progress) -> Result<Reading, Error> {
+    let reading = progress.during(format!("reading line {}", item.line), || item.read())?;
+    if let Some(warning) = &reading.warning {
+        progress.warn(with_line(item.line, warning));
+    }
+    Ok(reading)
 }
 
 fn with_line(line: usize, message: &str) -> String {
@@ -163,9 +167,12 @@ fn prove(
             line: item.line,
             ..IndexRow::default()
         };
-        let read = || item.read().map(|reading| reading.with_hints());
-        match progress.during(reading(item), read) {
-            Ok((n, hints)) => {
+        match read(item, progress) {
+            Ok(reading) => {
+                if reading.n.to_string() != row.input {
+                    row.detail = format!("the number is {}{}", sized(&reading.n), reading.naming());
+                }
+                let (n, hints) = progress.during("seeking hints", || reading.with_hints());
                 row.digits = Some(digits(&n));
                 row.file = format!("prime-{}.cbor", fingerprint(&n));
                 let path = out.join(&row.file);
@@ -264,7 +271,11 @@ impl Batch<'_> {
             self.progress.warn(with_line(row.line, &failure.message));
         }
         row.verdict = VERDICTS[failure.status as usize];
-        row.detail = reason.trim_start_matches("not prime: ").into();
+        let reason = reason.trim_start_matches("not prime: ");
+        row.detail = match &*row.detail {
+            "" => reason.into(),
+            number => format!("{reason}; {number}"),
+        };
         row.file.clear();
         self.index.add(row);
         self.worst = self.worst.max(Some(failure.status));

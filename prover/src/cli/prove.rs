@@ -10,7 +10,7 @@ use super::inputs::Inputs;
 use super::output::{Output, rescue};
 use super::progress::{Progress, spoken};
 use super::{Failure, Status, source};
-use crate::describe::{counted, digits, fingerprint, methods, shortened};
+use crate::describe::{counted, digits, fingerprint, methods, shortened, sized};
 use crate::jobs::Pool;
 use crate::methods::prove_holding;
 use crate::{Certificate, Checkpoint, Hints, Options};
@@ -19,7 +19,8 @@ pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
     let argument = args.number.as_deref().expect("clap requires N");
     let output = Output::open(&args.output, inputs)?;
     let progress = Progress::new(args.work.quiet, "reading the number");
-    let (n, shown) = source::number(argument, args.work.quiet)?.with_hints();
+    let reading = source::number(argument, args.work.quiet)?;
+    let (naming, (n, shown)) = (reading.naming(), reading.with_hints());
     let hints = hints(args, shown)?;
     let method = args.output.format.method(args.method.into())?;
     progress.begin("preparing the proof");
@@ -35,7 +36,13 @@ pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
     };
     args.output.format.steer(&n, &mut options);
 
-    let (mut certificate, checkpoint) = prove_holding(pool, &n, &options)?;
+    let (mut certificate, checkpoint) = prove_holding(pool, &n, &options).map_err(|error| {
+        let mut failure = Failure::from(error);
+        if matches!(failure.status, Status::NotPrime | Status::NotApplicable) {
+            failure.message += &format!("\n  the number is {}{naming}", sized(&n));
+        }
+        failure
+    })?;
     progress.begin("writing the certificate");
     let written = output.write(&mut certificate);
     written.map_err(|failure| match failure.status {
@@ -56,7 +63,7 @@ pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
     progress.clear();
     if !args.work.quiet {
         let time = spoken(progress.elapsed());
-        progress.tell(format_args!("{}, in {time}", summary(&certificate)));
+        progress.tell(format_args!("{}, in {time}{naming}", summary(&certificate)));
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ use super::output::print;
 use super::progress::Progress;
 use super::{Failure, source};
 use crate::Certificate;
+use crate::contents::gunzipped;
 use crate::describe::{escaped, escaped_json};
 use crate::formats::inspect::Outline;
 
@@ -50,7 +51,8 @@ pub fn eval(args: &EvalArgs) -> Result<(), Failure> {
 
 pub fn inspect(args: &InspectArgs) -> Result<(), Failure> {
     let bad = |reason: String| Failure::bad_input(escaped(&reason)).about(args.file.display());
-    let certificate = Certificate::from_bytes(&source::bytes(&args.file)?);
+    let bytes = source::bytes(&args.file)?;
+    let certificate = Certificate::from_bytes(&gunzipped(&bytes).map_err(bad)?);
     let certificate = certificate.map_err(|fault| bad(fault.to_string()))?;
     let outline = Outline::new(&certificate);
     let outline = outline.map_err(|fault| bad(format!("this is not a proof: {fault}")))?;

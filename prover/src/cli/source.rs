@@ -56,6 +56,9 @@ pub fn number(argument: &str, quiet: bool) -> Result<Reading, Failure> {
     if !quiet && let Some(remark) = &reading.remark {
         say(remark);
     }
+    if let Some(warning) = &reading.warning {
+        say(format_args!("ecprove: {warning}"));
+    }
     Ok(reading)
 }
 

@@ -5,6 +5,7 @@ use ecverify::program::{self, Arguments, Decoded, report};
 
 use super::args::{BackendName, Cli, TEMPLATE};
 use super::{Failure, Status, say};
+use crate::contents::gunzipped;
 use crate::{Backend, Options, arith, checking, convert};
 
 const EXAMPLES: &str = "\
@@ -67,6 +68,8 @@ pub fn run(args: &VerifyArgs) -> Result<(), Failure> {
 
 /// Reads a file as `ecverify` does, or else converts it. The result is yet to be checked.
 fn decode(bytes: &[u8], backend: Backend, arguments: &Arguments) -> Decoded {
+    // A file's own version is enforced, so it is not left to `convert` to unpack it.
+    let bytes = &*gunzipped(bytes).map_err(|fault| report::failure("decode", fault))?;
     program::decode(bytes).or_else(|_| {
         let options = Options {
             backend,

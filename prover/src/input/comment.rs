@@ -6,7 +6,7 @@ use super::text::{is_space, trim};
 
 /// A line or cell that starts with what a spreadsheet or a data frame saves for no value.
 pub static CELL_ERROR: Grammar =
-    Grammar::new(r"^(\#(N/A|REF!|NUM!|VALUE!|DIV/0!|NAME\?)|(NaN|nan|[Ii]nf|NULL|null)$)");
+    Grammar::new(r"^(\#(N/A|REF!|NUM!|VALUE!|DIV/0!|NAME\?|\#\#+\ ?[,;|\t])|(?i:nan|inf|null)$)");
 
 /// The offset of the comment in `line`, or its length if it has none.
 pub fn start(line: &str) -> usize {

@@ -40,7 +40,7 @@ static ASIDE: Grammar = Grammar::new(
 /// A short or round number, a power or a span of years, none of which is a candidate.
 static MEASURE: Grammar = Grammar::new(r"^(\d{1,4}|[\d,_]*0|\d+\^\d+|\d{4}[-–]\d+)$");
 /// Long digits, or a row's cells.
-static CELLS: Grammar = Grammar::new(r"^(0x)?[[:xdigit:]]{8,}$ | ^[\d,_]+$ | [,;|&]\d");
+static CELLS: Grammar = Grammar::new(r#"^(0x)?[[:xdigit:]]{8,}$ | ^[\d,_]+$ | [,;|&]"?[(\d]"#);
 
 pub const SIEVED: &str = "this looks like the header of a sieve or a SCRIPT, so the lines below \
      it may not be numbers in themselves: give an ABC or NewPGen header alone on its line, or \
@@ -74,21 +74,26 @@ pub fn tool_header(line: &str) -> Option<&'static str> {
 
 /// Whether it is words, in which no number is offered: as in `Primes below 10^9 (Gödel, 1931)`.
 pub fn is_title(line: &str) -> bool {
-    static NAMED_ROW: Grammar = Grammar::new(r"^\S+\s+(\d+)$");
     let start = line.trim_start_matches(['(', '"']);
     let is_words = || !start.starts_with(char::is_numeric) && is_prose(line) && !is_entry(line);
     if has_digit(line) && !is_words() {
         return is_date(line);
     }
+    !offers_number(line) && !CELL_ERROR.matches(line) && tool_header(line).is_none()
+}
+
+/// Whether a line of words may be a table's row, or give a number to prove.
+pub fn offers_number(line: &str) -> bool {
+    static ROW: Grammar =
+        Grammar::new(r#"(?:^|^\S+\s|\D[,;|&\t]|\s\s) \s*"?(\d+)"?\s* (?:$|([,;|\t]|\s\s)\s*\S)"#);
     let is_offered = |word: &str| {
         let word = word.trim_matches(['"', '\'', '.', ',', ';', ':']);
         !MEASURE.matches(word) && (CELLS.matches(word) || (has_digit(word) && parses(word)))
     };
-    let is_row = NAMED_ROW.parts(line).is_some_and(|[n]| !YEAR.matches(n));
     let rest = ASIDE.regex().replace_all(line, " ");
-    !(rest.split_whitespace().any(is_offered) || (is_row && !CAPTION.matches(line)))
-        && !CELL_ERROR.matches(line)
-        && tool_header(line).is_none()
+    let is_row = |[number, next]: [&str; 2]| !YEAR.matches(number) || !next.is_empty();
+    rest.split_whitespace().any(is_offered)
+        || ROW.parts(&rest).is_some_and(is_row) && !CAPTION.matches(line)
 }
 
 /// Refuses the first of these lines, each with its number, that is no title.

@@ -20,8 +20,7 @@ const EITHER: &str = "// could divide here or start a comment: write / to divide
 pub struct Reading {
     pub n: Integer,
     clues: Clues,
-    /// How its names of one letter were read, such as `F as a Fibonacci number`.
-    pub names: Vec<String>,
+    names: Vec<String>,
     /// How the text was taken, where the user may not expect it.
     pub remark: Option<String>,
     /// Why it may not be the number that was meant.
@@ -72,6 +71,11 @@ impl Reading {
             remark,
             warning,
         })
+    }
+
+    /// For the end of a verdict: such as `, reading F as a Fibonacci number`, or nothing.
+    pub fn naming(&self) -> String {
+        String::from_iter(self.names.iter().map(|name| format!(", reading {name}")))
     }
 
     pub fn with_hints(self) -> (Integer, Hints) {

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::groups::{lacks_small_factors, looks_like_list, may_be_hex, seems_prime};
+use super::groups::{
+    self, Surroundings, lacks_small_factors, looks_like_list, may_be_hex, seems_prime,
+};
 use super::lines::TextLine;
 use super::text::{OPERATORS, SIGNS, is_decimal, is_hex, is_space};
 
@@ -66,7 +68,9 @@ pub fn judge(lines: &[TextLine], framed: bool) -> Lines {
     let [first, .., last] = lines else {
         return Lines::Apart;
     };
-    if !has_one_width(lines, framed) || !are_digits(lines) {
+    let text = || Vec::from_iter(lines.iter().map(TextLine::text)).join("\n");
+    let are_rows = || groups::doubt(&text(), 10, Surroundings::Frame).is_some();
+    if !has_one_width(lines, framed) || !are_digits(lines) || are_rows() {
         return Lines::Apart;
     }
     let digits = |line: &TextLine| line.text().replace(|c: char| !c.is_ascii_digit(), "");
@@ -100,7 +104,7 @@ pub fn judge(lines: &[TextLine], framed: bool) -> Lines {
 fn has_one_width(lines: &[TextLine], framed: bool) -> bool {
     let (full, last) = (&lines[..lines.len() - 1], &lines[lines.len() - 1]);
     let width = |line: &TextLine| line.text().chars().count();
-    // A label shortens the first line.
+    // A label may take the place of some digits in the first line.
     let full = &full[usize::from(framed && full.len() > 1)..];
     let usual = width(&full[0]);
     // A line that is wrapped inside groups may lose a separator at either end.
@@ -108,6 +112,7 @@ fn has_one_width(lines: &[TextLine], framed: bool) -> bool {
     let regular = full.iter().all(|line| width(line).abs_diff(usual) <= slack)
         && width(last) <= usual + slack;
     match framed {
+        true if lines[0].whole.len() + 3 < usual => false,
         true if regular => usual >= LEAST_FRAMED_WIDTH,
         true => full.iter().all(|line| width(line) >= WRAP_WIDTHS.start),
         false => regular && WRAP_WIDTHS.contains(&usual),

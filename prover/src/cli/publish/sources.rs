@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use ecprove_schema::decode_text;
 
 use crate::cli::{Failure, Status, source};
+use crate::contents::gunzipped;
 use crate::describe::sha256;
 use crate::{Certificate, ConvertError, Options, convert};
 
@@ -125,6 +126,8 @@ impl Submission {
             Ok(bytes) => bytes,
             Err(failure) => return Examined::Refused(failure),
         };
+        // If it cannot be unpacked, `convert` says why.
+        let bytes = gunzipped(&bytes).map(Vec::from).unwrap_or(bytes);
         let ours = Certificate::from_bytes(&bytes);
         let may_be_other = self.doubtful && ours.is_err() && !looks_like_a_certificate(&bytes);
         let options = Options {

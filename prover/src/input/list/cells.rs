@@ -79,8 +79,11 @@ impl Splitter {
                 let indent = record.source.chars().take_while(|&c| is_space(c));
                 self.split(&(String::from_iter(indent.filter(|&c| c == '\t')) + text))
             }
-            Separator::Bar => self.split(text.strip_prefix('|').unwrap_or(text)),
+            Separator::Bar if text.starts_with('|') && text.ends_with('|') => {
+                self.split(&text[1..])
+            }
             Separator::Comma => self.split(without_list_brackets(text)),
+            Separator::Spaces if text.contains('|') => vec![text.into()],
             Separator::Spaces => join_formulas(self.split(&text.replace('\t', " "))),
             _ => self.split(text),
         };

@@ -9,7 +9,7 @@ use crate::input::grammar::Grammar;
 use crate::input::groups::seems_prime;
 use crate::input::headings::{BOOKKEEPING, SAYS_PRIME, SUBJECT, YEAR, is_known_name};
 use crate::input::reading::Reading;
-use crate::input::text::has_digit;
+use crate::input::text::{has_digit, is_decimal};
 
 /// A count of digits, a year or a finder's code has at most this many characters.
 const SHORT: usize = 8;
@@ -93,10 +93,10 @@ pub fn evident_column(layout: &Layout) -> Result<usize, String> {
     let columns = Vec::from_iter(places.map(|at| Column::new(layout, name(at), at)));
     let is_promised = |chosen: usize, at: usize| {
         let (name, own) = (name(at), name(chosen));
+        let is_whole = at < layout.numeric.len() && layout.column(at).all(is_decimal);
+        let is_count = BOOKKEEPING.matches(name) && is_whole;
         let promises = match SUBJECT.matches(own) {
-            true => {
-                SAYS_PRIME.matches(name) && !SAYS_PRIME.matches(own) && !BOOKKEEPING.matches(name)
-            }
+            true => SAYS_PRIME.matches(name) && !SAYS_PRIME.matches(own) && !is_count,
             false => SAYS_PRIME.matches(name) || SUBJECT.matches(name),
         };
         let mut flags = layout.column(at).map(|cell| FLAG.matches(cell));

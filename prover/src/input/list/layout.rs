@@ -1,9 +1,10 @@
 //! A table's separator, header and shape, from its first rows.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::cells::{Content, Separator, Splitter, contents, row_number};
-use super::record::{ListRecord, count_titles};
+use super::record::ListRecord;
 use crate::input::grammar::Grammar;
 use crate::input::groups::thousands;
 use crate::input::headings::{CAPTION, has_variable, is_known_name, is_title};
@@ -15,6 +16,8 @@ const SAMPLE_BYTES: usize = 1 << 22;
 /// A row whose first cell has one of these words is a summary of the others.
 static TOTAL: Grammar =
     Grammar::new(r"(?i)\b(total|sum|count|average|mean|min|max|rows|primes|page)\b");
+/// After a number, one of these words starts a sentence about the rows.
+static SENTENCE: Grammar = Grammar::new(r"^(primes|numbers|rows|of|is|are|was|were)$");
 
 pub struct Layout<'a> {
     pub splitter: Splitter,
@@ -38,7 +41,8 @@ impl<'a> Layout<'a> {
             bytes - record.text.len() < SAMPLE_BYTES
         };
         let sample = &records[..records.iter().take(SAMPLE_RECORDS).take_while(fits).count()];
-        let body = &sample[count_titles(sample)..];
+        let all = Vec::from_iter(sample.iter().filter(|record| has_digit(&record.text)));
+        let body = Vec::from_iter(all.iter().copied().filter(|row| !is_title(&row.text)));
         let spaces = Splitter::new(Separator::Spaces);
         // As in `169 1,009`.
         let has_thousands = |record: &ListRecord| {
@@ -51,8 +55,10 @@ impl<'a> Layout<'a> {
             let splits = |record: &ListRecord| splitter.cells(record).len() > 1;
             // A row that starts with a name may look like a title, but a title has spaces too.
             let named_rows = separator != Separator::Spaces || body.is_empty();
-            let is_table = (most(body, splits) || (named_rows && most(sample, splits)))
-                && !(separator == Separator::Comma && most(body, has_thousands));
+            let least = if separator.is_ambiguous() { 0.5 } else { 0.49 };
+            let is_table = (share(&body, splits) > least
+                || named_rows && share(&all, splits) > 0.5)
+                && !(separator == Separator::Comma && share(&body, has_thousands) > 0.5);
             is_table.then(|| Self::new(sample, splitter))?
         })
     }
@@ -69,11 +75,17 @@ impl<'a> Layout<'a> {
         };
         let is_above = |&at: &usize| !has_number(at) || is_title(&sample[at].text);
         let top = (0..sample.len()).take_while(is_above).count();
-        // The usual shape, and of two such the later, since titles come first.
+        // The usual shape, and of two such the earlier, since footers come last.
         let mut tally = BTreeMap::new();
         for at in (0..sample.len()).filter(is_row) {
-            let (count, last) = tally.entry(shape(&contents[at])).or_insert((0, at));
-            (*count, *last) = (*count + usize::from(at >= top), at);
+            let (count, _) = tally
+                .entry(shape(&contents[at]))
+                .or_insert((0, Reverse(at)));
+            *count += if is_title(&sample[at].text) {
+                1
+            } else {
+                SAMPLE_RECORDS
+            };
         }
         let (numeric, _) = tally.into_iter().max_by_key(|&(_, tally)| tally)?;
         let is_header = |&at: &usize| {
@@ -156,9 +168,11 @@ impl<'a> Layout<'a> {
         let is_complete = (0..width).all(|at| !self.numeric[at] || at == place || is_number(at));
         let is_prose = match self.numeric[0] {
             true => !is_number(0) && !cells[0].is_empty() && row_number(&cells[0]).is_none(),
-            false => TOTAL.matches(&cells[0]) || (is_spaced && cells.len() > width.max(names)),
+            false => is_spaced && cells.len() > width.max(names),
         };
-        !has_stray && !is_cut && !is_prose && (is_complete || keeps_places)
+        let is_sentence = is_spaced && cells.get(1).is_some_and(|word| SENTENCE.matches(word));
+        let is_footer = is_prose || is_sentence || TOTAL.matches(&cells[0]);
+        !(has_stray || is_cut || is_footer) && (is_complete || keeps_places)
     }
 }
 
@@ -169,8 +183,6 @@ fn shape(contents: &[Content]) -> Vec<bool> {
     shape
 }
 
-/// Whether it holds of over half the records that have a digit.
-fn most(records: &[ListRecord], holds: impl Fn(&ListRecord) -> bool) -> bool {
-    let rows = records.iter().filter(|record| has_digit(&record.text));
-    2 * rows.clone().filter(|record| holds(record)).count() > rows.count()
+fn share(records: &[&ListRecord], holds: impl Fn(&ListRecord) -> bool) -> f64 {
+    records.iter().filter(|record| holds(record)).count() as f64 / records.len() as f64
 }

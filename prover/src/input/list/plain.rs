@@ -13,6 +13,8 @@ use crate::input::headings::{self, BOOKKEEPING, SAYS_PRIME, SUBJECT, has_variabl
 use crate::input::text::{has_digit, is_decimal, is_hex, is_padded, trim};
 use crate::input::wrapping::SCREEN_WIDTH;
 
+static DIGITS: Grammar = Grammar::new(r"^[\d\s,_;]*$");
+
 pub const WRAPPED: &str = "these lines could be one wrapped number or a list: for one number, end \
      each line but the last with \\; for a list, give --column 1";
 const DANGLING: &str = "this may be the rest of the line above, which ends with a sign: to join \
@@ -53,7 +55,7 @@ pub fn read<'a>(
         let groups = mark.filter(|&mark| text.contains(mark) && !is_entry(text));
         items.push(match (bullet, groups.and_then(|_| thousands(text))) {
             _ if OPEN_END.matches(above) && !is_prose(above) => Item::doubtful(record, DANGLING),
-            _ if is_detail && column.is_none() && body.len() > 1 => Item::doubtful(record, DETAIL),
+            _ if is_detail && records.len() > 1 => Item::doubtful(record, DETAIL),
             (Some(bullet), _) => Item::new(line, text[bullet.len()..].to_owned()),
             (_, Some(groups)) => Item::new(line, groups.concat()),
             _ => Item::new(line, record.source),
@@ -85,7 +87,8 @@ fn refuse_headings(titles: &[ListRecord], body: &[ListRecord]) -> Result<(), Err
         let is_subject = |name: &&str| SUBJECT.matches(name) || SAYS_PRIME.matches(name);
         let names = names(text);
         let is_spaced = is_header(text) && text.find(' ') == Some(1);
-        let is_later = names.iter().position(is_subject) > Some(0);
+        let says_prime = names.iter().rposition(|name| SAYS_PRIME.matches(name));
+        let is_later = says_prime.or(names.iter().position(is_subject)) > Some(0);
         if is_later && (has_cells || is_known_name(names[0]))
             || is_spaced && is_subject(&&text[2..])
         {
@@ -116,8 +119,7 @@ fn refuse_headings(titles: &[ListRecord], body: &[ListRecord]) -> Result<(), Err
 
 /// Refuses lines that may be the pieces of a longer number.
 fn refuse_pieces(text: &str, body: &[ListRecord]) -> Result<(), Error> {
-    static PADDED: Grammar = Grammar::new(r"^0\d[\d\s,]*;?$");
-    static DIGITS: Grammar = Grammar::new(r"^[\d\s,_;]*$");
+    static PADDED: Grammar = Grammar::new(r"^0[\s,_]*\d[\d\s,_]*;?$");
     let is_cut = |pair: &&[ListRecord]| {
         let [above, line] = [0, 1].map(|at| split_label(&pair[at].text).1);
         let [is_open, also] = [0, 1].map(|at| trim(pair[at].source).ends_with("\\\\"));
@@ -153,10 +155,17 @@ fn refuse_pieces(text: &str, body: &[ListRecord]) -> Result<(), Error> {
 pub fn one_number<'a>(text: &'a str, all: &[ListRecord<'a>]) -> Result<Option<List<'a>>, Error> {
     let (titles, body) = all.split_at(count_titles(all));
     let whole = span(text, body);
-    if body.len() < 2 || !is_entry(whole) {
+    // A page's footer may stand between the lines of one number.
+    let mut lines = body.iter().map(|record| &*record.text).peekable();
+    let first = lines.next_if(|line| is_entry(line) && !BOOKKEEPING.matches(line));
+    let digits = first
+        .into_iter()
+        .chain(lines.filter(|line| DIGITS.matches(line)));
+    let digits = String::from_iter(digits.flat_map(|line| [line, "\n"]));
+    let is_wrapped = NumberEntry::may_be_wrapped(&digits);
+    if body.len() < 2 || !(is_wrapped || is_entry(whole)) {
         return Ok(None);
-    }
-    if NumberEntry::new(whole, None)?.is_digits() || body.iter().all(|r| is_entry(r.source)) {
+    } else if is_wrapped || body.iter().all(|record| is_entry(record.source)) {
         return Err(at_line(body[0].line, WRAPPED));
     }
     let items = vec![Item::new(body[0].line, whole)];

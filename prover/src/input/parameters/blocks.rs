@@ -7,6 +7,7 @@ use crate::input::entry::{is_entry, split_label};
 use crate::input::expression::run;
 use crate::input::fault::at_line;
 use crate::input::groups::seems_prime_in;
+use crate::input::headings::{BOOKKEEPING, offers_number};
 use crate::input::lines::lines;
 use crate::input::text::{has_digit, is_decimal, is_hex};
 
@@ -41,8 +42,10 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
             let sized = words.iter().filter(|word| is_word(word)).count();
             let has_long_word =
                 size >= 8 && words.iter().any(|word| word.len() == size && is_hex(word));
-            let is_words = is_prose(body) || !has_digit(body) || body.contains('^');
-            let is_number = label.is_none() && (is_entry(body) || !is_words);
+            // An RFC gives the prime's formula too, with π or e in square brackets.
+            let is_formula = body.contains('^') && (body.contains('[') || body.starts_with('='));
+            let is_words = (is_prose(body) || !has_digit(body)) && !offers_number(body);
+            let is_number = label.is_none() && (is_entry(body) || !(is_words || is_formula));
             if has_long_word || 2 * sized > words.len() || is_number {
                 return Err(at_line(line.number, UNEVEN));
             }
@@ -142,6 +145,6 @@ fn role(label: Option<&str>) -> Option<Role> {
     match label.unwrap_or_default().to_lowercase().as_str() {
         "g" | "generator" | "a" | "b" | "x" | "y" | "gx" | "gy" | "s" | "seed" | "h" => None,
         "q" | "n" | "order" => Some(Role::Order),
-        _ => Some(Role::Prime),
+        name => (!BOOKKEEPING.matches(name)).then_some(Role::Prime),
     }
 }

@@ -1,0 +1,61 @@
+//! What people add to a list: a footer, stray prose, or a second table.
+
+use super::rows::table;
+use super::written::Written;
+use crate::dice::Dice;
+
+/// None of the numbers in these is one to prove.
+const PROSE: [&str; 16] = [
+    "1000037 is the largest prime here",
+    "3 primes found",
+    "Total: 12",
+    "Total,198",
+    "Total\t198",
+    "Count = 7",
+    "Page 2",
+    "Generated 2024-01-06",
+    "Last updated in 2019",
+    "Source: OEIS A000040",
+    "End of list",
+    "see also table 3",
+    "checked up to 1000003",
+    "2 of these are new, 5 are old",
+    "found 3 primes",
+    "Test=101",
+];
+
+pub fn footer(dice: &mut Dice, list: &mut Written) {
+    list.lines.extend(dice.one_in(2).then(String::new));
+    list.lines.push(dice.pick(&PROSE).into());
+}
+
+pub fn stray_prose(dice: &mut Dice, list: &mut Written) {
+    let at = dice.below(list.lines.len() as u64) as usize;
+    list.lines.insert(at, dice.pick(&PROSE).into());
+}
+
+/// It has a header, and its columns may be others.
+pub fn second_table(dice: &mut Dice, list: &mut Written) {
+    let is_header = |line: &String| {
+        ["prime", "Number", "value"]
+            .iter()
+            .any(|name| line.contains(name))
+    };
+    let second = loop {
+        let second = table(dice);
+        if second
+            .lines
+            .iter()
+            .rev()
+            .nth(second.meant.len())
+            .is_some_and(|line| {
+                is_header(line) && !line.contains(['#', ')']) && line != "Prime numbers"
+            })
+        {
+            break second;
+        }
+    };
+    list.lines.extend(dice.one_in(2).then(String::new));
+    list.lines.extend(second.lines);
+    list.meant.extend(second.meant);
+}
