@@ -170,7 +170,7 @@ fn prove(
         match read(item, progress) {
             Ok(reading) => {
                 if reading.n.to_string() != row.input {
-                    row.detail = format!("the number is {}{}", sized(&reading.n), reading.naming());
+                    row.detail = format!("the number is {}{}", sized(&reading.n), reading.naming);
                 }
                 let (n, hints) = progress.during("seeking hints", || reading.with_hints());
                 row.digits = Some(digits(&n));

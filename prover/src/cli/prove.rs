@@ -20,7 +20,7 @@ pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
     let output = Output::open(&args.output, inputs)?;
     let progress = Progress::new(args.work.quiet, "reading the number");
     let reading = source::number(argument, args.work.quiet)?;
-    let (naming, (n, shown)) = (reading.naming(), reading.with_hints());
+    let (naming, (n, shown)) = (reading.naming.clone(), reading.with_hints());
     let hints = hints(args, shown)?;
     let method = args.output.format.method(args.method.into())?;
     progress.begin("preparing the proof");

@@ -119,11 +119,8 @@ impl<'a> NumberEntry<'a> {
             let before = before.count();
             let hidden = before.saturating_sub(CONTEXT);
             let shown = line.whole.chars().skip(hidden).take(2 * CONTEXT);
-            let plain = |c| match is_unsafe_to_show(c) || is_space(c) {
-                true => ' ',
-                false => c,
-            };
-            let excerpt: String = shown.map(plain).collect();
+            let is_blank = |c| is_unsafe_to_show(c) || is_space(c);
+            let excerpt = String::from_iter(shown).replace(is_blank, " ");
             let lead = if hidden > 0 { "  ..." } else { "  " };
             let indent = " ".repeat(lead.len() + before - hidden);
             let place = match self.among_lines {

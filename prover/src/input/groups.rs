@@ -7,6 +7,8 @@ use super::text::{is_decimal, is_padded};
 
 const HEX_WORDS: &str = "these groups could be decimal or hexadecimal: remove the gaps, and for \
      hexadecimal put 0x before the digits";
+const LISTED: &str = "for a list or a table's row, use `ecprove batch`";
+const SIDE_BY_SIDE: &str = "otherwise put in the missing sign, or leave out what is no formula";
 const NOT_THOUSANDS: &str = "these commas do not mark thousands: for one number, remove them; \
      for a list, use `ecprove batch`";
 /// Typesetters put these between groups, and nobody puts them between columns.
@@ -47,26 +49,19 @@ pub fn doubt(run: &str, radix: u32, around: Surroundings) -> Option<String> {
     let no_number = |group: &&str| is_padded(group) || !is_decimal(group);
     let digits = groups.concat();
     if (radix == 16 && groups[1..].iter().any(no_number)) || is_one_number(run, &groups, around) {
-        let size = groups
-            .get(1)
-            .map_or(0, |group| group.len().max(groups[0].len()));
+        let size = groups.iter().map(|group| group.len()).max().unwrap_or(0);
         return (radix == 10 && may_be_hex(&digits, size)).then(|| HEX_WORDS.into());
     }
     let joined = match digits.len() {
         ..=40 if radix == 10 => format!("write {digits}"),
         _ => "remove the gaps".into(),
     };
-    Some(match around {
-        Surroundings::Nothing | Surroundings::Frame => format!(
-            "these groups of digits could be one number or a list: for one number, {joined}; \
-             for a list or a table's row, use `ecprove batch`"
-        ),
-        _ => format!(
-            "these groups of digits could be one number or two things side by side: for one \
-             number, {joined}; otherwise put in the missing sign, or leave out what is not \
-             part of the formula"
-        ),
-    })
+    let (other, advice) = match around {
+        Surroundings::Nothing | Surroundings::Frame => ("a list", LISTED),
+        _ => ("two things side by side", SIDE_BY_SIDE),
+    };
+    let readings = format!("these groups of digits could be one number or {other}");
+    Some(format!("{readings}: for one number, {joined}; {advice}"))
 }
 
 fn is_one_number(run: &str, groups: &[&str], around: Surroundings) -> bool {

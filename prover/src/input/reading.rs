@@ -14,13 +14,15 @@ use crate::{Error, Hints};
 /// A spreadsheet keeps so many digits of a number, and turns the rest to zeros.
 const SPREADSHEET_DIGITS: usize = 15;
 
+const ROUNDED: &str = "has only zeros after its 15th digit: has a spreadsheet rounded it?";
 const EITHER: &str = "// could divide here or start a comment: write / to divide, or start the \
      comment with a word";
 
 pub struct Reading {
     pub n: Integer,
     clues: Clues,
-    names: Vec<String>,
+    /// For the end of a verdict: such as `, reading F as a Fibonacci number`, or nothing.
+    pub naming: String,
     /// How the text was taken, where the user may not expect it.
     pub remark: Option<String>,
     /// Why it may not be the number that was meant.
@@ -42,40 +44,26 @@ impl Reading {
     }
 
     pub(super) fn of_entry(entry: &NumberEntry) -> Result<Self, Error> {
-        let Evaluation {
-            value,
-            clues,
-            names,
-        } = evaluate(entry)?;
+        let read = evaluate(entry)?;
         let refusal = |reason| Err(entry.explain(Fault::new(0, reason)));
-        let n = match value {
+        let n = match read.value {
             Value::Rational(n) if n.significant_bits() <= MAX_BITS => n,
             Value::Rational(_) => return refusal(TOO_LARGE),
             _ => return refusal("the value is irrational: did you mean its norm(...)?"),
         };
         let lines = entry.wrapped_lines();
         let remark = lines.map(|lines| format!("reading {lines} lines of digits as one number"));
-        let is_rounded = entry.is_digits() && n.is_divisible_u(10) && {
-            let digits = n.to_string();
-            digits.len() > SPREADSHEET_DIGITS
-                && digits.trim_end_matches('0').len() <= SPREADSHEET_DIGITS
-        };
-        let warning = is_rounded.then(|| {
-            let number = sized(&n);
-            format!("{number} has only zeros after its 15th digit: has a spreadsheet rounded it?")
-        });
+        let is_round = entry.is_digits() && n.is_divisible_u(10);
+        let digits = if is_round { n.to_string() } else { "".into() };
+        let lost = digits.get(SPREADSHEET_DIGITS..).unwrap_or_default();
+        let is_rounded = !lost.is_empty() && lost.bytes().all(|digit| digit == b'0');
         Ok(Self {
+            warning: is_rounded.then(|| format!("{} {ROUNDED}", sized(&n))),
+            naming: read.naming,
+            clues: read.clues,
             n,
-            clues,
-            names,
             remark,
-            warning,
         })
-    }
-
-    /// For the end of a verdict: such as `, reading F as a Fibonacci number`, or nothing.
-    pub fn naming(&self) -> String {
-        String::from_iter(self.names.iter().map(|name| format!(", reading {name}")))
     }
 
     pub fn with_hints(self) -> (Integer, Hints) {
@@ -97,17 +85,12 @@ fn evaluate(entry: &NumberEntry) -> Result<Evaluation, Error> {
         return run(&text).map_err(|fault| entry.explain(fault));
     };
     let repeated = || {
-        let first = run(left)
-            .ok()
-            .filter(|_| left.ends_with(char::is_whitespace))?;
+        let first = run(left).ok().filter(|_| left.ends_with([' ', '\t']))?;
         (run(right).ok()?.value == first.value).then_some(first)
     };
+    let is_either = |is_one| may_be_comment(left, right) || is_one && repeated().is_some();
     let outcome = match run(&text) {
-        Ok(whole)
-            if may_be_comment(left, right) || whole.value == 1.into() && repeated().is_some() =>
-        {
-            Err(Fault::new(left.len(), EITHER))
-        }
+        Ok(whole) if is_either(whole.value == 1.into()) => Err(Fault::new(left.len(), EITHER)),
         Err(Fault { at, reason }) if at >= left.len() => repeated().ok_or_else(|| {
             let advice = "(// divides here; a comment starts with a word)";
             Fault::new(at, format!("{reason} {advice}"))

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use super::groups::{
-    self, Surroundings, lacks_small_factors, looks_like_list, may_be_hex, seems_prime,
-};
+use super::groups::{self, Surroundings, lacks_small_factors, looks_like_list, seems_prime};
 use super::lines::TextLine;
 use super::text::{OPERATORS, SIGNS, is_decimal, is_hex, is_space};
 
@@ -35,15 +33,9 @@ pub fn doubtful_break(lines: &[TextLine], framed: bool) -> Option<usize> {
     let doubtful = pairs.find(|(line, next)| {
         let (text, next) = (line.text(), next.text());
         depth += text.matches('(').count() as isize - text.matches(')').count() as isize;
-        let joined = line.continued
-            || depth > 0
-            || text.ends_with(OPERATORS)
-            || text.ends_with(SIGNS)
-            || text.ends_with(':')
-            || next.starts_with(OPERATORS)
-            || next.starts_with(':')
-            || (framed && next.starts_with(SIGNS));
-        !joined
+        let is_open = text.ends_with(OPERATORS) || text.ends_with(SIGNS) || text.ends_with(':');
+        let goes_on = next.starts_with(OPERATORS) || next.starts_with(':');
+        !(line.continued || depth > 0 || is_open || goes_on || framed && next.starts_with(SIGNS))
     });
     doubtful.map(|(_, next)| next.number)
 }
@@ -88,15 +80,17 @@ pub fn judge(lines: &[TextLine], framed: bool) -> Lines {
     let joined = runs.concat();
     let is_wrapped = padded || framed || is_short_end || seems_prime(&joined);
     let is_listed = looks_like_list(runs.iter().map(String::as_str));
-    let is_hex = is_decimal(first.text()) && may_be_hex(&joined, width);
-    match is_wrapped {
-        true if !is_listed && !is_hex => Lines::Wrapped,
-        true => Lines::Either,
-        // It could be a composite such as RSA's.
-        false if !is_listed && width >= SCREEN_WIDTH && lacks_small_factors(&joined, 10) => {
-            Lines::Either
-        }
-        false => Lines::Apart,
+    let is_hex = is_decimal(first.text()) && groups::may_be_hex(&joined, width);
+    // Nobody lists long even candidates, but a composite such as RSA's may be wrapped.
+    let has_even = runs
+        .iter()
+        .any(|run| run.ends_with(['0', '2', '4', '6', '8']));
+    let may_be = || width >= SCREEN_WIDTH && (has_even || lacks_small_factors(&joined, 10));
+    match (is_wrapped, is_listed) {
+        (true, false) if !is_hex => Lines::Wrapped,
+        (true, _) => Lines::Either,
+        (false, false) if may_be() => Lines::Either,
+        (false, _) => Lines::Apart,
     }
 }
 

@@ -136,9 +136,8 @@ impl Clues {
             let mut seen = BTreeSet::from_iter(hints.factors.clone());
             let multipliers = self.multipliers.iter().filter(|x| divides(x)).cloned();
             let pieces = self.pieces(n).into_iter().chain(multipliers);
-            hints
-                .factors
-                .extend(pieces.filter(|piece| seen.insert(piece.clone())));
+            let fresh = pieces.filter(|piece| seen.insert(piece.clone()));
+            hints.factors.extend(fresh);
         }
         hints
     }

@@ -32,9 +32,8 @@ pub fn plain(text: &str) -> String {
             "{,}" => "___",
             _ if found.get(2).is_some() => command,
             _ if found.get(1).is_none() => &command.replace("\\,", "__"),
-            _ => &command
-                .trim_start_matches(['\\', 'd', 't'])
-                .replace("sqrt", "√"),
+            _ if command.contains("sqrt") => &command[1..].replace("sqrt", "√"),
+            _ => command.trim_start_matches(['\\', 'd', 't']),
         };
         " ".repeat(command.len() - sign.len()) + sign
     };

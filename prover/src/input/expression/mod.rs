@@ -31,8 +31,8 @@ const MOST_WORK: f64 = 12.0 * MAX_BITS as f64;
 pub struct Evaluation {
     pub value: Value,
     pub clues: Clues,
-    /// How each name of one letter was read, such as `F as a Fibonacci number`.
-    pub names: Vec<String>,
+    /// How each name of one letter was read, such as `, reading F as a Fibonacci number`.
+    pub naming: String,
 }
 
 /// Whether `text` is a well-formed number or formula, with nothing around it. Nothing is computed.
@@ -46,7 +46,7 @@ pub fn run(text: &str, named: bool) -> Result<Evaluation, Fault> {
     if let Some(at) = rehearsal::rehearse(&program) {
         return Err(Fault::new(at, TOO_LARGE));
     }
-    let (mut stack, mut makers, mut names) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut stack, mut makers, mut naming) = (Vec::new(), Vec::new(), String::new());
     let (mut clues, mut work) = (Clues::default(), 0.0);
     for (at, operation) in program {
         let fail = |reason| Fault::new(at, reason);
@@ -60,8 +60,8 @@ pub fn run(text: &str, named: bool) -> Result<Evaluation, Fault> {
                     && letter.is_ascii_alphabetic()
                     && !next.is_ascii_alphabetic()
                 {
-                    let name = format!("{} as {meaning}", char::from(letter));
-                    names.extend((!names.contains(&name)).then_some(name));
+                    let name = format!(", reading {} as {meaning}", char::from(letter));
+                    naming = naming.replace(&name, "") + &name;
                 }
                 clues.observe(function, &operands, &makers.split_off(stack.len()));
                 (function.apply(operands).map_err(fail)?, Some(function))
@@ -78,6 +78,6 @@ pub fn run(text: &str, named: bool) -> Result<Evaluation, Fault> {
     Ok(Evaluation {
         value,
         clues,
-        names,
+        naming,
     })
 }

@@ -95,15 +95,11 @@ impl Dispute {
         let is_huge = n.significant_bits() > 32;
         match self {
             Self::F if *n > LAST_FERMAT => Ok(Function::Fibonacci),
-            Self::F => Err(
-                "F(n) may be a Fermat or a Fibonacci number: write 2^(2^n)+1 or \
-                 fibonacci(n)",
-            ),
+            Self::F => {
+                Err("F(n) may be a Fermat or a Fibonacci number: write 2^(2^n)+1 or fibonacci(n)")
+            }
             Self::M if *n > LAST_MERSENNE_RANK || is_prime() => Ok(Function::Mersenne),
-            Self::M => Err(
-                "M(n) may be 2^n-1 or the n-th Mersenne prime: write 2^n-1 with the \
-                 exponent that you mean",
-            ),
+            Self::M => Err("M(n) may be 2^n-1 or the n-th Mersenne prime: write 2^n-1 itself"),
             Self::N if argument.field().is_some() => Ok(Function::Norm),
             Self::N => Err("N(x) of an ordinary integer may be x or its norm: write x or x^2"),
             // At these indices, a term is its own primitive part.

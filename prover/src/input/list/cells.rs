@@ -64,24 +64,20 @@ pub struct Splitter {
 
 impl Splitter {
     pub fn new(separator: Separator) -> Self {
-        let reader = ReaderBuilder::new()
-            .delimiter(separator as u8)
-            .build()
-            .into();
+        let reader = RefCell::new(ReaderBuilder::new().delimiter(separator as u8).build());
         Self { separator, reader }
     }
 
     /// The cells without their quotes. Empty ones at the end are left out.
     pub fn cells(&self, record: &ListRecord) -> Vec<String> {
         let text = &*record.text;
+        let is_boxed = text.starts_with('|') && text.ends_with('|');
         let cells = match self.separator {
             Separator::Tab => {
                 let indent = record.source.chars().take_while(|&c| is_space(c));
                 self.split(&(String::from_iter(indent.filter(|&c| c == '\t')) + text))
             }
-            Separator::Bar if text.starts_with('|') && text.ends_with('|') => {
-                self.split(&text[1..])
-            }
+            Separator::Bar if is_boxed => self.split(&text[1..]),
             Separator::Comma => self.split(without_list_brackets(text)),
             Separator::Spaces if text.contains('|') => vec![text.into()],
             Separator::Spaces => join_formulas(self.split(&text.replace('\t', " "))),
@@ -96,66 +92,48 @@ impl Splitter {
     /// as in `Phi(3,2)` and `1, "1,009"`. A line whose quote is not closed is one cell.
     fn split(&self, text: &str) -> Vec<String> {
         let (line, mut reader) = (format!("{text}\n"), self.reader.borrow_mut());
-        let (mut rest, mut field, mut fields) = (line.as_bytes(), vec![0; line.len()], Vec::new());
+        let (mut rest, mut field) = (line.as_bytes(), vec![0; line.len()]);
+        let (mut fields, mut opens) = (Vec::new(), Vec::new());
         reader.reset();
-        loop {
+        while !rest.is_empty() {
             let (result, read, written) = reader.read_field(rest, &mut field);
-            let ReadFieldResult::Field { record_end } = result else {
+            if !matches!(result, ReadFieldResult::Field { .. }) {
                 return vec![text.into()];
-            };
+            }
             // Quotes that CSV has taken off hold all that belongs to their cell.
             let field = String::from_utf8_lossy(&field[..written]).into_owned();
-            fields.push((
-                if rest[0] == b'"' {
-                    0
-                } else {
-                    self.opens(&field)
-                },
-                field,
-            ));
+            opens.push(isize::from(rest[0] != b'"') * self.opens(trim(&field)));
+            fields.push(field);
             rest = &rest[read..];
-            if record_end {
-                break;
-            }
         }
-        let (mut cells, mut rest) = (Vec::new(), &mut fields[..]);
-        while !rest.is_empty() {
+        let (mark, mut cells, mut at) = (char::from(self.separator as u8).to_string(), vec![], 0);
+        while at < fields.len() {
             let mut open = 0;
-            let closes = |(opens, _): &(isize, String)| {
-                open += opens;
+            let closes = |more: &isize| {
+                open += more;
                 open <= 0
             };
-            let count = rest.iter().take(MOST_JOINED).position(closes).unwrap_or(0) + 1;
-            let (parts, later) = rest.split_at_mut(count);
-            let parts = parts.iter_mut().map(|(_, part)| std::mem::take(part));
-            let mark = char::from(self.separator as u8);
-            cells.extend(parts.reduce(|cell, part| format!("{cell}{mark}{part}")));
-            rest = later;
+            let later = opens[at..].iter().take(MOST_JOINED).position(closes);
+            cells.push(fields[at..=at + later.unwrap_or(0)].join(&mark));
+            at += 1 + later.unwrap_or(0);
         }
         cells
     }
 
-    /// How many more brackets and quotes a field opens than it closes.
+    /// How many more quotes a field opens than it closes; and brackets, where those may hold it.
     fn opens(&self, field: &str) -> isize {
-        let (field, count) = (trim(field), |marks| field.matches(marks).count() as isize);
+        let count = |marks| field.matches(marks).count() as isize;
+        let brackets = count(['(', '[', '{']) - count([')', ']', '}']);
         let quotes = isize::from(field.trim_start_matches('=').starts_with('"'))
             - isize::from(field.ends_with('"'));
-        match self.separator {
-            Separator::Comma | Separator::Spaces => {
-                quotes + count(['(', '[', '{']) - count([')', ']', '}'])
-            }
-            _ => quotes,
-        }
+        quotes + brackets * isize::from(self.separator.is_ambiguous())
     }
 }
 
 /// Without the brackets around a program's list of integers, such as `[2, 3, 5]`.
 fn without_list_brackets(text: &str) -> &str {
     static LIST: Grammar = Grammar::new(r"^[(\[{]* ([\d,\ ]*) [)\]},;]*$");
-    let list = text
-        .contains(['(', '[', '{', ')', ']', '}'])
-        .then(|| LIST.parts(text));
-    list.flatten().map_or(text, |[inside]| inside)
+    LIST.parts(text).map_or(text, |[inside]| inside)
 }
 
 /// Puts together the words that an operator joins, as in `3 * 2^189 + 1`.
@@ -207,10 +185,8 @@ pub enum Content {
 pub fn contents(cells: &[String], is_spaced: bool) -> Vec<Content> {
     let (mut after_formula, mut in_remark) = (false, false);
     let mut next = |cell: &String| {
-        let (content, is_code) = (
-            content(cell),
-            cell.strip_prefix('L').is_some_and(is_decimal),
-        );
+        let content = content(cell);
+        let is_code = cell.strip_prefix('L').is_some_and(is_decimal);
         in_remark |= is_spaced && after_formula && (is_code || content == Content::Text);
         after_formula |= content != Content::Text && is_formula(cell);
         if in_remark { Content::Text } else { content }

@@ -68,38 +68,27 @@ impl<'a> Layout<'a> {
         let mut split = Vec::from_iter(sample.iter().map(|record| splitter.cells(record)));
         let contents = Vec::from_iter(split.iter().map(|cells| contents(cells, is_spaced)));
         let has_number = |at: usize| contents[at].contains(&Content::Number);
-        let is_row = |&at: &usize| {
-            split[at].len() > 1
-                && has_number(at)
-                && !(is_spaced && CAPTION.matches(&sample[at].text))
-        };
+        let is_caption = |at: usize| is_spaced && CAPTION.matches(&sample[at].text);
+        let is_row = |&at: &usize| split[at].len() > 1 && has_number(at) && !is_caption(at);
         let is_above = |&at: &usize| !has_number(at) || is_title(&sample[at].text);
         let top = (0..sample.len()).take_while(is_above).count();
         // The usual shape, and of two such the earlier, since footers come last.
         let mut tally = BTreeMap::new();
         for at in (0..sample.len()).filter(is_row) {
-            let (count, _) = tally
-                .entry(shape(&contents[at]))
-                .or_insert((0, Reverse(at)));
-            *count += if is_title(&sample[at].text) {
-                1
-            } else {
-                SAMPLE_RECORDS
-            };
+            let entry = tally.entry(shape(&contents[at]));
+            let (rows, titles, _) = entry.or_insert((0, 0, Reverse(at)));
+            let is_title = is_title(&sample[at].text);
+            *if is_title { titles } else { rows } += 1;
         }
         let (numeric, _) = tally.into_iter().max_by_key(|&(_, tally)| tally)?;
+        let is_name = |(cell, kind): (&String, &_)| *kind == Content::Text || has_variable(cell);
         let is_header = |&at: &usize| {
-            let is_name =
-                |(cell, &content): (&String, _)| content == Content::Text || has_variable(cell);
             split[at].len() >= numeric.len().max(2)
                 && sample[at].text.contains(char::is_alphabetic)
                 && split[at].iter().zip(&contents[at]).all(is_name)
         };
-        let is_known = |&at: &usize| {
-            split[at]
-                .iter()
-                .any(|name| !name.is_empty() && is_known_name(name))
-        };
+        let is_telling = |name: &String| !name.is_empty() && is_known_name(name);
+        let is_known = |&at: &usize| split[at].iter().any(is_telling);
         let mut headers = (0..top).rev().filter(is_header);
         let header = headers.clone().find(is_known).or(headers.next());
         // Between spaces, what passed for the header may be one of several titles.

@@ -77,8 +77,7 @@ fn refuse_headings(titles: &[ListRecord], body: &[ListRecord]) -> Result<(), Err
         return Ok(());
     };
     let is_header = |line: &str| {
-        names(&line.replace(' ', ","))
-            .into_iter()
+        line.split([',', ';', '|', '\t', '"', ' '])
             .all(is_known_name)
     };
     if let Some(ListRecord { line, text, .. }) = titles.last() {
@@ -158,10 +157,8 @@ pub fn one_number<'a>(text: &'a str, all: &[ListRecord<'a>]) -> Result<Option<Li
     // A page's footer may stand between the lines of one number.
     let mut lines = body.iter().map(|record| &*record.text).peekable();
     let first = lines.next_if(|line| is_entry(line) && !BOOKKEEPING.matches(line));
-    let digits = first
-        .into_iter()
-        .chain(lines.filter(|line| DIGITS.matches(line)));
-    let digits = String::from_iter(digits.flat_map(|line| [line, "\n"]));
+    let digits = lines.filter(|line| DIGITS.matches(line));
+    let digits = Vec::from_iter(first.into_iter().chain(digits)).join("\n");
     let is_wrapped = NumberEntry::may_be_wrapped(&digits);
     if body.len() < 2 || !(is_wrapped || is_entry(whole)) {
         return Ok(None);

@@ -102,9 +102,8 @@ fn numbers<'a>(
     match cells.get(place).filter(|cell| !cell.is_empty()) {
         _ if !has_columns && layout.numeric.len() > 1 => Err(MISFIT),
         None if has_columns => Err(MISSING),
-        Some(cell) if layout.fits(cells, place) && (has_digit(cell) || !is_word(cell)) => {
-            Ok(vec![cell])
-        }
+        Some(cell) if is_word(cell) && !has_digit(cell) => Err(MISFIT),
+        Some(cell) if layout.fits(cells, place) => Ok(vec![cell]),
         _ => Err(MISFIT),
     }
 }
@@ -142,10 +141,9 @@ fn has_whole_lines(layout: &Layout, records: &[ListRecord]) -> Result<bool, &'st
         return Ok(false);
     }
     // One row is no table, and its own error says more.
-    if rows.len() == 1
-        && separator != Separator::Comma
-        && (layout.header.is_none() || is_entry(rows[0].0))
-    {
+    let are_entries = || rows.iter().all(|(text, _)| is_entry(text));
+    let is_comma = separator == Separator::Comma;
+    if rows.len() == 1 && !is_comma && (layout.header.is_none() || are_entries()) {
         return Ok(true);
     }
     let grouped = Vec::from_iter(rows.iter().filter_map(|(text, _)| thousands(text)));
@@ -162,15 +160,11 @@ fn has_whole_lines(layout: &Layout, records: &[ListRecord]) -> Result<bool, &'st
     let is_cut = |groups: &Vec<&str>| is_padded(groups[1]);
     match (counted, padded) {
         _ if grouped.is_empty() => Ok(!counted),
-        (true, false) if is_pair && !(has_one_name && separator == Separator::Comma) => Ok(false),
+        (true, false) if is_pair && !(has_one_name && is_comma) => Ok(false),
         (true, _) if is_pair || !grouped.iter().any(is_cut) => Err(GROUPED),
         _ if is_headed => Err(GROUPED),
         _ if thousands_mark(body).is_some() => Ok(true),
-        (false, _)
-            if rows.iter().all(|(text, _)| is_entry(text)) && !(even && has_prime_column()) =>
-        {
-            Ok(true)
-        }
+        (false, _) if are_entries() && !(even && has_prime_column()) => Ok(true),
         _ => Err(GROUPED),
     }
 }

@@ -94,11 +94,13 @@ impl HexBlock<'_> {
     /// Whether no more can belong to it: it ends on a short line, or is prime as it stands.
     fn is_complete(&self) -> bool {
         matches!(&self.rows[..], [.., full, last] if last.len() < full.len())
-            || is_prime(&self.rows.concat().concat())
+            || seems_prime_in(16, &self.rows.concat().concat())
     }
 
     fn check(&self, size: usize) -> Result<(), &'static str> {
-        let words = self.rows.concat();
+        let (words, is_prime) = (self.rows.concat(), |digits: &str| {
+            seems_prime_in(16, digits)
+        });
         let inner_words = words.iter().rev().skip(1).rev().skip(1);
         let mut inner_rows = self.rows.iter().rev().skip(1).rev().skip(1);
         let width = self.rows.iter().map(Vec::len).max().unwrap_or(0);
@@ -117,10 +119,6 @@ impl HexBlock<'_> {
     }
 }
 
-fn is_prime(digits: &str) -> bool {
-    seems_prime_in(16, digits)
-}
-
 fn words(body: &str) -> Vec<&str> {
     let body = body.strip_suffix(['.', ';']).unwrap_or(body);
     body.split_whitespace().collect()
@@ -128,12 +126,8 @@ fn words(body: &str) -> Vec<&str> {
 
 /// The length of its words, if this line can only be from such a block.
 fn word_size(body: &str) -> Option<usize> {
-    let is_lettered = body.contains(|c: char| c.is_ascii_alphabetic());
-    let words = if is_lettered {
-        words(body)
-    } else {
-        return None;
-    };
+    body.find(|c: char| c.is_ascii_alphabetic())?;
+    let words = words(body);
     let (size, last) = (words.get(1)?.len(), words.len() - 1);
     let enough = matches!((size, last), (8 | 16, 2..) | (2 | 4, 5..));
     let even = words[1..last].iter().all(|word| word.len() == size)

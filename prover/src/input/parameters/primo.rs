@@ -39,8 +39,6 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
         };
         numbers.push(Parameter { line, role, text });
     }
-    let lacking = || at_line(start, "this section has no N= or N$= line");
-    Parameters::new("Primo's input", numbers)
-        .ok_or_else(lacking)
-        .map(Some)
+    let found = Parameters::new("Primo's input", numbers).map(Some);
+    found.ok_or_else(|| at_line(start, "this section has no N= or N$= line"))
 }
