@@ -50,6 +50,11 @@ impl Lock {
         Ok(Self { file, path })
     }
 
+    /// Whether the file system has locks at all.
+    pub fn is_enforced(&self) -> bool {
+        !matches!(self.file.try_lock(), Err(TryLockError::Error(_)))
+    }
+
     /// Removes the lock file, after which the lock keeps nobody out. A file that holds anything is
     /// somebody else's, and stays.
     pub fn remove_file(&self) {

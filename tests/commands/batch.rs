@@ -136,3 +136,15 @@ fn two_runs_do_not_write_one_index() {
         2
     );
 }
+
+#[test]
+fn an_index_of_somebody_elses_is_left_alone() {
+    let directory = tempfile::tempdir().unwrap();
+    let index = directory.path().join("index.csv");
+    fs::write(&index, "my,notes\n").unwrap();
+    let arguments = ["batch", "-", "--out", directory.path().to_str().unwrap()];
+    feed(&arguments, b"97").fails(2, "not an index of ecprove's");
+    assert_eq!(fs::read_to_string(&index).unwrap(), "my,notes\n");
+    fs::write(&index, "\u{feff}input;verdict;digits\r\n").unwrap();
+    feed(&arguments, b"97").bytes();
+}

@@ -115,6 +115,13 @@ fn a_limit_on_file_size_loses_no_certificate() {
     in_message(run(
         "ulimit -f 1; echo '2^3217-1' | ecprove batch - --out D".into(),
     ));
+    let logged = "mkdir L; cd L; ulimit -f 1; ecprove 2^3217-1 -o cert 2>log; cat *.parts-*/*";
+    assert!(run(logged.into()).bytes() == whole);
+    let log = fs::read_to_string(directory.path().join("L/log")).unwrap();
+    assert!(log.contains("it is saved in parts"), "{log}");
+    // The record of the number itself is too long.
+    let long = run("ulimit -f 1; ecprove 2^4423-1 --checkpoint saved".into());
+    assert_eq!(verified(&long.bytes()).n.significant_bits(), 4423);
     run("ulimit -f 0; ecprove 97 -o cert".into()).fails(2, "cannot write cert: File too large");
 
     let run = run(format!(

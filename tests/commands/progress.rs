@@ -60,6 +60,16 @@ fn a_terminal_shows_the_first_test_of_a_batch() {
 }
 
 #[test]
+fn a_terminal_shows_a_long_check() {
+    let certificate = ecprove_tests::project("examples/J_342647.cbor");
+    keeps_showing(
+        &format!("verify '{}' --threads 1", certificate.display()),
+        "",
+        "verifying",
+    );
+}
+
+#[test]
 fn a_log_gets_one_line_after_ten_seconds_unless_the_run_is_quiet() {
     let home = tempdir().unwrap();
     // Each run waits, at no cost, for a number that comes down a pipe.

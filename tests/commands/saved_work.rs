@@ -11,11 +11,12 @@ use crate::{Run, ecprove, ecprove_in, verified};
 
 const PRIME: &str = "2^127-1";
 /// Files of somebody else, with names close to ours.
-const STRANGERS: [&str; 5] = [
+const STRANGERS: [&str; 6] = [
     ".ecprove-notes.tmp",
     "model.ckpt",
     "notes.txt",
     "passed-exams",
+    "step-1000-d41d8cd98f00b204e9800998ecf8427e.ckpt",
     "step-1000.ckpt",
 ];
 

@@ -19,7 +19,7 @@ use crate::input::list::{self, ColumnChoice, Item};
 use crate::input::{Reading, text_of};
 use crate::jobs::Pool;
 use crate::methods::attempt::Task;
-use crate::{Certificate, Error, Options, durable};
+use crate::{Certificate, Error, Options, arith, durable};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -143,6 +143,7 @@ fn prove(
     progress: &Arc<Progress>,
 ) -> Result<(), Failure> {
     let method = args.format.method(args.method.into())?;
+    arith::require(args.work.backend.into())?;
     directory::prepare(out)?;
     inputs.protect_in(out, |name| is_certificate_name(name, args.format))?;
     let total = items.len();

@@ -39,10 +39,16 @@ pub struct ConvertArgs {
     work: WorkArgs,
 }
 
+impl ConvertArgs {
+    pub fn inputs(&self) -> Inputs {
+        Inputs::new([&*self.file])
+    }
+}
+
 pub fn run(args: &ConvertArgs) -> Result<(), Failure> {
     arith::require(args.work.backend.into())?;
     let bytes = source::bytes(&args.file)?;
-    let output = Output::open(&args.output, &Inputs::new([&*args.file]))?;
+    let output = Output::open(&args.output, &args.inputs())?;
     let progress = Progress::new(args.work.quiet, "converting");
     let options = Options {
         observer: Some(progress.observer()),

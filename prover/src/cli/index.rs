@@ -1,12 +1,16 @@
 //! The table of what became of each number of a batch, safe to open in a spreadsheet.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use ecprove_schema::decode_text;
 
 use super::Failure;
 use super::directory::Reservation;
 use super::inputs::Inputs;
-use crate::describe::escaped;
+use crate::describe::{escaped, shown};
 use crate::durable;
 
 const HEADER: [&str; 8] = [
@@ -41,6 +45,12 @@ impl Index {
     pub fn new(path: PathBuf, inputs: &Inputs) -> Result<Self, Failure> {
         inputs.protect_from(&path)?;
         inputs.protect_from(&Reservation::lock_file(&path))?;
+        if is_strangers(&path) {
+            return Err(Failure::bad_input(format!(
+                "{} is not an index of ecprove's: move it, or give another --out",
+                shown(&path)
+            )));
+        }
         durable::check_writable(&path).map_err(|fault| Failure::io("write", &path, &fault))?;
         Ok(Self {
             _reservation: Reservation::new(&path)?,
@@ -80,6 +90,20 @@ impl Index {
             .and_then(|bytes| durable::write(&self.path, &bytes))
             .map_err(|fault| Failure::io("write", &self.path, &fault))
     }
+}
+
+/// Whether a file stands there that is not an index, even one that a spreadsheet has saved again.
+fn is_strangers(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let read = |file: File| file.take(1024).read_to_end(&mut start);
+    let has_text = path.is_file()
+        && File::open(path)
+            .and_then(read)
+            .is_ok_and(|length| length > 0);
+    has_text
+        && !HEADER[..2]
+            .iter()
+            .all(|name| decode_text(&start).contains(name))
 }
 
 /// A cell that a spreadsheet will not run as a formula, round, or turn into a date.

@@ -15,6 +15,7 @@ mod progress;
 mod proof_queue;
 mod prove;
 mod publish;
+mod rescue;
 mod show;
 mod source;
 mod usage;
@@ -24,7 +25,7 @@ use std::panic;
 use std::process::ExitCode;
 
 use crate::jobs::{self, Pool, cluster};
-use crate::{arith, methods};
+use crate::methods;
 use args::{Cli, ClusterArgs, Command, WorkArgs};
 
 use failure::{Failure, Status};
@@ -71,7 +72,10 @@ fn run(cli: Cli) -> Result<(), Failure> {
         }
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Publish(args)) => publish::run(args),
-        Some(Command::Convert(args)) => convert::run(args),
+        Some(Command::Convert(args)) => {
+            protect_from_report(&args.inputs())?;
+            convert::run(args)
+        }
         Some(Command::Inspect(args)) => show::inspect(args),
         Some(Command::Eval(args)) => show::eval(args),
         Some(Command::Completions(args)) => manual::completions(args),
@@ -95,8 +99,6 @@ fn with_pool(
         // Rank 0 alone runs the command, and has an outcome.
         return outcome.map_err(Failure::bad_input)?.unwrap_or(Ok(()));
     }
-    // A search, or a check of earlier certificates, would otherwise run on GMP unannounced.
-    arith::require(work.backend.into())?;
     let pool = Pool::threads(work.threads.into());
     let outcome = command(&pool);
     // The process is about to end, and need not wait for jobs that nobody wants.

@@ -7,11 +7,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ecprove_schema::MAX_NOTE_BYTES;
 
 use super::args::OutputArgs;
-use super::format::{Format, hex_lines};
+use super::format::Format;
 use super::inputs::Inputs;
 use super::progress::aside;
+use super::rescue::{rescue, save_in};
 use super::{Failure, say};
-use crate::describe::{fingerprint, shown};
+use crate::describe::shown;
 use crate::{Certificate, durable};
 
 /// Where a certificate will go. It is opened before the work starts, so that trouble shows early.
@@ -154,48 +155,4 @@ fn standard_output() -> io::Result<std::fs::File> {
 #[cfg(not(unix))]
 fn standard_output() -> io::Result<io::Stdout> {
     Ok(io::stdout())
-}
-
-/// Keeps a certificate that could not be written: in another directory, or as CBOR, which is the
-/// shortest format, or at worst in the message.
-pub fn rescue(
-    mut failure: Failure,
-    certificate: &Certificate,
-    format: Format,
-    bytes: &[u8],
-) -> Failure {
-    let cbor = certificate.to_cbor();
-    let save = |format, bytes: &[u8]| {
-        [PathBuf::new(), std::env::temp_dir()]
-            .iter()
-            .find_map(|directory| save_in(directory, certificate, format, bytes).ok())
-    };
-    let saved = save(format, bytes).or_else(|| save(Format::Cbor, &cbor));
-    failure.message += &match saved {
-        Some(path) => format!("\nthe certificate is saved as {} instead", shown(&path)),
-        None => format!(
-            "\nno file could be written, so here is the certificate as hexadecimal text:\n{}",
-            String::from_utf8_lossy(&hex_lines(&cbor)).trim_end()
-        ),
-    };
-    failure
-}
-
-/// Saves under a name that is made from the number and that no file has yet.
-fn save_in(
-    directory: &Path,
-    certificate: &Certificate,
-    format: Format,
-    bytes: &[u8],
-) -> io::Result<PathBuf> {
-    let stem = format!("ecprove-{}", fingerprint(&certificate.n));
-    let mut path = directory.join(format.file_name(&stem));
-    let mut copy = 1;
-    loop {
-        match durable::write_new(&path, bytes) {
-            Err(fault) if fault.kind() == ErrorKind::AlreadyExists => copy += 1,
-            written => return written.map(|()| path),
-        }
-        path = directory.join(format.file_name(&format!("{stem}-{copy}")));
-    }
 }

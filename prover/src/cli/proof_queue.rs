@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use super::Failure;
 use super::format::Format;
-use super::output::rescue;
 use super::progress::Progress;
+use super::rescue::rescue;
 use crate::describe::{counted, digits, shown};
 use crate::jobs::{Pool, Priority, Ticket};
 use crate::methods::attempt::{Attempt, Outcome, Proof, Task};

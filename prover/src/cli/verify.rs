@@ -1,9 +1,12 @@
 //! `ecprove verify FILE...`: the `ecverify` program, on the tuned kernels and for foreign files too.
 
+use std::sync::Arc;
+
 use clap::{CommandFactory, Parser};
 use ecverify::program::{self, Arguments, Decoded, report};
 
 use super::args::{BackendName, Cli, TEMPLATE};
+use super::progress::Progress;
 use super::{Failure, Status, say};
 use crate::contents::gunzipped;
 use crate::{Backend, Options, arith, checking, convert};
@@ -57,7 +60,13 @@ pub fn run(args: &VerifyArgs) -> Result<(), Failure> {
         "ecprove",
         &args.shared,
         |bytes| decode(bytes, backend, &args.shared),
-        |certificate, options| checking::verify(certificate, backend, options),
+        |certificate, options| {
+            let progress = Progress::new(args.shared.quiet, "verifying");
+            let mut options = options.clone();
+            let report = move |done| progress.report(done, progress.time_left(done), "verifying");
+            options.progress = options.progress.and(Some(Arc::new(report) as _));
+            checking::verify(certificate, backend, &options)
+        },
     );
     match status {
         0 => Ok(()),
@@ -71,6 +80,7 @@ fn decode(bytes: &[u8], backend: Backend, arguments: &Arguments) -> Decoded {
     // A file's own version is enforced, so it is not left to `convert` to unpack it.
     let bytes = &*gunzipped(bytes).map_err(|fault| report::failure("decode", fault))?;
     program::decode(bytes).or_else(|_| {
+        let progress = Progress::new(arguments.quiet, "converting");
         let options = Options {
             backend,
             threads: arguments.threads.map_or(0, usize::from),
@@ -78,6 +88,7 @@ fn decode(bytes: &[u8], backend: Backend, arguments: &Arguments) -> Decoded {
             ..Options::default()
         };
         let converted = convert(bytes, &options);
+        drop(progress);
         let conversion = converted.map_err(|fault| report::failure("decode", fault))?;
         if !arguments.quiet {
             conversion.notices.iter().for_each(say);

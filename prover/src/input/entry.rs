@@ -142,7 +142,7 @@ pub fn is_entry(text: &str) -> bool {
 /// The name in a leading `N =`, `p :=`, `prime1:`, `a(9) =`, `%1 =` or `Out[1]=`, and the rest.
 pub fn split_label(text: &str) -> (&str, &str) {
     static LABEL: Grammar = Grammar::new(r"^([\pL%]\w*) (?:[(\[]\d+[)\]])? \s*(:=|=|:)");
-    match LABEL.parts(text) {
+    match text.find(['=', ':']).and_then(|_| LABEL.parts(text)) {
         Some([name, mark]) if mark != ":" || name.len() != 2 || !is_hex(name) => {
             (name, trim(&text[offset_in(text, mark) + mark.len()..]))
         }

@@ -40,7 +40,8 @@ static ASIDE: Grammar = Grammar::new(
 /// A short or round number, a power or a span of years, none of which is a candidate.
 static MEASURE: Grammar = Grammar::new(r"^(\d{1,4}|[\d,_]*0|\d+\^\d+|\d{4}[-–]\d+)$");
 /// Long digits, or a row's cells.
-static CELLS: Grammar = Grammar::new(r#"^(0x)?[[:xdigit:]]{8,}$ | ^[\d,_]+$ | [,;|&]"?[(\d]"#);
+static CELLS: Grammar =
+    Grammar::new(r#"^(0x)?[[:xdigit:]]{8,}$ | ^[\d,_]+$ | [,;|&]"?[(\d] | \d"?[,;|]"?\pL"#);
 
 pub const SIEVED: &str = "this looks like the header of a sieve or a SCRIPT, so the lines below \
      it may not be numbers in themselves: give an ABC or NewPGen header alone on its line, or \
@@ -92,7 +93,9 @@ pub fn offers_number(line: &str) -> bool {
     };
     let rest = ASIDE.regex().replace_all(line, " ");
     let is_row = |[number, next]: [&str; 2]| !YEAR.matches(number) || !next.is_empty();
-    rest.split_whitespace().any(is_offered)
+    let has_quoted_cell = rest.contains("\", \"") && rest.contains('^');
+    has_quoted_cell
+        || rest.split_whitespace().any(is_offered)
         || ROW.parts(&rest).is_some_and(is_row) && !CAPTION.matches(line)
 }
 

@@ -46,7 +46,7 @@ pub fn text_of(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
 pub fn refuse(text: &str) -> Result<(), Error> {
     let start = String::from_iter(text.chars().filter(|&c| !is_space(c)).take(16));
     let starts = |marks: &[&str]| marks.iter().any(|mark| start.starts_with(mark));
-    let reason = if text.contains([':', '-']) && PRIVATE_KEY.matches(text) {
+    let reason = if text.contains([':', '"', 'K']) && PRIVATE_KEY.matches(text) {
         "this is a private key, and a certificate publishes its number: nothing was read"
     } else if starts(&["{\"", "[{", "[\""]) || text.trim_start().lines().next() == Some("[") {
         "this is JSON, which is not read: give one number a line, as `jq -r` prints them"

@@ -24,6 +24,7 @@ const LONGEST_GAMMA_IN_NAME: usize = 20;
 pub fn run(args: &FamilyArgs, pool: &Pool) -> Result<(), Failure> {
     let progress = Progress::new(args.work.quiet, "preparing the search");
     let scope = args.scope()?;
+    crate::arith::require(args.work.backend.into())?;
     directory::prepare(&args.out)?;
     let _reservation = directory::Reservation::new(&Saved::path_in(&args.out, &scope))?;
     let saved = Saved::open(&args.out, &scope)?;

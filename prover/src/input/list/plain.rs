@@ -10,7 +10,7 @@ use crate::input::fault::at_line;
 use crate::input::grammar::Grammar;
 use crate::input::groups::{seems_prime, thousands};
 use crate::input::headings::{self, BOOKKEEPING, SAYS_PRIME, SUBJECT, has_variable, is_known_name};
-use crate::input::text::{has_digit, is_decimal, is_hex, is_padded, trim};
+use crate::input::text::{is_decimal, is_hex, is_padded, trim};
 use crate::input::wrapping::SCREEN_WIDTH;
 
 static DIGITS: Grammar = Grammar::new(r"^[\d\s,_;]*$");
@@ -101,12 +101,13 @@ fn refuse_headings(titles: &[ListRecord], body: &[ListRecord]) -> Result<(), Err
             return Err(at_line(*line, headings::TEMPLATE));
         }
     }
+    let names_prime = |line: &str| names(line)[1..].iter().any(|name| SAYS_PRIME.matches(name));
     for ListRecord { line, text, .. } in &body[..body.len() - 1] {
         let is_title = *line == first.line && text.starts_with(char::is_alphabetic);
-        let is_second = !has_digit(text) && titles.last().is_none_or(|title| title.text != *text);
+        let is_second = !is_decimal(text) && titles.last().is_none_or(|title| title.text != *text);
         let reason = match headings::tool_header(text) {
             None if is_title && is_prose(text) => Some(headings::NO_TITLE),
-            None if is_second && is_header(text) => Some(SECOND),
+            None if is_second && (is_header(text) || names_prime(text)) => Some(SECOND),
             reason => reason,
         };
         if let Some(reason) = reason.filter(|_| !is_entry(text)) {
@@ -156,7 +157,7 @@ pub fn one_number<'a>(text: &'a str, all: &[ListRecord<'a>]) -> Result<Option<Li
     let whole = span(text, body);
     // A page's footer may stand between the lines of one number.
     let mut lines = body.iter().map(|record| &*record.text).peekable();
-    let first = lines.next_if(|line| is_entry(line) && !BOOKKEEPING.matches(line));
+    let first = lines.next_if(|line| line.contains(['=', ':']) && !BOOKKEEPING.matches(line));
     let digits = lines.filter(|line| DIGITS.matches(line));
     let digits = Vec::from_iter(first.into_iter().chain(digits)).join("\n");
     let is_wrapped = NumberEntry::may_be_wrapped(&digits);

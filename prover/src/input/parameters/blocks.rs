@@ -38,7 +38,8 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
         let (label, words) = ((!label.is_empty()).then_some(label), words(body));
         let is_word = |word: &&str| word.len() == size && (is_hex(word) || has_digit(word));
         let is_short_number = matches!(words[..], [word] if word.len() < size && is_decimal(word));
-        if words.is_empty() || is_short_number || !words.iter().all(|word| is_hex(word)) {
+        let is_detail = is_short_number || label.is_some_and(|name| BOOKKEEPING.matches(name));
+        if words.is_empty() || is_detail || !words.iter().all(|word| is_hex(word)) {
             let sized = words.iter().filter(|word| is_word(word)).count();
             let has_long_word =
                 size >= 8 && words.iter().any(|word| word.len() == size && is_hex(word));

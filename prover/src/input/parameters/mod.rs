@@ -15,6 +15,10 @@ use parameter::Parameters;
 
 /// The parameters in `text`, if it has one of these forms.
 pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
+    // Each of these has several words, so a bare formula need not wait for their grammars.
+    if !text.trim().contains(char::is_whitespace) {
+        return Ok(None);
+    }
     let mut forms = [openssl, primo::read, moduli::read, blocks::read].into_iter();
     forms.find_map(|read| read(text).transpose()).transpose()
 }

@@ -180,7 +180,7 @@ fn notes_arrive_in_order_before_the_output_on_ranks_and_on_threads() {
 }
 
 #[test]
-fn a_note_that_waits_for_the_disk_holds_up_only_its_own_job() {
+fn a_note_that_waits_for_the_disk_does_not_hold_up_the_dispatch_of_other_jobs() {
     on_cluster(2, |pool| {
         let ((entered, has_entered), (release, released)) = (channel(), channel::<()>());
         let released = Mutex::new(released);

@@ -73,6 +73,11 @@ impl Claim {
         Ok((Self { lock, existed }, read(directory, proving)?))
     }
 
+    /// Whether other runs are kept out.
+    pub fn is_guarded(&self) -> bool {
+        self.lock.as_ref().is_some_and(Lock::is_enforced)
+    }
+
     /// Removes these records and marks, any draft of a record that a kill has left, and the lock file.
     pub fn remove<'a>(
         self,

@@ -104,7 +104,9 @@ impl Store {
         records.insert(NUMBER.into(), Record::Number(n.clone()));
         state.unwritten.insert(NUMBER.into());
         match self.flush(state, directory) {
-            Err(fault) if !resumed => return Err(Error::Checkpoint(unwritable(directory, &fault))),
+            Err(fault) if !resumed && fault.kind() != ErrorKind::FileTooLarge => {
+                return Err(Error::Checkpoint(unwritable(directory, &fault)));
+            }
             outcome => self.report(state, directory, outcome),
         }
         self.tell(&match resumed {
@@ -150,7 +152,9 @@ impl Store {
     /// run left a chain that this one did not follow, as by another method, all of that run's stays.
     pub fn clear_away(&self) {
         let mut state = self.state();
-        let kept = match state.unread.is_empty() {
+        // Without a lock, what was there already may be the work of a run that is still going.
+        let is_alone = state.claim.as_ref().is_some_and(Claim::is_guarded);
+        let kept = match is_alone && state.unread.is_empty() {
             true => BTreeSet::new(),
             false => state.inherited.clone(),
         };

@@ -48,8 +48,13 @@ pub fn name_for(kind: &str, method: &str, n: &Integer) -> String {
 
 /// Whether some record could have this name.
 pub fn is_name(name: &str) -> bool {
-    let has_kind =
-        |start: &str| matches!(start.split_once('-'), Some(("plan" | "step" | "loop", _)));
+    let has_kind = |start: &str| {
+        let kind = start.split_once('-');
+        matches!(
+            kind,
+            Some(("plan" | "step", "cm" | "field" | "ecpp") | ("loop", _))
+        )
+    };
     let parts = name.rsplit_once('-');
     name == NUMBER || parts.is_some_and(|(start, id)| has_kind(start) && is_digest(id, 32))
 }
