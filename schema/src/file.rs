@@ -105,6 +105,7 @@ pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
 fn diagnose(bytes: &[u8], text: &str) -> DecodeError {
     let reason = match bytes {
         [0x1f, 0x8b, ..] => "the file is compressed with gzip: unpack it first",
+        [b'B', b'Z', b'h', ..] => "the file is compressed with bzip2: unpack it first",
         [b'P', b'K', 3 | 5, ..] => "the file is a zip archive: unpack it first",
         _ if text.contains("[PRIMO") => return DecodeError::Foreign("Primo"),
         _ if text.contains("[MPU") => return DecodeError::Foreign("Math::Prime::Util"),

@@ -230,7 +230,7 @@ fn hexadecimal_is_read_however_it_is_wrapped_cased_or_encoded() {
 fn a_damaged_file_is_told_its_cause() {
     let bytes = vector("field-k3.cbor");
     let as_text = String::from_utf8_lossy(&bytes);
-    let cases: [(&[u8], &str); 17] = [
+    let cases: [(&[u8], &str); 18] = [
         (b"", "empty"),
         (b"\xef\xbb\xbf \r\n", "empty"),
         (&bytes[..99], "cut short"),
@@ -247,6 +247,7 @@ fn a_damaged_file_is_told_its_cause() {
         (b"(* A proof of primality, written by ecprove.", "a proof for Coq"),
         (b"{\"format\": \"ecprove\"}", "JSON"),
         (b"[\n  {\"prime\": 97}]", "JSON"),
+        (b"BZh91AY&SY", "bzip2"),
         (b"dear reader", "not a certificate"),
     ];
     cases.iter().for_each(|(bytes, cause)| assert_refused(bytes, cause));

@@ -24,7 +24,7 @@ pub fn refusal(text: &str, column: Option<&str>) -> String {
 
 /// Each case has its numbers as formulas between spaces, with `?` for one that must not be read.
 #[track_caller]
-fn all_read_as(cases: &[(&str, &str)], column: Option<&str>) {
+pub fn all_read_as(cases: &[(&str, &str)], column: Option<&str>) {
     let wrong = cases.iter().filter_map(|&(text, meant)| {
         let meant = Vec::from_iter(meant.split(' ').map(|text| Some(evaluate(text).ok()?.0)));
         let items = read_list(text.as_bytes(), column);
@@ -264,7 +264,8 @@ fn a_file_with_two_readings_or_an_unread_variant_is_refused_whole() {
         ("Sieve 1000:P:1:2:257\n3 189\n4 201\n5 209", "header alone"),
         (&wrapped, "one wrapped number"),
         ("FB\n97\nF1", "0x"),
-        ("pmin=1000\n3*2^n+1\n189\n201", "has a variable"),
+        ("3*2^n+1\n189\n201", "has a variable"),
+        ("pmin=1000\n3*2^n+1\n189\n201", "a setting"),
         ("1000:T:0:2:3\n3 6", "twin"),
         ("1000:S:0:2:10\n3 6", "Sophie Germain"),
         ("1000:1:3:2:42\n3 6", "Cunningham chain"),

@@ -19,6 +19,7 @@ mod prove;
 mod publish;
 mod random_lists;
 mod saved_work;
+mod strays;
 mod verify;
 
 use std::path::Path;

@@ -78,6 +78,8 @@ fn blocks_of_hexadecimal_are_found_among_prose() {
         "The prime is 2^768 - 2 ^704 - 1 + 2^64 * {{ [2^638 pi] + 149686 }}\nIts hexadecimal value is\n\n{block}\nThe generator is: 2.\n"
     );
     assert_eq!(value(&page), p);
+    let header = "RFC 7919       Negotiated FFDHE for TLS       August 2016";
+    assert_eq!(value(&format!("{page}\n{header}\n")), p);
     let p256 = "FFFFFFFF 00000001 00000000 00000000\n00000000 FFFFFFFF FFFFFFFF FFFFFFFF\n";
     let two = format!(
         "p = {}\ng = 0000000A 0000000B 0000000C\n\nq = {p256}",

@@ -6,7 +6,7 @@ use super::text::{is_space, trim};
 
 /// A line or cell that starts with what a spreadsheet or a data frame saves for no value.
 pub static CELL_ERROR: Grammar =
-    Grammar::new(r"^(\#(N/A|REF!|NUM!|VALUE!|DIV/0!|NAME\?|\#\#+\ ?[,;|\t])|(?i:nan|inf|null)$)");
+    Grammar::new(r"^(\#(N/?[AV]\b|[A-Z/0]+[!?]|\#\#+\ ?[,;|\t])|(?i:nan|inf|null)$)");
 
 /// The offset of the comment in `line`, or its length if it has none.
 pub fn start(line: &str) -> usize {
@@ -34,7 +34,7 @@ fn marks(line: &str, indent: usize) -> impl Iterator<Item = usize> {
         quoted ^= sign == "\"" && (quoted || at < last_quote);
         let is_mark = match sign {
             _ if sign == "\"" || quoted || at < resume => false,
-            "#" if CELL_ERROR.matches(&line[at..]) => false,
+            "#" if CELL_ERROR.matches(&line[at..]) || after.starts_with([',', ';']) => false,
             // After a number, # is a primorial unless it stands apart and a word follows.
             "#" => at == indent || (before.ends_with(is_space) && has_word()),
             // A web address is no comment.

@@ -139,6 +139,11 @@ pub fn is_entry(text: &str) -> bool {
     NumberEntry::new(text, None).is_ok_and(|entry| parse(&entry.text(), entry.named).is_ok())
 }
 
+/// Whether it is a label and a number, and no more.
+pub fn is_labelled(text: &str) -> bool {
+    !split_label(text).0.is_empty() && is_entry(text)
+}
+
 /// The name in a leading `N =`, `p :=`, `prime1:`, `a(9) =`, `%1 =` or `Out[1]=`, and the rest.
 pub fn split_label(text: &str) -> (&str, &str) {
     static LABEL: Grammar = Grammar::new(r"^([\pL%]\w*) (?:[(\[]\d+[)\]])? \s*(:=|=|:)");

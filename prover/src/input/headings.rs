@@ -13,35 +13,43 @@ pub static SUBJECT: Grammar = Grammar::new(
     r"(?i)^(primes?|prime[\ _]number|probable[\ _]prime|prp|numbers?|value|candidate|expression
       |formula|description|a\(n\)|modulus|decimal|input)$",
 );
-pub static SAYS_PRIME: Grammar = Grammar::new(r"(?i)(^|[^a-z])(primes?|prp)([^a-z]|$)");
+/// A name that may be the subject's, though it is no evidence for that.
+pub static PROMISING: Grammar =
+    Grammar::new(r"(^|[^a-zA-Z])(?i:primes?|prp)([^a-zA-Z]|$) | ^[A-Z]_?\(?[np]\)?$ | \^[np]");
 /// The name of a column that only says something about the subject.
 pub static BOOKKEEPING: Grammar = Grammar::new(
     r"(?i)^\#$|(^|[^a-z])(index|idx|rank|id|no|nr|row|line|position|digits|bits|size|length|count
-      |exponent|year|date|time|who|offset|gap|base|total|sum|average|mean)([^a-z]|$)",
+      |exponent|year|date|time|who|offset|gap|base|total)([^a-z]|$)",
 );
-pub static CAPTION: Grammar =
-    Grammar::new(r"(?i)^(table|list|top|first|page|part|appendix|chapter|section|version)\s");
-/// A line that only draws part of a table.
-pub static RULE: Grammar =
-    Grammar::new(r"^([-=_+|:*~─═│┼\s]+|\\(hline|toprule|midrule|bottomrule|(begin|end)\{.*))$");
+pub static CAPTION: Grammar = Grammar::new(
+    r"(?i)^((table|list|page|part|appendix|chapter|section)\s+(\d{1,3}\b|\D)|rfc\s
+      |(top|first)\s+\S+\s+\pL)",
+);
+/// A line that only draws or closes a table.
+pub static RULE: Grammar = Grammar::new(
+    r"^([-=_+|:*~`─═│┼\s]{3,} | (?i:end\.) | \\(hline|centering|[a-z]+rule|(begin|end|caption|label)\{.*))$",
+);
 pub static YEAR: Grammar = Grammar::new(r"^(1[4-9]|2[01])\d\d$");
 /// The header of a sieve or a script, wherever it stands.
 pub static SIEVE: Grammar = Grammar::new(
     r"ABC.*\$a | \d:[A-Z]: | ^(ABC[D2Z]?|CPAP|DECIMAL|SCRIPT|SCRIPTFILE)(\s*$|\s+\S*\d)",
 );
-/// What other tools put above their rows: a word in capitals with values, a setting, or a section.
-static KEYWORD: Grammar =
-    Grammar::new(r"^([A-Z]{3,}\s+\S*\d\S*(\s+\S*\d\S*)*$|\w+\s*=|\[\pL.*\]$)");
+/// What other tools put above their rows: a word in capitals with any values, a setting, or a section.
+static KEYWORD: Grammar = Grammar::new(r"^([A-Z]{3,}(\s+\(?\d\S*)*$ | [\w\ ]+= | \[\pL.*\]$)");
 /// A title says something about a number in brackets or after a preposition, and does not offer it.
 static ASIDE: Grammar = Grammar::new(
-    r"(?i)(^|\s)\([^)]*\) | \b(of|to|from|below|above|near|after|before|and|than|between|under|over
-      |upto|through|until|around|for|dividing|mod|modulo|top|first|version)\s+\S+",
+    r"(?i)(^|\s)\([^)]*\s[^)]*\) | \b(top|first)\s+\S+\s+\pL | \b(of|to|from|below|above|near|after
+      |before|and|than|between|under|over|upto|through|until|around|for|dividing|mod|version)\s+\S+",
 );
-/// A short or round number, a power or a span of years, none of which is a candidate.
-static MEASURE: Grammar = Grammar::new(r"^(\d{1,4}|[\d,_]*0|\d+\^\d+|\d{4}[-–]\d+)$");
+/// A short or round number, a power or a span, none of which is a candidate.
+static MEASURE: Grammar = Grammar::new(r"^(\d{1,4}|[\d,_]*0|\d+\^\d+|(\d{4}|\d+0)[-–]\d+)$");
 /// Long digits, or a row's cells.
 static CELLS: Grammar =
     Grammar::new(r#"^(0x)?[[:xdigit:]]{8,}$ | ^[\d,_]+$ | [,;|&]"?[(\d] | \d"?[,;|]"?\pL"#);
+/// A cell of digits, and whether another follows; or an odd number at the end of the line.
+static ROW: Grammar = Grammar::new(
+    r#"(?:^|\D[,;|&\t]|\s\s) \s*"?(\d+)"?\s* (?:$|([,;|\t]|\s\s)\s*\S) | \s(\d*[1379])$ | ",\ ".*\^"#,
+);
 
 pub const SIEVED: &str = "this looks like the header of a sieve or a SCRIPT, so the lines below \
      it may not be numbers in themselves: give an ABC or NewPGen header alone on its line, or \
@@ -62,22 +70,27 @@ pub fn has_variable(text: &str) -> bool {
     text.contains(['^', '!', '#', '*', '(']) && LETTER.matches(text) && !is_entry(text)
 }
 
+/// Whether a title has such a formula, and does not say that the numbers are of that form.
+pub fn names_formula(title: &str) -> bool {
+    let is_formula = |word: &str| word.contains(['^', '!', '#', '*']) && has_variable(word);
+    title.split(' ').any(is_formula) && !title.contains("of the form")
+}
+
 /// Why this line, which is no number, may change the meaning of those below it.
 pub fn tool_header(line: &str) -> Option<&'static str> {
-    let is_harmless = line.starts_with("sep=") || CAPTION.matches(line) || SAYS_PRIME.matches(line);
     if has_variable(line) && !is_prose(line) && !line.ends_with("a(n)") {
-        Some(TEMPLATE)
-    } else {
-        let is_keyword = KEYWORD.matches(line) && is_prose(line) && !is_harmless;
-        (is_keyword || SIEVE.matches(line)).then_some(SIEVED)
+        return Some(TEMPLATE);
     }
+    let is_name = is_known_name(line.trim_end_matches('S')) && !line.contains('=');
+    let is_harmless = is_name || line.starts_with("sep=") || CAPTION.matches(line);
+    let is_keyword = KEYWORD.matches(line) && is_prose(line) && !is_harmless;
+    (is_keyword || SIEVE.matches(line)).then_some(SIEVED)
 }
 
 /// Whether it is words, in which no number is offered: as in `Primes below 10^9 (Gödel, 1931)`.
 pub fn is_title(line: &str) -> bool {
-    let start = line.trim_start_matches(['(', '"']);
-    let is_words = || !start.starts_with(char::is_numeric) && is_prose(line) && !is_entry(line);
-    if has_digit(line) && !is_words() {
+    static WORDS: Grammar = Grammar::new(r#"^[("]*([^("\pN]|\d+[-\ ](bit|digit))"#);
+    if has_digit(line) && !(WORDS.matches(line) && is_prose(line) && !is_entry(line)) {
         return is_date(line);
     }
     !offers_number(line) && !CELL_ERROR.matches(line) && tool_header(line).is_none()
@@ -85,18 +98,14 @@ pub fn is_title(line: &str) -> bool {
 
 /// Whether a line of words may be a table's row, or give a number to prove.
 pub fn offers_number(line: &str) -> bool {
-    static ROW: Grammar =
-        Grammar::new(r#"(?:^|^\S+\s|\D[,;|&\t]|\s\s) \s*"?(\d+)"?\s* (?:$|([,;|\t]|\s\s)\s*\S)"#);
     let is_offered = |word: &str| {
         let word = word.trim_matches(['"', '\'', '.', ',', ';', ':']);
-        !MEASURE.matches(word) && (CELLS.matches(word) || (has_digit(word) && parses(word)))
+        let bare = word.trim_matches(['(', ')']);
+        !MEASURE.matches(bare) && (CELLS.matches(bare) || (has_digit(word) && parses(word)))
     };
     let rest = ASIDE.regex().replace_all(line, " ");
-    let is_row = |[number, next]: [&str; 2]| !YEAR.matches(number) || !next.is_empty();
-    let has_quoted_cell = rest.contains("\", \"") && rest.contains('^');
-    has_quoted_cell
-        || rest.split_whitespace().any(is_offered)
-        || ROW.parts(&rest).is_some_and(is_row) && !CAPTION.matches(line)
+    let is_row = |parts: [&str; 3]| !YEAR.matches(&parts.concat()) && !CAPTION.matches(line);
+    rest.split_whitespace().any(is_offered) || ROW.parts(&rest).is_some_and(is_row)
 }
 
 /// Refuses the first of these lines, each with its number, that is no title.

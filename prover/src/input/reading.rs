@@ -44,9 +44,9 @@ impl Reading {
     }
 
     pub(super) fn of_entry(entry: &NumberEntry) -> Result<Self, Error> {
-        let read = evaluate(entry)?;
+        let (value, clues, naming) = evaluate(entry)?;
         let refusal = |reason| Err(entry.explain(Fault::new(0, reason)));
-        let n = match read.value {
+        let n = match value {
             Value::Rational(n) if n.significant_bits() <= MAX_BITS => n,
             Value::Rational(_) => return refusal(TOO_LARGE),
             _ => return refusal("the value is irrational: did you mean its norm(...)?"),
@@ -59,8 +59,8 @@ impl Reading {
         let is_rounded = !lost.is_empty() && lost.bytes().all(|digit| digit == b'0');
         Ok(Self {
             warning: is_rounded.then(|| format!("{} {ROUNDED}", sized(&n))),
-            naming: read.naming,
-            clues: read.clues,
+            naming,
+            clues,
             n,
             remark,
         })
@@ -74,7 +74,7 @@ impl Reading {
 
 /// The integer or quadratic integer that `text` stands for.
 pub fn value(text: &str) -> Result<Value, Error> {
-    Ok(evaluate(&NumberEntry::new(text, None)?)?.value)
+    Ok(evaluate(&NumberEntry::new(text, None)?)?.0)
 }
 
 /// A `//` that is left in the text must plainly divide, or else give the number again.
@@ -86,11 +86,11 @@ fn evaluate(entry: &NumberEntry) -> Result<Evaluation, Error> {
     };
     let repeated = || {
         let first = run(left).ok().filter(|_| left.ends_with([' ', '\t']))?;
-        (run(right).ok()?.value == first.value).then_some(first)
+        (run(right).ok()?.0 == first.0).then_some(first)
     };
     let is_either = |is_one| may_be_comment(left, right) || is_one && repeated().is_some();
     let outcome = match run(&text) {
-        Ok(whole) if is_either(whole.value == 1.into()) => Err(Fault::new(left.len(), EITHER)),
+        Ok(whole) if is_either(whole.0 == 1.into()) => Err(Fault::new(left.len(), EITHER)),
         Err(Fault { at, reason }) if at >= left.len() => repeated().ok_or_else(|| {
             let advice = "(// divides here; a comment starts with a word)";
             Fault::new(at, format!("{reason} {advice}"))

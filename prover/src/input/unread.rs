@@ -18,7 +18,7 @@ static PRIVATE_KEY: Grammar = Grammar::new(
        | "kty".*"d" | "d".*"kty""#,
 );
 static WORKTODO: Grammar = Grammar::new(
-    r"^(Test|DoubleCheck|AdvancedTest|PRP(DC)?|P?[Ff]actor|Pminus1|Pplus1|ECM2?|Cert)=",
+    r"^((Advanced)?Test=|DoubleCheck=|(PRP(DC)?|Factor|Pfactor|Pminus1|Pplus1|ECM2?|Cert)=.*,)",
 );
 
 /// The text in a file's bytes, or what the file is instead.
@@ -33,9 +33,7 @@ pub fn text_of(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
         ([b'%', b'P', b'D', b'F', ..], _) => "the file is a PDF: copy the numbers out of it".into(),
         ([0xd9, 0xd9, 0xf7, ..], _) => "the file is a certificate: `ecverify` checks it".into(),
         ([0x30, 0x81..=0x83, ..], _) => DER.into(),
-        ([0x30, length, 2 | 6, rest @ ..], _) if usize::from(*length) == rest.len() + 1 => {
-            DER.into()
-        }
+        ([0x30, size, 2 | 6, ..], _) if usize::from(*size) + 2 == bytes.len() => DER.into(),
         _ => return Ok(contents::plain_text(bytes)),
     };
     Err(Error::BadInput(reason))

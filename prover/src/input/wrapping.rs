@@ -61,7 +61,8 @@ pub fn judge(lines: &[TextLine], framed: bool) -> Lines {
         return Lines::Apart;
     };
     let text = || Vec::from_iter(lines.iter().map(TextLine::text)).join("\n");
-    let are_rows = || groups::doubt(&text(), 10, Surroundings::Frame).is_some();
+    let is_row = |text: &str| groups::doubt(text, 10, Surroundings::Frame).is_some();
+    let are_rows = || !framed && is_row(first.text()) && is_row(&text());
     if !has_one_width(lines, framed) || !are_digits(lines) || are_rows() {
         return Lines::Apart;
     }
@@ -78,19 +79,22 @@ pub fn judge(lines: &[TextLine], framed: bool) -> Lines {
         return Lines::Apart;
     }
     let joined = runs.concat();
-    let is_wrapped = padded || framed || is_short_end || seems_prime(&joined);
+    let is_labelled = framed && (width >= WRAP_WIDTHS.start || runs[0].len() == width);
+    let is_wrapped = padded || is_labelled || is_short_end || seems_prime(&joined);
     let is_listed = looks_like_list(runs.iter().map(String::as_str));
     let is_hex = is_decimal(first.text()) && groups::may_be_hex(&joined, width);
-    // Nobody lists long even candidates, but a composite such as RSA's may be wrapped.
-    let has_even = runs
-        .iter()
-        .any(|run| run.ends_with(['0', '2', '4', '6', '8']));
-    let may_be = || width >= SCREEN_WIDTH && (has_even || lacks_small_factors(&joined, 10));
+    // Nobody lists long even candidates, and a composite such as RSA's may be wrapped.
+    let is_even = |run: &String| run.ends_with(['0', '2', '4', '6', '8']);
+    let signs = [
+        width >= SCREEN_WIDTH,
+        ends_short || runs.iter().any(is_even),
+    ];
+    let may_be = || signs == [true; 2] || signs.contains(&true) && lacks_small_factors(&joined, 10);
     match (is_wrapped, is_listed) {
         (true, false) if !is_hex => Lines::Wrapped,
-        (true, _) => Lines::Either,
+        _ if is_wrapped || framed => Lines::Either,
         (false, false) if may_be() => Lines::Either,
-        (false, _) => Lines::Apart,
+        _ => Lines::Apart,
     }
 }
 

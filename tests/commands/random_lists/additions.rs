@@ -4,6 +4,25 @@ use super::rows::table;
 use super::written::Written;
 use crate::dice::Dice;
 
+/// Labels for a setting or a summary. The readers know only the labels that do name a number.
+const LABELS: [&str; 8] = [
+    "Found", "Elapsed", "Checksum", "limit", "Nmin", "Seed", "cores", "Zeit",
+];
+
+fn stray(dice: &mut Dice, list: &Written) -> String {
+    // Where every number has a label, one more cannot be told from them.
+    let is_labelled = list.lines.iter().any(|line| line.contains(" = ")) || list.meant.len() < 2;
+    match dice.one_in(3) && !is_labelled {
+        true => format!(
+            "{}{}{}",
+            dice.pick(&LABELS),
+            dice.pick(&[": ", "="]),
+            dice.integer(5)
+        ),
+        false => dice.pick(&PROSE).into(),
+    }
+}
+
 /// None of the numbers in these is one to prove.
 const PROSE: [&str; 16] = [
     "1000037 is the largest prime here",
@@ -26,12 +45,12 @@ const PROSE: [&str; 16] = [
 
 pub fn footer(dice: &mut Dice, list: &mut Written) {
     list.lines.extend(dice.one_in(2).then(String::new));
-    list.lines.push(dice.pick(&PROSE).into());
+    list.lines.push(stray(dice, list));
 }
 
 pub fn stray_prose(dice: &mut Dice, list: &mut Written) {
     let at = dice.below(list.lines.len() as u64) as usize;
-    list.lines.insert(at, dice.pick(&PROSE).into());
+    list.lines.insert(at, stray(dice, list));
 }
 
 /// It has a header, and its columns may be others.

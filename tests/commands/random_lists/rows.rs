@@ -145,6 +145,11 @@ pub fn wrapped(dice: &mut Dice) -> Written {
         lines = vec![lines.join(" ")];
     }
     lines[0].insert_str(0, dice.pick(&["", "", "p = "]));
+    match dice.below(8) {
+        0 if !lines[0].contains('=') => lines.insert(0, "N =".into()),
+        1 => lines.push(";".into()),
+        _ => {}
+    }
     written(lines, vec![n])
 }
 

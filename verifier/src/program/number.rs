@@ -66,10 +66,11 @@ fn may_be_apart(lines: &[&str], framed: bool) -> bool {
         && last.len() <= width + slack
         && (if framed { 5 } else { 16 }..=1024).contains(&width);
     let ends_short = last.len() < first.len() && (runs.len() > 2 || runs[0].len() >= 50);
+    let labelled = framed && (width >= 16 || runs[0].len() == runs[1].len());
     let padded = runs[1..].iter().any(|run| run.len() > 1 && run.starts_with('0'));
     let listed = || are_mostly_prime(&runs[..runs.len().min(16)]);
     first.len() + slack < width
-        || !padded && (!even || listed() || !(framed || ends_short || is_prime()))
+        || !padded && (!even || listed() || !(labelled || ends_short || is_prime()))
 }
 
 fn are_mostly_prime(runs: &[impl AsRef<str>]) -> bool {

@@ -27,13 +27,8 @@ pub use value::{Value, log2};
 /// Bounds the bits of all results together, and so the time and memory of one expression.
 const MOST_WORK: f64 = 12.0 * MAX_BITS as f64;
 
-/// What a formula comes to.
-pub struct Evaluation {
-    pub value: Value,
-    pub clues: Clues,
-    /// How each name of one letter was read, such as `, reading F as a Fibonacci number`.
-    pub naming: String,
-}
+/// A value, what its formula shows of it, and how each name of one letter in that was read.
+pub type Evaluation = (Value, Clues, String);
 
 /// Whether `text` is a well-formed number or formula, with nothing around it. Nothing is computed.
 pub fn parses(text: &str) -> bool {
@@ -75,9 +70,5 @@ pub fn run(text: &str, named: bool) -> Result<Evaluation, Fault> {
         makers.push(maker);
     }
     let value = stack.pop().expect("an expression has a value");
-    Ok(Evaluation {
-        value,
-        clues,
-        naming,
-    })
+    Ok((value, clues, naming))
 }

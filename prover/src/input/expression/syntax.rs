@@ -9,7 +9,8 @@
 //! atom    = number [i] | I | (sum) | {sum} | call | √ [-] atom
 //! ```
 
-use super::operation::{Function, Operation, TOO_LARGE};
+use super::operation::Function::{self, Add, Divide, Multiply, Subtract};
+use super::operation::{Operation, TOO_LARGE};
 use super::{latex, literal, names};
 use crate::input::fault::Fault;
 use crate::input::grammar::Grammar;
@@ -155,37 +156,31 @@ impl<'a> Parser<'a> {
                 None => self.apply(at, Function::Shift),
             };
         }
-        loop {
-            let (at, function) = if let Some(at) = self.take(PLUS) {
-                (at, Function::Add)
-            } else if let Some(at) = self.take(MINUS) {
-                (at, Function::Subtract)
-            } else {
-                return Ok(());
-            };
+        while let Some((at, function)) = self.sign([(PLUS, Add), (MINUS, Subtract)]) {
             self.product()?;
             if self.rest().starts_with("<<") {
                 return Err(Fault::new(at, LOOSE_SHIFT));
             }
             self.apply(at, function)?;
         }
+        Ok(())
     }
 
     fn product(&mut self) -> Result<(), Fault> {
         self.signed()?;
-        loop {
-            let (at, function) = if let Some(at) = self.take(TIMES) {
-                (at, Function::Multiply)
-            } else if let Some(at) = self.take(OVER) {
-                (at, Function::Divide)
-            } else if self.rest().starts_with('√') {
-                (self.at, Function::Multiply)
-            } else {
-                return Ok(());
-            };
+        let root = |all: &mut Self| all.rest().starts_with('√').then_some((all.at, Multiply));
+        let operators = [(TIMES, Multiply), (OVER, Divide)];
+        while let Some((at, function)) = self.sign(operators).or_else(|| root(self)) {
             self.signed()?;
             self.apply(at, function)?;
         }
+        Ok(())
+    }
+
+    /// Passes a sign of one of two operators, and returns its offset and its function.
+    fn sign(&mut self, operators: [(&[&str], Function); 2]) -> Option<(usize, Function)> {
+        let taken = |(signs, function)| Some((self.take(signs)?, function));
+        operators.into_iter().find_map(taken)
     }
 
     fn signed(&mut self) -> Result<(), Fault> {
@@ -235,17 +230,12 @@ impl<'a> Parser<'a> {
 
     /// Reads a short number in these digits, if one starts just here, and says whether one did.
     fn digits(&mut self, digits: &[char; 10]) -> Result<bool, Fault> {
-        let (at, mut number) = (self.at, 0_u64);
-        for c in self.text[at..].chars() {
-            let Some(digit) = digits.iter().position(|&digit| digit == c) else {
-                break;
-            };
-            let longer = number.checked_mul(10);
-            let longer = longer.and_then(|tens| tens.checked_add(digit as u64));
-            number = longer.ok_or_else(|| Fault::new(at, TOO_LARGE))?;
-            self.at += c.len_utf8();
-        }
-        if self.at > at {
+        let (at, value) = (self.at, |c| digits.iter().position(|&digit| digit == c));
+        let values = self.text[at..].chars().map_while(value);
+        let decimal = String::from_iter(values.map(|digit| DIGITS[digit]));
+        if !decimal.is_empty() {
+            let number: u64 = decimal.parse().or(Err(Fault::new(at, TOO_LARGE)))?;
+            self.at = self.text.len() - self.text[at..].trim_start_matches(digits).len();
             self.emit(at, Operation::Number(number.into()))?;
         }
         Ok(self.at > at)
@@ -282,9 +272,8 @@ impl<'a> Parser<'a> {
         };
         let before = self.text[..start].trim_end_matches(|c| is_space(c) || SIGNS.contains(&c));
         let binds = |sign: &&str| before.ends_with(sign) || trim(after).starts_with(sign);
-        if POWER.iter().chain(&["!", "#"]).any(binds)
-            || OVER.iter().chain(&["√"]).any(|sign| before.ends_with(sign))
-        {
+        let is_under = before.ends_with('√') || OVER.iter().any(|sign| before.ends_with(sign));
+        if is_under || POWER.iter().any(binds) {
             return Err(Fault::new(self.at, LOOSE_I));
         }
         self.imaginary_unit()?;
@@ -306,9 +295,7 @@ impl<'a> Parser<'a> {
         if name == "F" && after.starts_with(DIGITS) && !after.contains(char::is_alphabetic) {
             return Err(Fault::new(at, HEX_OR_FIBONACCI));
         }
-        if matches!(&*name.to_ascii_uppercase(), "F" | "I" | "L" | "R")
-            && TWO_NUMBERS.matches(after)
-        {
+        if name.len() == 1 && "FILRfilr".contains(name) && TWO_NUMBERS.matches(after) {
             return Err(Fault::new(at, TWO_ARGUMENTS));
         }
         let functions = match names::functions(name, after.starts_with('[')) {
@@ -330,14 +317,9 @@ impl<'a> Parser<'a> {
             self.bracketed(most, most == 1 && !after.starts_with('['), most == 1)?
         };
         let close = self.text[..self.at].rfind(|_| true).unwrap_or(0);
-        let lacking = || {
-            Fault::new(
-                close,
-                format!("expected a comma: {name} takes {most} arguments"),
-            )
-        };
+        let lacking = format!("expected a comma: {name} takes {most} arguments");
         let function = functions.iter().find(|one| one.arity() == count);
-        self.apply(at, *function.ok_or_else(lacking)?)
+        self.apply(at, *function.ok_or_else(|| Fault::new(close, lacking))?)
     }
 
     /// Passes the letter that comes next, as √−1.

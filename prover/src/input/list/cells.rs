@@ -15,72 +15,50 @@ use crate::input::text::{SIGNS, has_digit, is_decimal, is_space, trim};
 /// Brackets or quotes that stay open for more cells than this are stray marks.
 const MOST_JOINED: usize = 64;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(u8)]
-pub enum Separator {
-    Tab = b'\t',
-    Bar = b'|',
-    Semicolon = b';',
-    Ampersand = b'&',
-    Comma = b',',
-    Spaces = b' ',
-    Colon = b':',
-}
+/// Those that cannot be part of a number come first.
+pub const SEPARATORS: &[u8] = b"\t|;&, :";
 
-impl Separator {
-    /// Those that cannot be part of a number come first.
-    pub const ALL: [Self; 7] = {
-        use Separator::*;
-        [Tab, Bar, Semicolon, Ampersand, Comma, Spaces, Colon]
-    };
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Tab => "tabs",
-            Self::Bar => "bars",
-            Self::Semicolon => "semicolons",
-            Self::Ampersand => "ampersands",
-            Self::Comma => "commas",
-            Self::Spaces => "spaces",
-            Self::Colon => "colons",
-        }
-    }
-
-    /// Whether one number, or its label, may have it inside.
-    pub fn is_ambiguous(self) -> bool {
-        matches!(self, Self::Comma | Self::Spaces | Self::Colon)
-    }
-
-    /// Whether it marks a cell on this line, though that may be an empty one.
-    pub fn is_in(self, record: &ListRecord) -> bool {
-        self != Self::Spaces && record.source.contains(char::from(self as u8))
-    }
-}
-
-pub struct Splitter {
-    pub separator: Separator,
+/// What stands between a table's cells.
+pub struct Separator {
+    pub mark: u8,
     reader: RefCell<Reader>,
 }
 
-impl Splitter {
-    pub fn new(separator: Separator) -> Self {
-        let reader = RefCell::new(ReaderBuilder::new().delimiter(separator as u8).build());
-        Self { separator, reader }
+impl Separator {
+    pub fn new(mark: u8) -> Self {
+        let reader = RefCell::new(ReaderBuilder::new().delimiter(mark).build());
+        Self { mark, reader }
+    }
+
+    pub fn name(&self) -> &'static str {
+        let names = "tabs bars semicolons ampersands commas spaces colons".split(' ');
+        let found = names.zip(SEPARATORS).find(|&(_, &mark)| mark == self.mark);
+        found.map_or("", |(name, _)| name)
+    }
+
+    /// Whether one number, or its label, may have it inside.
+    pub fn is_ambiguous(&self) -> bool {
+        b", :".contains(&self.mark)
+    }
+
+    /// Whether it marks a cell on this line, though that may be an empty one.
+    pub fn is_in(&self, record: &ListRecord) -> bool {
+        self.mark != b' ' && record.source.contains(char::from(self.mark))
     }
 
     /// The cells without their quotes. Empty ones at the end are left out.
     pub fn cells(&self, record: &ListRecord) -> Vec<String> {
         let text = &*record.text;
         let is_boxed = text.starts_with('|') && text.ends_with('|');
-        let cells = match self.separator {
-            Separator::Tab => {
+        let cells = match self.mark {
+            b'\t' => {
                 let indent = record.source.chars().take_while(|&c| is_space(c));
                 self.split(&(String::from_iter(indent.filter(|&c| c == '\t')) + text))
             }
-            Separator::Bar if is_boxed => self.split(&text[1..]),
-            Separator::Comma => self.split(without_list_brackets(text)),
-            Separator::Spaces if text.contains('|') => vec![text.into()],
-            Separator::Spaces => join_formulas(self.split(&text.replace('\t', " "))),
+            b'|' if is_boxed => self.split(&text[1..]),
+            b',' => self.split(without_list_brackets(text)),
+            b' ' if text.contains('|') || text.starts_with('>') => vec![text.into()],
+            b' ' => join_formulas(self.split(&text.replace('\t', " "))),
             _ => self.split(text),
         };
         let mut cells = Vec::from_iter(cells.iter().map(|cell| unquoted(cell).to_owned()));
@@ -106,7 +84,7 @@ impl Splitter {
             fields.push(field);
             rest = &rest[read..];
         }
-        let (mark, mut cells, mut at) = (char::from(self.separator as u8).to_string(), vec![], 0);
+        let (mark, mut cells, mut at) = (char::from(self.mark).to_string(), vec![], 0);
         while at < fields.len() {
             let mut open = 0;
             let closes = |more: &isize| {
@@ -126,7 +104,7 @@ impl Splitter {
         let brackets = count(['(', '[', '{']) - count([')', ']', '}']);
         let quotes = isize::from(field.trim_start_matches('=').starts_with('"'))
             - isize::from(field.ends_with('"'));
-        quotes + brackets * isize::from(self.separator.is_ambiguous())
+        quotes + brackets * isize::from(self.is_ambiguous())
     }
 }
 

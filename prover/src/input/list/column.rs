@@ -7,7 +7,7 @@ use super::layout::Layout;
 use crate::describe::{digits, escaped};
 use crate::input::grammar::Grammar;
 use crate::input::groups::seems_prime;
-use crate::input::headings::{BOOKKEEPING, SAYS_PRIME, SUBJECT, YEAR, is_known_name};
+use crate::input::headings::{BOOKKEEPING, PROMISING, SUBJECT, YEAR, is_known_name, names_formula};
 use crate::input::reading::Reading;
 use crate::input::text::{has_digit, is_decimal};
 
@@ -15,7 +15,14 @@ use crate::input::text::{has_digit, is_decimal};
 const SHORT: usize = 8;
 /// With more columns of numbers than this, none is plainly the one.
 const MOST_COLUMNS: usize = 16;
-static FLAG: Grammar = Grammar::new(r"(?i)^([01yn]|yes|no|true|false|prime|composite|prp)$");
+static FLAG: Grammar = Grammar::new(r"(?i)^([01yntf]|yes|no|true|false|prime|composite|prp)$");
+/// The name of a column of words about the primes.
+static REMARKS: Grammar = Grammar::new(r"(?i)(type|kind|class|test|status|name|description)$");
+/// The name of a column that counts the rows, and is no variable of a formula.
+static INDEX: Grammar = Grammar::new(r"^(|\#|i|idx|index|id|no\.?|nr|rank|row|line|number)$");
+/// The name of a formula's parameter, or of a column that holds numbers in themselves.
+static PARAMETER: Grammar = Grammar::new(r"^[bcdekm]$ | \+k$");
+static NUMBERS: Grammar = Grammar::new(r"^[npq]?$ | \(n\)$ | hex");
 
 /// What `--column` asks for.
 #[derive(Clone)]
@@ -81,30 +88,30 @@ fn choices(layout: &Layout) -> String {
 /// The place of the column for which the table gives positive evidence, or why there is none.
 pub fn evident_column(layout: &Layout) -> Result<usize, String> {
     // Between spaces, the words of a title may happen to stand above the columns.
-    let is_apt = |at| {
-        let name = layout.name(at);
-        is_known_name(name) && !(SAYS_PRIME.matches(name) && layout.counts_rows(at))
-    };
-    let is_named = !layout.is_spaced()
-        || layout.numeric_places().take(MOST_COLUMNS).all(is_apt)
-        || (layout.names.len() == layout.numeric.len() && layout.name(0).len() == 1);
-    let name = |at| if is_named { layout.name(at) } else { "" };
+    let is_title = |at| PROMISING.matches(layout.name(at)) && layout.counts_rows(at);
+    let is_known = |at| is_known_name(layout.name(at)) && at < layout.names.len();
     let places = layout.numeric_places().take(MOST_COLUMNS + 1);
+    let has_detail = (0..2).any(|at| is_known(at) && !SUBJECT.matches(layout.name(at)));
+    let is_pair = layout.names.len() == 2 && (has_detail || layout.numeric.len() < 2);
+    let is_header = places.clone().all(is_known) || is_pair;
+    let is_named = !layout.is_spaced() || (is_header && !is_title(0));
+    let name = |at| if is_named { layout.name(at) } else { "" };
     let columns = Vec::from_iter(places.map(|at| Column::new(layout, name(at), at)));
     let is_promised = |chosen: usize, at: usize| {
         let (name, own) = (name(at), name(chosen));
         let is_whole = at < layout.numeric.len() && layout.column(at).all(is_decimal);
-        let is_count = BOOKKEEPING.matches(name) && is_whole;
+        let is_detail = if is_whole { &BOOKKEEPING } else { &REMARKS }.matches(name);
         let promises = match SUBJECT.matches(own) {
-            true => SAYS_PRIME.matches(name) && !SAYS_PRIME.matches(own) && !is_count,
-            false => SAYS_PRIME.matches(name) || SUBJECT.matches(name),
+            true => PROMISING.matches(name) && !PROMISING.matches(own) && !is_detail,
+            false => (PROMISING.matches(name) || SUBJECT.matches(name)) && !REMARKS.matches(name),
         };
         let mut flags = layout.column(at).map(|cell| FLAG.matches(cell));
         let is_flags = flags.next() == Some(true) && flags.all(|is| is);
         at != chosen && promises && !is_flags && !layout.counts_rows(at)
     };
     let promised = |chosen| (0..MOST_COLUMNS).find(|&at| is_promised(chosen, at));
-    let reason = match choose(columns).map(|chosen| (chosen, promised(chosen))) {
+    let chosen = choose(columns).filter(|_| is_named || !names_formula(&layout.names.join(" ")));
+    let reason = match chosen.map(|chosen| (chosen, promised(chosen))) {
         Some((chosen, None)) => return Ok(chosen),
         Some((_, Some(at))) => {
             let name = column_name(layout, at);
@@ -112,16 +119,15 @@ pub fn evident_column(layout: &Layout) -> Result<usize, String> {
         }
         None => "it is not plain which column of this table to prove".into(),
     };
-    Err(format!(
-        "{reason}: give --column with {}, or all",
-        choices(layout)
-    ))
+    let choices = choices(layout);
+    Err(format!("{reason}: give --column with {choices}, or all"))
 }
 
 fn choose(mut columns: Vec<Column>) -> Option<usize> {
     (columns.len() <= MOST_COLUMNS).then_some(())?;
     columns.retain(|column| column.name.is_empty() || !column.all_match(&FLAG));
-    let is_alone = columns.len() == 1;
+    let is_indexed = |column: &Column| column.counts_rows && INDEX.matches(&column.name);
+    let is_alone = columns.len() == 1 + columns.iter().filter(|one| is_indexed(one)).count();
     columns.retain(|column| !column.counts_rows && !column.has_years());
     if columns.len() > 1 {
         columns.iter_mut().for_each(Column::measure);
@@ -130,19 +136,19 @@ fn choose(mut columns: Vec<Column>) -> Option<usize> {
     columns.retain(|column| !lengths.iter().any(|lengths| column.counts_digits(lengths)));
     // Counts of digits that fit no column are those of numbers that the table does not hold.
     let is_belied = columns.iter().any(|other| other.name.contains("digits"));
-    // A word in a header sets a column aside only if another is as long.
-    let widths = Vec::from_iter(columns.iter().map(|column| column.width));
-    let is_longest = |column: &Column| widths.iter().filter(|&&w| w >= column.width).count() == 1;
-    columns.retain(|column| !BOOKKEEPING.matches(&column.name) || is_longest(column));
+    // A word in a header sets a column aside only if another is longer.
+    let most = columns.iter().map(|column| column.width).max()?;
+    columns.retain(|column| !BOOKKEEPING.matches(&column.name) || column.width == most);
 
     let subject = columns.iter().position(|one| SUBJECT.matches(&one.name));
     let named = subject.or(columns.iter().position(Column::has_formulas));
     let chosen = columns.swap_remove(named.or((columns.len() == 1).then_some(0))?);
+    let is_poor = chosen.prime_share() < 0.5 && !chosen.has_formulas();
     let is_rival = |other: &Column| {
         let (width, primes) = (other.width, other.prime_share());
         match subject {
-            Some(_) if SUBJECT.matches(&other.name) || SAYS_PRIME.matches(&other.name) => true,
-            Some(_) if width > chosen.width => width > SHORT || primes >= 0.5,
+            Some(_) if SUBJECT.matches(&other.name) || PROMISING.matches(&other.name) => true,
+            Some(_) if width > chosen.width => width > SHORT || primes >= 0.5 || is_poor,
             Some(_) => 2 * width > chosen.width && primes == 1.0,
             None => other.has_formulas() || primes == 1.0 || !(2..=SHORT).contains(&width),
         }
@@ -190,11 +196,11 @@ impl<'a> Column<'a> {
 
     /// Whether the last column left is the table's subject, and no parameter of some formula.
     fn is_evident(&self, is_alone: bool) -> bool {
-        static NUMBERS: Grammar = Grammar::new(r"^[npq]?$ | \(n\)$ | hex");
-        let (name, is_prime) = (&*self.name, self.prime_share() >= 0.75);
-        let signs = [name.len() > 1, self.width > SHORT, is_prime];
-        !(BOOKKEEPING.matches(name) || name == "k" || name.ends_with("+k"))
-            && (is_alone || NUMBERS.matches(name) || signs.map(u8::from).iter().sum::<u8>() >= 2)
+        let (name, cells) = (&*self.name, &self.cells);
+        // The terms of a sequence rise, and the offsets of primes from a power wander.
+        let rises = cells.len() > 2 && cells.is_sorted_by_key(|cell| (cell.len(), *cell));
+        let has_evidence = is_alone || NUMBERS.matches(name) || self.width > SHORT || rises;
+        has_evidence && !BOOKKEEPING.matches(name) && !PARAMETER.matches(name)
     }
 
     fn all_match(&self, grammar: &Grammar) -> bool {

@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::cells::{Content, Separator, Splitter, contents, row_number};
+use super::cells::{Content, SEPARATORS, Separator, contents, row_number};
 use super::record::ListRecord;
+use crate::input::entry::is_labelled;
 use crate::input::grammar::Grammar;
 use crate::input::groups::thousands;
 use crate::input::headings::{CAPTION, has_variable, is_known_name, is_title};
@@ -13,14 +14,14 @@ use crate::input::text::{has_digit, is_decimal};
 /// The layout is judged on so many records, or on so many bytes. Each later one must fit it.
 const SAMPLE_RECORDS: usize = 10_000;
 const SAMPLE_BYTES: usize = 1 << 22;
-/// A row whose first cell has one of these words is a summary of the others.
-static TOTAL: Grammar =
-    Grammar::new(r"(?i)\b(total|sum|count|average|mean|min|max|rows|primes|page)\b");
-/// After a number, one of these words starts a sentence about the rows.
+/// A row that starts so, or has one of these words after its number, is a summary of the others.
+static TOTAL: Grammar = Grammar::new(
+    r"(?i)^((sub|grand\ )?totals?|sum|count|average|mean|generated|updated|(page|table)$)\b",
+);
 static SENTENCE: Grammar = Grammar::new(r"^(primes|numbers|rows|of|is|are|was|were)$");
 
 pub struct Layout<'a> {
-    pub splitter: Splitter,
+    pub separator: Separator,
     /// How many records come before the rows.
     pub start: usize,
     /// The header's place among those, and its cells.
@@ -28,6 +29,8 @@ pub struct Layout<'a> {
     pub names: Vec<String>,
     /// For each column up to the last that holds numbers, whether it does.
     pub numeric: Vec<bool>,
+    /// Whether the first column counts the rows.
+    pub is_counted: bool,
     /// The first rows that have a digit, each with its text.
     pub rows: Vec<(&'a str, Vec<String>)>,
 }
@@ -43,42 +46,44 @@ impl<'a> Layout<'a> {
         let sample = &records[..records.iter().take(SAMPLE_RECORDS).take_while(fits).count()];
         let all = Vec::from_iter(sample.iter().filter(|record| has_digit(&record.text)));
         let body = Vec::from_iter(all.iter().copied().filter(|row| !is_title(&row.text)));
-        let spaces = Splitter::new(Separator::Spaces);
+        let spaces = Separator::new(b' ');
         // As in `169 1,009`.
         let has_thousands = |record: &ListRecord| {
             let is_whole = |cell: &String| !cell.contains(',') || thousands(cell).is_some();
             let cells = spaces.cells(record);
             cells.len() > 1 && is_decimal(&cells[0]) && cells.iter().all(is_whole)
         };
-        Separator::ALL.into_iter().find_map(|separator| {
-            let splitter = Splitter::new(separator);
-            let splits = |record: &ListRecord| splitter.cells(record).len() > 1;
+        SEPARATORS.iter().find_map(|&mark| {
+            let separator = Separator::new(mark);
+            let splits = |record: &ListRecord| separator.cells(record).len() > 1;
             // A row that starts with a name may look like a title, but a title has spaces too.
-            let named_rows = separator != Separator::Spaces || body.is_empty();
+            let named_rows = separator.mark != b' ' || body.is_empty();
             let least = if separator.is_ambiguous() { 0.5 } else { 0.49 };
             let is_table = (share(&body, splits) > least
                 || named_rows && share(&all, splits) > 0.5)
-                && !(separator == Separator::Comma && share(&body, has_thousands) > 0.5);
-            is_table.then(|| Self::new(sample, splitter))?
+                && !(separator.mark == b',' && share(&body, has_thousands) > 0.5);
+            is_table.then(|| Self::new(sample, separator))?
         })
     }
 
-    fn new(sample: &'a [ListRecord], splitter: Splitter) -> Option<Self> {
-        let is_spaced = splitter.separator == Separator::Spaces;
-        let mut split = Vec::from_iter(sample.iter().map(|record| splitter.cells(record)));
+    fn new(sample: &'a [ListRecord], separator: Separator) -> Option<Self> {
+        let is_spaced = separator.mark == b' ';
+        let mut split = Vec::from_iter(sample.iter().map(|record| separator.cells(record)));
         let contents = Vec::from_iter(split.iter().map(|cells| contents(cells, is_spaced)));
         let has_number = |at: usize| contents[at].contains(&Content::Number);
         let is_caption = |at: usize| is_spaced && CAPTION.matches(&sample[at].text);
         let is_row = |&at: &usize| split[at].len() > 1 && has_number(at) && !is_caption(at);
         let is_above = |&at: &usize| !has_number(at) || is_title(&sample[at].text);
         let top = (0..sample.len()).take_while(is_above).count();
-        // The usual shape, and of two such the earlier, since footers come last.
+        // The usual shape; of two such, that with fewer words, and then the earlier.
         let mut tally = BTreeMap::new();
         for at in (0..sample.len()).filter(is_row) {
-            let entry = tally.entry(shape(&contents[at]));
-            let (rows, titles, _) = entry.or_insert((0, 0, Reverse(at)));
-            let is_title = is_title(&sample[at].text);
-            *if is_title { titles } else { rows } += 1;
+            let words = contents[at].iter().filter(|&&kind| kind == Content::Text);
+            let first = (0, 0, Reverse((words.count(), at)));
+            let (rows, titles, _) = tally.entry(shape(&contents[at])).or_insert(first);
+            let is_prose = is_spaced && contents[at][..2] == [Content::Text; 2];
+            let is_text = is_prose || is_title(&sample[at].text) || is_labelled(&sample[at].text);
+            *if is_text { titles } else { rows } += 1;
         }
         let (numeric, _) = tally.into_iter().max_by_key(|&(_, tally)| tally)?;
         let is_name = |(cell, kind): (&String, &_)| *kind == Content::Text || has_variable(cell);
@@ -87,8 +92,9 @@ impl<'a> Layout<'a> {
                 && sample[at].text.contains(char::is_alphabetic)
                 && split[at].iter().zip(&contents[at]).all(is_name)
         };
-        let is_telling = |name: &String| !name.is_empty() && is_known_name(name);
-        let is_known = |&at: &usize| split[at].iter().any(is_telling);
+        let is_telling = |name: &String| name.len() > 1 && is_known_name(name);
+        let are_letters = |at: usize| split[at].iter().all(|name| name.len() <= 1);
+        let is_known = |&at: &usize| split[at].iter().any(is_telling) || are_letters(at);
         let mut headers = (0..top).rev().filter(is_header);
         let header = headers.clone().find(is_known).or(headers.next());
         // Between spaces, what passed for the header may be one of several titles.
@@ -100,14 +106,17 @@ impl<'a> Layout<'a> {
         let start = below + (below..top).take_while(is_heading).count();
         let texts = sample[start..].iter().map(|record| &*record.text);
         let rows = texts.zip(split.split_off(start));
-        Some(Self {
+        let mut layout = Self {
+            is_counted: false,
             rows: rows.filter(|(text, _)| has_digit(text)).collect(),
             names: header.map_or(Vec::new(), |at| split.swap_remove(at)),
             header,
-            splitter,
+            separator,
             start,
             numeric,
-        })
+        };
+        layout.is_counted = layout.counts_rows(0);
+        Some(layout)
     }
 
     /// A column's header, or nothing.
@@ -115,12 +124,12 @@ impl<'a> Layout<'a> {
         self.names.get(place).map_or("", String::as_str)
     }
 
-    pub fn numeric_places(&self) -> impl Iterator<Item = usize> {
+    pub fn numeric_places(&self) -> impl Iterator<Item = usize> + Clone {
         (0..self.numeric.len()).filter(|&place| self.numeric[place])
     }
 
     pub fn is_spaced(&self) -> bool {
-        self.splitter.separator == Separator::Spaces
+        self.separator.mark == b' '
     }
 
     /// The cells of one column, in the first rows that have it.
@@ -155,12 +164,10 @@ impl<'a> Layout<'a> {
         let keeps_places =
             !is_spaced && (cells.len() >= width || place + 1 < cells.len() || place == 0);
         let is_complete = (0..width).all(|at| !self.numeric[at] || at == place || is_number(at));
-        let is_prose = match self.numeric[0] {
-            true => !is_number(0) && !cells[0].is_empty() && row_number(&cells[0]).is_none(),
-            false => is_spaced && cells.len() > width.max(names),
-        };
-        let is_sentence = is_spaced && cells.get(1).is_some_and(|word| SENTENCE.matches(word));
-        let is_footer = is_prose || is_sentence || TOTAL.matches(&cells[0]);
+        let is_footer = TOTAL.matches(&cells[0])
+            || cells.get(1).is_some_and(|word| SENTENCE.matches(word))
+            || (self.is_counted && !is_number(0) && row_number(&cells[0]).is_none())
+            || (is_spaced && !self.numeric[0] && cells.len() > width.max(names));
         !(has_stray || is_cut || is_footer) && (is_complete || keeps_places)
     }
 }

@@ -10,6 +10,7 @@ mod pfgw;
 mod plain;
 mod record;
 mod table;
+mod wrapped;
 
 use rug::Integer;
 
@@ -63,32 +64,27 @@ fn read_rows<'a>(
     if column.is_none() {
         if let Some(header) = records.iter().find(|record| SIEVE.matches(&record.text)) {
             return Err(at_line(header.line, SIEVED));
-        } else if let Some(list) = plain::one_number(text, records)? {
+        } else if let Some(list) = wrapped::one_number(text, records)? {
             return Ok(list);
         }
     }
     refuse_bare_hex(records.iter().map(|record| (record.line, &*record.text)))?;
     match table::read(records, column)? {
-        Some(_) if column.is_none() && is_entry(text) => Err(at_line(1, plain::WRAPPED)),
+        Some(_) if column.is_none() && is_entry(text) => Err(at_line(1, wrapped::WRAPPED)),
         Some(list) => Ok(list),
-        None => plain::read(text, records, column),
+        None => plain::read(records, column),
     }
 }
 
 /// Refuses numbers, each with its line, that are hexadecimal without `0x`.
-fn refuse_bare_hex<'a>(
-    numbers: impl Iterator<Item = (usize, &'a str)> + Clone,
-) -> Result<(), Error> {
+fn refuse_bare_hex<'a>(numbers: impl Iterator<Item = (usize, &'a str)>) -> Result<(), Error> {
     const HEX: &str = "these numbers look hexadecimal, and those without a letter would be taken \
-         as decimal: put 0x before each";
-    let mut lettered = numbers.clone().filter(|(_, text)| !is_decimal(text));
-    let count = lettered.clone().count();
-    let is_usual = count >= 2 && 3 * count >= numbers.count();
-    match lettered.clone().next() {
-        Some((line, _)) if is_usual && lettered.all(|(_, text)| is_hex(text)) => {
-            Err(at_line(line, HEX))
-        }
-        _ => Ok(()),
+         as decimal: put 0x before each, or for a name such as F571 write fibonacci(571)";
+    let (decimal, others): (Vec<_>, Vec<_>) = numbers.partition(|(_, text)| is_decimal(text));
+    let is_usual = others.len() >= 2 && 2 * others.len() >= decimal.len();
+    match is_usual && others.iter().all(|(_, text)| is_hex(text)) {
+        true => Err(at_line(others[0].0, HEX)),
+        false => Ok(()),
     }
 }
 

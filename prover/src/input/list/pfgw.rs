@@ -10,10 +10,11 @@ use crate::input::fault::at_line;
 use crate::input::grammar::Grammar;
 use crate::input::reading::Reading;
 
-/// A number, a verb, any qualifiers, and a verdict.
+/// A number, which `openssl prime` gives in two bases; a verb, any qualifiers, and a verdict.
 static RESULT: Grammar = Grammar::new(
-    r"^(.*?\d.*?) \s+(?:is|has|trivially|factors|may\ be)\s
-      (?i:\PL|a|not?|small|base|probabl[ey]|proven|strong|s|fermat|and|lucas|frobenius|bpsw)*
+    r"^(?:[\dA-F]+\ \((\d+)\) | (.*?\d.*?)) \s+(?:is|has|trivially|factors|may\ be)\s
+      (?i:\PL|a|not?|small|base|probabl[ey]|proven|strong|s|fermat|and|lucas|frobenius|bpsw
+        |vrba|reix|trivially)*
       (?i:prime|prp|composite|factors?)\b",
 );
 /// Their other lines: one without a digit, progress, or a report of what they are doing.
@@ -26,7 +27,8 @@ static MESSAGE: Grammar = Grammar::new(
 static RELATION: Grammar =
     Grammar::new(r"^-\ .*(Twin|SG|Sophie|CC|Lucky|L[PM]|Triplet|Quad|Complete).*\ -$");
 /// Only PFGW and LLR print these.
-static SIGNATURE: Grammar = Grammar::new(r"PRP! | RES64 | \ds\+\d | PFGW");
+static SIGNATURE: Grammar =
+    Grammar::new(r"PRP! | RES64 | \ds\+\d | PFGW | Time\ :\ \d | \(trial\ div");
 
 pub const TOWER: &str = "PFGW reads a^b^c as (a^b)^c, and others as a^(b^c): put in the brackets";
 const MIXED: &str = "this number has no result beside it, as others in the file have: it could \
@@ -42,7 +44,7 @@ pub fn read<'a>(records: &[ListRecord<'a>]) -> Result<Option<List<'a>>, Error> {
     let relations = count(|line| RELATION.matches(line));
     let is_log = relations > 0 && relations + count(|n| is_entry(&translated(n))) == body.len();
     let signed = is_log || results > 0 && records.iter().any(|line| SIGNATURE.matches(&line.text));
-    if !signed && (results == 0 || 2 * results + count(|l| MESSAGE.matches(l)) <= body.len()) {
+    if !signed && 2 * results <= body.len() {
         return Ok(None);
     }
     let mut items = Vec::new();
@@ -55,7 +57,7 @@ pub fn read<'a>(records: &[ListRecord<'a>]) -> Result<Option<List<'a>>, Error> {
             Some((n, _)) if signed => Item::new(line, translated(n)),
             Some((n, _)) => Item::new(line, n.to_owned()),
             None if is_entry(text) && !text.contains(':') => return Err(at_line(line, MIXED)),
-            None if MESSAGE.matches(text) => continue,
+            None if signed && MESSAGE.matches(text) => continue,
             None => Item::doubtful(record, STRAY),
         });
     }
@@ -65,7 +67,7 @@ pub fn read<'a>(records: &[ListRecord<'a>]) -> Result<Option<List<'a>>, Error> {
 
 /// The number, if this line gives a result for one; and its digits, where they follow a formula.
 fn tested(line: &str) -> Option<(&str, Option<&str>)> {
-    let [number] = RESULT.parts(line)?;
+    let number = RESULT.parts::<2>(line)?.into_iter().max()?;
     let is_number = |text: &str| text.contains("...") || is_entry(&translated(text));
     match number.split_once(" = ") {
         Some((formula, digits)) if is_entry(formula) => Some((formula, Some(digits))),

@@ -64,14 +64,6 @@ pub fn count_titles(records: &[ListRecord]) -> usize {
     records.iter().take_while(is_title).count()
 }
 
-/// The part of `text` from the first of its `records` to the last.
-pub fn span<'a>(text: &'a str, records: &[ListRecord]) -> &'a str {
-    let (Some(first), Some(last)) = (records.first(), records.last()) else {
-        return "";
-    };
-    &text[offset_in(text, first.source)..offset_in(text, last.source) + last.source.len()]
-}
-
 /// Each of a sieve's headers, with its rows. A title may stand above the first, but no row.
 pub fn sections<'a, 'b>(
     records: &'a [ListRecord<'b>],

@@ -1,21 +1,22 @@
 //! Tables: b-files, CSV and its kin, and columns lined up with spaces.
 
-use super::cells::{Content, Separator, content, row_number};
+use super::cells::{Content, content, row_number};
 use super::column::{ColumnChoice, column_name, evident_column};
 use super::item::{Item, List};
 use super::layout::Layout;
 use super::record::{ListRecord, thousands_mark};
 use crate::Error;
 use crate::input::comment::is_prose;
-use crate::input::entry::is_entry;
+use crate::input::entry::{is_entry, is_labelled};
 use crate::input::fault::at_line;
 use crate::input::groups::{looks_like_list, seems_prime, thousands};
-use crate::input::headings::{self, RULE, SUBJECT, is_known_name};
+use crate::input::headings::{self, PROMISING, RULE, SUBJECT, is_known_name};
 use crate::input::text::{has_digit, is_decimal, is_padded};
 
 const MISSING: &str = "this row has nothing in the column of numbers";
 const MISFIT: &str = "this line has another shape than the rows, so it could be a footer, or its \
      number could be in another column or cut in two";
+const MISCOUNTED: &str = "this number does not have the count of digits that its row gives";
 const SECOND: &str = "this line could head another table, with other columns: give each table its \
      own file, or start the line with #";
 const HEX: &str = "this column is headed as hexadecimal: put 0x before each number";
@@ -44,11 +45,11 @@ pub fn read<'a>(
     if place.is_some_and(|at| is_hex(at) && layout.column(at).any(is_decimal)) {
         return Err(refusal(HEX));
     }
-    let is_b_file = layout.names.is_empty() && layout.numeric == [true; 2] && layout.counts_rows(0);
+    let is_b_file = layout.names.is_empty() && layout.numeric == [true; 2] && layout.is_counted;
     let (mut items, mut passed, mut heading, mut index) = (Vec::new(), above.len(), None, None);
     for record in body {
-        let (cells, text) = (layout.splitter.cells(record), &*record.text);
-        if RULE.matches(text) || cells == layout.names || text.eq_ignore_ascii_case("end.") {
+        let (cells, text) = (layout.separator.cells(record), &*record.text);
+        if RULE.matches(text) || cells == layout.names {
             passed += 1;
             continue;
         }
@@ -58,25 +59,27 @@ pub fn read<'a>(
         if is_b_file && wanted.is_none() && leaps {
             return Err(at_line(record.line, SECOND));
         }
-        let is_words = (is_prose(text) || !has_digit(text))
-            && !cells.first().is_some_and(|cell| is_decimal(cell));
         match (numbers(&layout, record, &cells, place), heading) {
             (Ok(_), Some(line)) => return Err(at_line(line, SECOND)),
+            (Ok(numbers), None) if wanted.is_none() && is_miscounted(&layout, &cells, &numbers) => {
+                items.push(Item::doubtful(record, MISCOUNTED));
+            }
             (Ok(numbers), None) => {
                 let item = |cell| Item::new(record.line, ungrouped(cell, layout.is_spaced()));
                 items.extend(numbers.into_iter().map(item));
             }
             (Err(reason), _) => {
-                heading = heading.or((is_words && reason == MISFIT).then_some(record.line));
+                let heads = reason == MISFIT && is_heading(&layout, text, &cells);
+                heading = heading.or(heads.then_some(record.line));
                 items.push(Item::doubtful(record, reason));
             }
         }
     }
-    let separator = layout.splitter.separator;
+    let separator = &layout.separator;
     let table = format!("a table with {} between its cells", separator.name());
     let form = match place {
         None => format!("every cell of {table}"),
-        Some(1) if is_b_file && matches!(separator, Separator::Spaces | Separator::Tab) => {
+        Some(1) if is_b_file && separator.mark.is_ascii_whitespace() => {
             "a b-file, with an index before each number".into()
         }
         Some(place) => format!("column {} of {table}", column_name(&layout, place)),
@@ -98,14 +101,30 @@ fn numbers<'a>(
         let fits = has_digit(&record.text) && !cells.iter().zip(&layout.numeric).any(has_word);
         return fits.then(|| numbers.collect()).ok_or(MISFIT);
     };
-    let has_columns = cells.len() > 1 || layout.splitter.separator.is_in(record);
+    let mut first_rows = layout.rows.iter().take(4);
+    let is_setting = is_labelled(&record.text) && !first_rows.all(|row| is_labelled(row.0));
+    let has_columns = cells.len() > 1 || layout.separator.is_in(record);
     match cells.get(place).filter(|cell| !cell.is_empty()) {
-        _ if !has_columns && layout.numeric.len() > 1 => Err(MISFIT),
+        _ if is_setting || (!has_columns && layout.numeric.len() > 1) => Err(MISFIT),
         None if has_columns => Err(MISSING),
         Some(cell) if is_word(cell) && !has_digit(cell) => Err(MISFIT),
         Some(cell) if layout.fits(cells, place) => Ok(vec![cell]),
         _ => Err(MISFIT),
     }
+}
+
+/// Whether a line that is no row may be a header. Words in a row's shape are a damaged row.
+fn is_heading(layout: &Layout, text: &str, cells: &[String]) -> bool {
+    let is_name = |cell: &String| cell.len() > 1 && is_known_name(cell) || PROMISING.matches(cell);
+    let is_shaped = cells.len() == layout.names.len().max(layout.numeric.len());
+    let is_words = !has_digit(text) || is_prose(text) && !cells.iter().any(|c| is_decimal(c));
+    is_words && (!is_shaped || layout.is_counted || cells.iter().any(is_name))
+}
+
+fn is_miscounted(layout: &Layout, cells: &[String], numbers: &[&str]) -> bool {
+    let place = (0..cells.len()).find(|&at| layout.name(at).eq_ignore_ascii_case("digits"));
+    let count = place.and_then(|at| cells[at].parse::<usize>().ok());
+    matches!((numbers, count), ([n], Some(count)) if is_decimal(n) && n.len() != count)
 }
 
 /// Whether it is one rising list of primes, set out several to a row.
@@ -129,7 +148,7 @@ fn is_grid(layout: &Layout) -> bool {
 /// Whether the separator is only part of one number on each line. If that is in doubt, an error.
 fn has_whole_lines(layout: &Layout, records: &[ListRecord]) -> Result<bool, &'static str> {
     let (titles, body) = records.split_at(layout.start);
-    let separator = layout.splitter.separator;
+    let separator = &layout.separator;
     let has_primes = |place| layout.column(place).take(16).all(seems_prime);
     let has_one_name = titles.last().is_some_and(|one| SUBJECT.matches(&one.text));
     let rows = Vec::from_iter(layout.rows.iter().filter(|(_, cells)| cells.len() > 1));
@@ -142,7 +161,7 @@ fn has_whole_lines(layout: &Layout, records: &[ListRecord]) -> Result<bool, &'st
     }
     // One row is no table, and its own error says more.
     let are_entries = || rows.iter().all(|(text, _)| is_entry(text));
-    let is_comma = separator == Separator::Comma;
+    let is_comma = separator.mark == b',';
     if rows.len() == 1 && !is_comma && (layout.header.is_none() || are_entries()) {
         return Ok(true);
     }
@@ -153,7 +172,7 @@ fn has_whole_lines(layout: &Layout, records: &[ListRecord]) -> Result<bool, &'st
     }
     let padded = grouped.iter().flatten().any(|group| is_padded(group));
     let even = layout.rows.iter().all(|(_, cells)| cells.len() == width);
-    let counted = layout.counts_rows(0) && (rows.len() > 2 || has_primes(1));
+    let counted = layout.is_counted && (rows.len() > 2 || has_primes(1));
     let has_prime_column = || rows.len() > 2 && (0..width.min(16)).any(has_primes);
     let is_pair = layout.numeric.len() == 2;
     // An index may stand before a number that has marks of its own, as in `1,100,003`.

@@ -37,8 +37,9 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
         let (label, body) = split_label(line.text());
         let (label, words) = ((!label.is_empty()).then_some(label), words(body));
         let is_word = |word: &&str| word.len() == size && (is_hex(word) || has_digit(word));
-        let is_short_number = matches!(words[..], [word] if word.len() < size && is_decimal(word));
-        let is_detail = is_short_number || label.is_some_and(|name| BOOKKEEPING.matches(name));
+        let is_alone = |word: &str| word.len() != size || label.is_some();
+        let is_number = matches!(words[..], [word] if is_decimal(word) && is_alone(word));
+        let is_detail = is_number || label.is_some_and(|name| BOOKKEEPING.matches(name));
         if words.is_empty() || is_detail || !words.iter().all(|word| is_hex(word)) {
             let sized = words.iter().filter(|word| is_word(word)).count();
             let has_long_word =
@@ -46,8 +47,8 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
             // An RFC gives the prime's formula too, with π or e in square brackets.
             let is_formula = body.contains('^') && (body.contains('[') || body.starts_with('='));
             let is_words = (is_prose(body) || !has_digit(body)) && !offers_number(body);
-            let is_number = label.is_none() && (is_entry(body) || !(is_words || is_formula));
-            if has_long_word || 2 * sized > words.len() || is_number {
+            let is_stray = label.is_none() && (is_entry(body) || !(is_words || is_formula));
+            if has_long_word || 2 * sized > words.len() || is_stray {
                 return Err(at_line(line.number, UNEVEN));
             }
             if role(label).is_some() && is_entry(body) {
@@ -82,7 +83,7 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
         }
     }
     // A labelled number beside the blocks may only say one of them again.
-    let value = |text: &str| run(text, true).ok().map(|read| read.value);
+    let value = |text: &str| run(text, true).ok().map(|read| read.0);
     let values = Vec::from_iter(numbers.iter().map(|number| value(&number.text)));
     formulas.retain(|(_, text)| !values.contains(&value(text)));
     match formulas.first() {
