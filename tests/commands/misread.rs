@@ -62,6 +62,11 @@ fn a_refusal_names_the_true_cause() {
         feed(&["eval", "-"], bytes).fails(2, cause);
         feed(&["batch", "-", "--dry-run"], bytes).fails(2, cause);
     }
+    feed(
+        &["batch", "-", "--dry-run"],
+        b"index,prime\n1.0,97.0\n2.0,101.0",
+    )
+    .fails(2, "ends in .0");
     feed(&["convert", "-"], &coq).fails(2, "Coq");
 }
 

@@ -102,6 +102,7 @@ fn a_file_whose_numbers_are_in_doubt_gives_none() {
         "#,p,prime\n1,1279,\n2,2203,",
         "p,2^p-1\n1279,n/a\n2203,n/a",
         "p,Mp\n1279,\n2203,",
+        "exponent;prime id\n103;\n107;",
         "Exponents of 2^p-1\n1 61\n2 89\n3 107",
         "N =\n1701411834604\n6923173168730\n3715884105727",
         "337931\n422231\n124300\n;",

@@ -27,7 +27,8 @@ pub static CAPTION: Grammar = Grammar::new(
 );
 /// A line that only draws or closes a table.
 pub static RULE: Grammar = Grammar::new(
-    r"^([-=_+|:*~`─═│┼\s]{3,} | (?i:end\.) | \\(hline|centering|[a-z]+rule|(begin|end|caption|label)\{.*))$",
+    r"^([-=_+|:*~`─═│┼\s]{3,} | [-,;]{2,} | (?i:end\.)
+      | \\(hline|centering|[a-z]+rule|(begin|end|caption|label)\{.*))$",
 );
 pub static YEAR: Grammar = Grammar::new(r"^(1[4-9]|2[01])\d\d$");
 /// The header of a sieve or a script, wherever it stands.
@@ -46,9 +47,10 @@ static MEASURE: Grammar = Grammar::new(r"^(\d{1,4}|[\d,_]*0|\d+\^\d+|(\d{4}|\d+0
 /// Long digits, or a row's cells.
 static CELLS: Grammar =
     Grammar::new(r#"^(0x)?[[:xdigit:]]{8,}$ | ^[\d,_]+$ | [,;|&]"?[(\d] | \d"?[,;|]"?\pL"#);
-/// A cell of digits, and whether another follows; or an odd number at the end of the line.
+/// A cell of digits, and whether another follows; an odd number that ends the line; or a formula.
 static ROW: Grammar = Grammar::new(
-    r#"(?:^|\D[,;|&\t]|\s\s) \s*"?(\d+)"?\s* (?:$|([,;|\t]|\s\s)\s*\S) | \s(\d*[1379])$ | ",\ ".*\^"#,
+    r#"(?:^|\D[,;|&\t]|[,;|\s]\s) \s*"?(\d+)"?\s* (?:$|([,;|\t]|\s\s)\s*\S) | \s(\d*[1379])$
+       | \^\d+\s[-+]\s\d"#,
 );
 
 pub const SIEVED: &str = "this looks like the header of a sieve or a SCRIPT, so the lines below \

@@ -40,7 +40,7 @@ fn may_be_a_list(text: &str, pieces: &[&str], narrow: bool) -> bool {
     let width = inner.first().map_or(first.len().max(3), |piece| piece.len());
     let regular = inner.iter().all(|piece| piece.len() == width)
         && (3.max(first.len()).max(last.len()) <= width)
-        && (!text.contains(',') || (width, last.len()) == (3, 3) && !text.contains(", "));
+        && (!text.contains(',') || (width, last.len()) == (3, 3) && !text.contains(' '));
     let padded = pieces.iter().any(|piece| piece.starts_with('0'));
     let short = width < 16 && (narrow || pieces.len() == 2);
     !regular || first.starts_with('0') || !padded && (short || are_mostly_prime(pieces))

@@ -152,7 +152,7 @@ fn unquoted(cell: &str) -> &str {
 pub enum Content {
     /// Nothing, words, a date or a measurement.
     Text,
-    /// A number or a formula that can be read.
+    /// A number, or a formula that can be read.
     Number,
     /// What was meant for one, but cannot be read: it may be rounded, shortened or ambiguous.
     Garbled,
@@ -189,7 +189,8 @@ pub fn content(cell: &str) -> Content {
     match cell {
         _ if is_decimal(cell) || thousands(cell).is_some() => Content::Number,
         "thousand" | "million" | "billion" | "trillion" => Content::Garbled,
-        _ if CELL_ERROR.matches(cell) || WHOLE.matches(cell) => Content::Garbled,
+        _ if WHOLE.matches(cell) => Content::Number,
+        _ if CELL_ERROR.matches(cell) => Content::Garbled,
         _ if !has_digit(cell) || MEASUREMENT.matches(cell) || is_dated() => Content::Text,
         _ if is_entry(cell) => Content::Number,
         _ if GARBLED.matches(cell) => Content::Garbled,

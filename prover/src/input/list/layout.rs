@@ -134,14 +134,13 @@ impl<'a> Layout<'a> {
 
     /// The cells of one column, in the first rows that have it.
     pub fn column(&self, place: usize) -> impl Iterator<Item = &str> + Clone {
-        let rows = self.rows.iter();
+        let rows = self.rows.iter().filter(|(_, cells)| cells.len() > 1);
         rows.filter_map(move |(_, cells)| Some(cells.get(place)?.as_str()))
     }
 
     /// Whether a column's cells go up or down by one, as the numbers of rows do.
     pub fn counts_rows(&self, place: usize) -> bool {
-        let rows = self.rows.iter().filter(|(_, cells)| cells.len() > 1);
-        let numbers = Vec::from_iter(rows.filter_map(|(_, cells)| row_number(cells.get(place)?)));
+        let numbers = Vec::from_iter(self.column(place).filter_map(row_number));
         let steps = numbers.windows(2).map(|two| two[1] - two[0]);
         let mostly = |step| 10 * steps.clone().filter(|&s| s == step).count() >= 9 * steps.len();
         let could_be_primes = matches!(numbers[..], [2, 3] | [3, 2]);

@@ -79,7 +79,8 @@ pub fn read<'a>(all: &[ListRecord<'a>], column: Option<&ColumnChoice>) -> Result
 /// The names in a line that may be a header. Spaces part them only if all are known.
 fn names(line: &str) -> Vec<&str> {
     let words = Vec::from_iter(line.split_whitespace());
-    if words.len() > 1 && words.iter().all(|word| is_known_name(word)) && !SUBJECT.matches(line) {
+    let is_known = |word: &&str| is_known_name(word) && !word.contains(SEPARATORS);
+    if words.len() > 1 && words.iter().all(is_known) && !SUBJECT.matches(line) {
         return words;
     }
     let names = line.split(SEPARATORS);
