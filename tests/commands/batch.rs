@@ -145,6 +145,12 @@ fn an_index_of_somebody_elses_is_left_alone() {
     let arguments = ["batch", "-", "--out", directory.path().to_str().unwrap()];
     feed(&arguments, b"97").fails(2, "not an index of ecprove's");
     assert_eq!(fs::read_to_string(&index).unwrap(), "my,notes\n");
-    fs::write(&index, "\u{feff}input;verdict;digits\r\n").unwrap();
-    feed(&arguments, b"97").bytes();
+    fs::write(
+        &index,
+        "\u{feff}input;verdict;digits;method;file;sha256\r\n",
+    )
+    .unwrap();
+    feed(&arguments, b"1000003\n1000033").bytes();
+    let again = ["batch", index.to_str().unwrap(), "--dry-run"];
+    assert_eq!(feed(&again, b"").text(), "1000003\n1000033\n");
 }

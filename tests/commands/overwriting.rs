@@ -64,9 +64,9 @@ fn what_is_not_read_or_holds_nothing_is_written_as_ever() {
 fn a_batch_replaces_its_list_with_none_of_its_files() {
     let proved = "echo 97 | ecprove batch - --out D --format coq";
     for line in [
-        "ecprove batch D/index.csv --out D --column input",
-        "ecprove batch - --out D --column input < D/index.csv",
-        "ecprove batch D/index.csv --out new/../D --column input",
+        "ecprove batch D/index.csv --out D",
+        "ecprove batch - --out D < D/index.csv",
+        "ecprove batch D/index.csv --out new/../D",
     ] {
         refused(proved, line, "D/index.csv");
     }

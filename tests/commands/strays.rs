@@ -9,6 +9,17 @@ fn a_line_that_is_no_row_is_a_bad_row_and_the_others_are_read() {
     all_read_as(
         &[
             ("97\n101\nFound: 2\nElapsed: 13\nq = 103", "97 101 ? ? 103"),
+            ("n,prime\n5,97\n9,101\nFound,2\n,198", "97 101 ? ?"),
+            (
+                "name,prime\nA,97\nB,101\nPrimes found,2\nMax,101",
+                "97 101 ? ?",
+            ),
+            (
+                "97\n\\begin{equation} 2^{7}-1 \\end{equation}\n*******\n101",
+                "97 ? ? 101",
+            ),
+            ("alice: 97\nbob: 101\nThat is all", "97 101 ?"),
+            ("p\nNA\n97", "? 97"),
             ("prime\nN/A\n97\n#SPILL!\n#WERT!\n101", "? 97 ? ? 101"),
             (
                 "name,prime\nA,n/a\nB,97\nC,1O1\nD,103\nSubtotal,200",
@@ -34,7 +45,7 @@ fn what_has_one_reading_is_read_whatever_words_it_has() {
     all_read_as(
         &[
             (
-                "name,prime\nMax Alekseyev,97\nLarry Page,101\ntwin primes,103",
+                "name,prime\ntwin primes,97\nLarry Page,101\nMax Alekseyev,103",
                 "97 101 103",
             ),
             (
@@ -49,6 +60,25 @@ fn what_has_one_reading_is_read_whatever_words_it_has() {
                 "p,prime type\n1000003,safe\n1000033,twin",
                 "1000003 1000033",
             ),
+            (
+                "Candidates:\n1000001\n1000003\n1000005",
+                "1000001 1000003 1000005",
+            ),
+            (
+                "Primes, part 3\nFactors of 2^67 - 1\nPrimes modulo 65537\n97",
+                "97",
+            ),
+            (
+                "Primes with p = 3 mod 4\nPrimes (1-100)\nPrimes\nJohn Smith\n7",
+                "7",
+            ),
+            ("trial,result\n1,1000033\n2,1000003", "1000033 1000003"),
+            ("name,M\na,2305843009213693951\nb,2147483647", "M61 M31"),
+            (
+                "source,prime\ngenerated,97\ntable,101\nother,103",
+                "97 101 103",
+            ),
+            ("number,prime?\n97,yes\n91,?", "97 91"),
             ("n,prime\n97,T\n91,F", "97 91"),
             (
                 "\"\",\"x\"\n\"1\",1000003\n\"2\",1000033",
@@ -96,6 +126,10 @@ fn a_file_whose_numbers_are_in_doubt_gives_none() {
         "n,delta\n3,9\n4,7\n5,3\n6,3\n7,19",
         "exp gap\n20 39\n21 117\n22 9",
         "number,N\n5,1000001\n9,1000005\n14,1000035\n20,1000037",
+        "n,prime\n5,1000003\n9,1000033\n\nn,k\n100,37\n200,41",
+        "name,prime\nA,1000003\n\ncity,population\nB,37",
+        "number,factor\n1000001,101\n1000002,2\n1000003,1000003",
+        "N,seconds\n1000001,12\n1000002,15\n1000003,19",
         "exp,prime\n1279\n2203",
         "exponent  prime\n1279\n2203",
         "exp prime\n1279 n/a\n2203 n/a",

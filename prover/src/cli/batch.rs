@@ -71,6 +71,8 @@ impl BatchArgs {
 
 pub fn run(args: &BatchArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure> {
     let progress = Progress::new(args.work.quiet, "reading the list");
+    let out = args.out.as_deref().filter(|_| !args.dry_run);
+    out.map_or(Ok(()), |out| inputs.protect_from(&out.join("index.csv")))?;
     let bytes = source::bytes(&args.file)?;
     let refusal = |error: Error| Failure::from(error).about(args.file.display());
     let text = text_of(&bytes).map_err(refusal)?;
@@ -80,7 +82,7 @@ pub fn run(args: &BatchArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
         counted(list.items.len() as u64, "number"),
     );
     progress.tell(format_args!("reading {file} as {}: {count}", list.form));
-    match args.out.as_deref().filter(|_| !args.dry_run) {
+    match out {
         Some(out) => prove(args, inputs, out, &list.items, pool, &progress),
         None => rehearse(&list.items, &progress),
     }

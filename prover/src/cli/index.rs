@@ -101,7 +101,7 @@ fn is_strangers(path: &Path) -> bool {
             .and_then(read)
             .is_ok_and(|length| length > 0);
     has_text
-        && !HEADER[..2]
+        && !HEADER[..6]
             .iter()
             .all(|name| decode_text(&start).contains(name))
 }

@@ -83,7 +83,9 @@ impl<'a> NumberEntry<'a> {
             && !(name.is_empty() || (alone && rest.is_empty()))
         {
             first.drop_start(first.kept.len() - rest.len());
-            (self.framed, self.named) = (true, true);
+            // A word and a colon alone may be the title of a list.
+            self.framed |= !rest.is_empty() || !first.whole.trim_end().ends_with(':');
+            self.named = true;
         }
         lines.retain(|line| !line.kept.is_empty());
     }

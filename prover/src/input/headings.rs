@@ -27,8 +27,8 @@ pub static CAPTION: Grammar = Grammar::new(
 );
 /// A line that only draws or closes a table.
 pub static RULE: Grammar = Grammar::new(
-    r"^([-=_+|:*~`─═│┼\s]{3,} | [-,;]{2,} | (?i:end\.)
-      | \\(hline|centering|[a-z]+rule|(begin|end|caption|label)\{.*))$",
+    r"^([-=_+|:~`─═│┼\s]{3,} | [-,;]{2,} | (?i:end\.)
+      | \\(hline|centering|[a-z]+rule|caption\{.*|(begin|end|label)(\{[^}]*\}+|\[\w*\])+))$",
 );
 pub static YEAR: Grammar = Grammar::new(r"^(1[4-9]|2[01])\d\d$");
 /// The header of a sieve or a script, wherever it stands.
@@ -36,26 +36,27 @@ pub static SIEVE: Grammar = Grammar::new(
     r"ABC.*\$a | \d:[A-Z]: | ^(ABC[D2Z]?|CPAP|DECIMAL|SCRIPT|SCRIPTFILE)(\s*$|\s+\S*\d)",
 );
 /// What other tools put above their rows: a word in capitals with any values, a setting, or a section.
-static KEYWORD: Grammar = Grammar::new(r"^([A-Z]{3,}(\s+\(?\d\S*)*$ | [\w\ ]+= | \[\pL.*\]$)");
+static KEYWORD: Grammar =
+    Grammar::new(r"^([A-Z]{3,}(\s+\(?\d\S*)*$ | \w+\s*= | [\w\ ]+=[\d\s,_;]*$ | \[\pL.*\]$)");
 /// A title says something about a number in brackets or after a preposition, and does not offer it.
 static ASIDE: Grammar = Grammar::new(
     r"(?i)(^|\s)\([^)]*\s[^)]*\) | \b(top|first)\s+\S+\s+\pL | \b(of|to|from|below|above|near|after
-      |before|and|than|between|under|over|upto|through|until|around|for|dividing|mod|version)\s+\S+",
+      |before|and|than|between|under|over|upto|through|until|around|for|dividing|mod|modulo|version)\s+\S+(\s[-+]\s\S+)*",
 );
 /// A short or round number, a power or a span, none of which is a candidate.
-static MEASURE: Grammar = Grammar::new(r"^(\d{1,4}|[\d,_]*0|\d+\^\d+|(\d{4}|\d+0)[-–]\d+)$");
+static MEASURE: Grammar = Grammar::new(r"^(\d{1,4}|[\d,_]*0|\d+\^\d+|\d{4}[-–]\d+|\d+[-–]\d+0)$");
 /// Long digits, or a row's cells.
 static CELLS: Grammar =
     Grammar::new(r#"^(0x)?[[:xdigit:]]{8,}$ | ^[\d,_]+$ | [,;|&]"?[(\d] | \d"?[,;|]"?\pL"#);
 /// A cell of digits, and whether another follows; an odd number that ends the line; or a formula.
 static ROW: Grammar = Grammar::new(
-    r#"(?:^|\D[,;|&\t]|[,;|\s]\s) \s*"?(\d+)"?\s* (?:$|([,;|\t]|\s\s)\s*\S) | \s(\d*[1379])$
+    r#"(?:^|\D[,;|&\t]|[,;|\s]\s) \s*"?(\d+)"?\s* (?:$|([,;|\t]|\s\s)\s*\S) | \s(\d+[1379])$
        | \^\d+\s[-+]\s\d"#,
 );
 
-pub const SIEVED: &str = "this looks like the header of a sieve or a SCRIPT, so the lines below \
-     it may not be numbers in themselves: give an ABC or NewPGen header alone on its line, or \
-     start this line with #";
+pub const SIEVED: &str = "this looks like some tool's keyword, or the header of a sieve or a SCRIPT, \
+     so the lines below it may not be numbers in themselves: start it with # if it is a title, or \
+     give an ABC or NewPGen header alone on its line";
 pub const TEMPLATE: &str = "this formula has a variable, so the lines below could be its values or \
      numbers in themselves: put `ABC` before it and write the variable as $a, or give --column 1";
 pub const NO_TITLE: &str = "this line could be a title, or hold a number to prove: start it with \

@@ -30,11 +30,11 @@ impl<'a> TextLine<'a> {
         self.kept.end = self.kept.start + rest.trim_end_matches(is_space).len();
     }
 
-    /// Drops one of these characters from the end, and says whether there was one.
+    /// Drops one of these ASCII characters from the end, and says whether there was one.
     pub fn strip_end(&mut self, marks: &[char]) -> bool {
-        let mark = self.text().chars().next_back();
-        let mark = mark.filter(|last| marks.contains(last));
-        mark.map(|mark| self.drop_end(mark.len_utf8())).is_some()
+        let is_marked = self.text().ends_with(marks);
+        self.drop_end(is_marked.into());
+        is_marked
     }
 }
 

@@ -12,6 +12,7 @@ const WRAP_WIDTHS: Range<usize> = 16..1025;
 const LEAST_FRAMED_WIDTH: usize = 5;
 /// Terminals and editors wrap at this width or more.
 pub const SCREEN_WIDTH: usize = 50;
+const EVEN: [char; 5] = ['0', '2', '4', '6', '8'];
 /// Among more lines of one number than this, one would start with 0.
 const MOST_UNPADDED: usize = 64;
 
@@ -83,17 +84,14 @@ pub fn judge(lines: &[TextLine], framed: bool) -> Lines {
     let is_wrapped = padded || is_labelled || is_short_end || seems_prime(&joined);
     let is_listed = looks_like_list(runs.iter().map(String::as_str));
     let is_hex = is_decimal(first.text()) && groups::may_be_hex(&joined, width);
-    // Nobody lists long even candidates, and a composite such as RSA's may be wrapped.
-    let is_even = |run: &String| run.ends_with(['0', '2', '4', '6', '8']);
-    let signs = [
-        width >= SCREEN_WIDTH,
-        ends_short || runs.iter().any(is_even),
-    ];
-    let may_be = || signs == [true; 2] || signs.contains(&true) && lacks_small_factors(&joined, 10);
+    // A composite may be wrapped too: at an editor's width, or with no small factor as RSA's.
+    let has_even = runs.iter().any(|run| run.ends_with(EVEN));
+    let is_usual = has_even && matches!(width, 64 | 70 | 72 | 76 | 80);
+    let has_sign = has_even || ends_short || width >= SCREEN_WIDTH;
     match (is_wrapped, is_listed) {
         (true, false) if !is_hex => Lines::Wrapped,
         _ if is_wrapped || framed => Lines::Either,
-        (false, false) if may_be() => Lines::Either,
+        (_, false) if is_usual || has_sign && lacks_small_factors(&joined, 10) => Lines::Either,
         _ => Lines::Apart,
     }
 }

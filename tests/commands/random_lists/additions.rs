@@ -78,3 +78,14 @@ pub fn second_table(dice: &mut Dice, list: &mut Written) {
     list.lines.extend(second.lines);
     list.meant.extend(second.meant);
 }
+
+/// Small numbers that are not to be proved, under names that no reader knows.
+pub fn other_table(dice: &mut Dice, list: &mut Written) {
+    let separator = dice.pick(&[",", ";", "\t", " | ", "   "]);
+    let names = dice.pick(&[["exp", "factor"], ["machine", "cores"], ["k", "c"]]);
+    list.lines.extend([String::new(), names.join(separator)]);
+    for _ in 0..=dice.below(3) {
+        let cells = [dice.integer(2), dice.integer(2)].map(|n| n.to_string());
+        list.lines.push(cells.join(separator));
+    }
+}

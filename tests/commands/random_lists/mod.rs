@@ -61,10 +61,11 @@ fn a_random_list_gives_its_own_numbers_or_a_refusal() {
 fn a_line_that_does_not_belong_never_changes_the_numbers() {
     let mut dice = Dice(19);
     let mut faults = Vec::new();
-    let additions: [Addition; 3] = [
+    let additions: [Addition; 4] = [
         additions::footer,
         additions::stray_prose,
         additions::second_table,
+        additions::other_table,
     ];
     for (_, write, _) in LAYOUTS {
         let list = |round: usize| {

@@ -16,6 +16,8 @@ const PRIME_OR_PARTITIONS: &str = "p(n) is the n-th prime to PFGW, and a count o
      the Prime Pages: write prime(n) or numbpart(n)";
 const PRIMORIAL: &str = "primorial(n) takes the primes up to n in some programs, and the first n \
      primes in others: write n# or prime(n)#";
+const WHOLE_OR_PART: &str = "U(n) and V(n) are whole terms to the Prime Pages, and primitive parts \
+     to PFGW: write fibonacci(n) or primU(n), lucas(n) or primV(n)";
 const NO_NORM: &str = "this is no norm to Mathematica: for x times its conjugate, write norm(x)";
 
 /// The functions that `name` may stand for, or why it is refused. `square` brackets are Mathematica's.
@@ -104,15 +106,9 @@ impl Dispute {
             Self::N => Err("N(x) of an ordinary integer may be x or its norm: write x or x^2"),
             // At these indices, a term is its own primitive part.
             Self::U if is_huge || is_prime() => Ok(Function::Fibonacci),
-            Self::U => Err(
-                "U(n) is a Fibonacci number to the Prime Pages, and its primitive part \
-                 to PFGW: write fibonacci(n) or primU(n)",
-            ),
+            Self::U => Err(WHOLE_OR_PART),
             Self::V if is_huge || is_prime() || n.is_power_of_two() => Ok(Function::Lucas),
-            Self::V => Err(
-                "V(n) is a Lucas number to the Prime Pages, and its primitive part to \
-                 PFGW: write lucas(n) or primV(n)",
-            ),
+            Self::V => Err(WHOLE_OR_PART),
             Self::NextPrime if n.significant_bits() > MOST_SEARCH_BITS => Ok(Function::NextPrime),
             Self::NextPrime if is_prime() => Err("NextPrime of a prime is that prime to PARI/GP, \
                  and the one after to Magma: write nextprime(n) or next_prime(n)"),

@@ -71,12 +71,10 @@ pub fn parse(text: &str, named: bool) -> Result<Vec<(usize, Operation)>, Fault> 
         program: Vec::new(),
     };
     parser.sum()?;
-    match parser.rest() {
-        "" => {}
-        rest if rest.starts_with(')') => {
-            return Err(Fault::new(parser.at, "this bracket closes nothing"));
-        }
-        _ => return Err(parser.unexpected("an operator")),
+    if parser.rest().starts_with(')') {
+        return Err(Fault::new(parser.at, "this bracket closes nothing"));
+    } else if !parser.rest().is_empty() {
+        return Err(parser.unexpected("an operator"));
     }
     if let Some(count) = count {
         let at = offset_in(text, count);

@@ -9,7 +9,7 @@ use crate::input::grammar::Grammar;
 use crate::input::groups::seems_prime;
 use crate::input::headings::{BOOKKEEPING, PROMISING, SUBJECT, YEAR, is_known_name, names_formula};
 use crate::input::reading::Reading;
-use crate::input::text::{has_digit, is_decimal};
+use crate::input::text::{has_digit, is_decimal, is_hex};
 
 /// A count of digits, a year or a finder's code has at most this many characters.
 const SHORT: usize = 8;
@@ -17,7 +17,8 @@ const SHORT: usize = 8;
 const MOST_COLUMNS: usize = 16;
 static FLAG: Grammar = Grammar::new(r"(?i)^([01yntf]|yes|no|true|false|prime|composite|prp)$");
 /// The name of a column of words about the primes.
-static REMARKS: Grammar = Grammar::new(r"(?i)(type|kind|class|test|status|name|description)$");
+static REMARKS: Grammar =
+    Grammar::new(r"(?i)(type|kind|class|test|status|name|description|\?)$|^is\b");
 /// The name of a column that counts the rows, and is no variable of a formula.
 static INDEX: Grammar = Grammar::new(r"^(|\#|i|idx|index|id|no\.?|nr|rank|row|line|number)$");
 /// The name of a formula's parameter, or of a column that holds numbers in themselves.
@@ -64,10 +65,8 @@ impl ColumnChoice {
             [_, _, ..] => "two columns have this name",
             _ => "there is no such column of numbers",
         };
-        Err(format!(
-            "--column: {reason}; give one of {}",
-            choices(layout)
-        ))
+        let choices = choices(layout);
+        Err(format!("--column: {reason}; give one of {choices}"))
     }
 }
 
@@ -172,13 +171,17 @@ struct Column<'a> {
 impl<'a> Column<'a> {
     fn new(layout: &'a Layout, name: &str, place: usize) -> Self {
         let (name, cells) = (name.to_lowercase(), layout.column(place));
+        let is_digest = |cell: &str| is_hex(cell) && !is_decimal(cell);
         let cells = Vec::from_iter(cells.filter(|cell| content(cell) != Content::Text));
+        let widths = cells.iter().filter(|cell| !is_digest(cell));
+        let width = widths.map(|cell| cell.len()).max().unwrap_or(0);
         // The k of k·2^n + 1, and a run of candidates, may go up by one as well.
         let is_letter = name.len() == 1 && !"nij#".contains(&name);
-        let is_data = is_letter || (SUBJECT.matches(&name) && name != "number");
+        let is_long = width > SHORT || (width > 6 && matches!(&*name, "n" | "number"));
+        let is_data = is_letter || is_long || (SUBJECT.matches(&name) && name != "number");
         Self {
             counts_rows: layout.counts_rows(place) && !is_data,
-            width: cells.iter().map(|cell| cell.len()).max().unwrap_or(0),
+            width,
             lengths: Vec::new(),
             place,
             name,
@@ -199,8 +202,10 @@ impl<'a> Column<'a> {
         let (name, cells) = (&*self.name, &self.cells);
         // The terms of a sequence rise, and the offsets of primes from a power wander.
         let rises = cells.len() > 2 && cells.is_sorted_by_key(|cell| (cell.len(), *cell));
-        let has_evidence = is_alone || NUMBERS.matches(name) || self.width > SHORT || rises;
-        has_evidence && !BOOKKEEPING.matches(name) && !PARAMETER.matches(name)
+        let are_primes = self.width > 4 && self.prime_share() == 1.0;
+        let is_named = NUMBERS.matches(name) || PROMISING.matches(name);
+        let is_likely = (is_alone || is_named || are_primes || rises) && !PARAMETER.matches(name);
+        (is_likely || (self.width > SHORT && !name.ends_with('k'))) && !BOOKKEEPING.matches(name)
     }
 
     fn all_match(&self, grammar: &Grammar) -> bool {

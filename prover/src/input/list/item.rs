@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use super::record::ListRecord;
 use crate::Error;
 use crate::describe::counted;
-use crate::input::comment::is_prose;
 use crate::input::entry::NumberEntry;
 use crate::input::fault::at_line;
 use crate::input::headings::tool_header;
@@ -55,7 +54,7 @@ impl<'a> Item<'a> {
     /// A line among a sieve's rows that is none. If it may be a header, the file is refused, since
     /// the rows below it would stand for other numbers.
     pub(super) fn bad_row(record: &ListRecord<'a>, doubt: &'static str) -> Result<Self, Error> {
-        let is_heading = !has_digit(&record.text) && is_prose(&record.text);
+        let is_heading = !has_digit(&record.text) && record.text.contains(char::is_alphabetic);
         match tool_header(&record.text).or(is_heading.then_some(doubt)) {
             Some(reason) => Err(at_line(record.line, reason)),
             None => Ok(Self::doubtful(record, doubt)),

@@ -14,10 +14,8 @@ use crate::input::text::{has_digit, is_decimal};
 /// The layout is judged on so many records, or on so many bytes. Each later one must fit it.
 const SAMPLE_RECORDS: usize = 10_000;
 const SAMPLE_BYTES: usize = 1 << 22;
-/// A row that starts so, or has one of these words after its number, is a summary of the others.
-static TOTAL: Grammar = Grammar::new(
-    r"(?i)^((sub|grand\ )?totals?|sum|count|average|mean|generated|updated|(page|table)$)\b",
-);
+/// A row that starts so, or has one of the next words after its number, is a summary of the others.
+static TOTAL: Grammar = Grammar::new(r"(?i)^((sub|grand\ )?totals?|sum|page$)\b");
 static SENTENCE: Grammar = Grammar::new(r"^(primes|numbers|rows|of|is|are|was|were)$");
 
 pub struct Layout<'a> {
@@ -164,6 +162,7 @@ impl<'a> Layout<'a> {
             !is_spaced && (cells.len() >= width || place + 1 < cells.len() || place == 0);
         let is_complete = (0..width).all(|at| !self.numeric[at] || at == place || is_number(at));
         let is_footer = TOTAL.matches(&cells[0])
+            || (is_spaced && cells[0] == "Table")
             || cells.get(1).is_some_and(|word| SENTENCE.matches(word))
             || (self.is_counted && !is_number(0) && row_number(&cells[0]).is_none())
             || (is_spaced && !self.numeric[0] && cells.len() > width.max(names));

@@ -39,10 +39,8 @@ pub fn read<'a>(records: &[ListRecord<'a>]) -> Result<Option<List<'a>>, Error> {
 
 /// The sign before the 1, or the name of a variant that is not read.
 fn sign(mode: &str, length: &str, mask: &str) -> Result<char, String> {
-    let bits = format!("0{mask}")
-        .parse()
-        .map(|bits: u32| bits & !IDLE_BITS);
-    let name = match (mode, bits) {
+    let bits = format!("0{mask}").parse::<u32>();
+    let name = match (mode, bits.map(|bits| bits & !IDLE_BITS)) {
         ("T", _) => "twin or tuple mode",
         ("S", _) => "Sophie Germain chain mode",
         ("C" | "1" | "2", _) => "Cunningham chain mode",

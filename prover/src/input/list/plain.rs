@@ -14,7 +14,7 @@ use crate::input::headings::{self, NO_TITLE, PROMISING, RULE, SUBJECT, TEMPLATE,
 use crate::input::text::is_decimal;
 
 /// Among lines without a label, only these labels name a number.
-static NUMBER: Grammar = Grammar::new(r"^(?i:[pqnrma]_?\d*|%\d+|out|\w*prime\d*|prp|modulus)$");
+static NUMBER: Grammar = Grammar::new(r"^(?i:([pqnrmax]|\w*prime|prp|%)_?\d*|out|candidate)$");
 /// These never do.
 static DETAIL: Grammar = Grammar::new(r"^(?i:[kg]|digits|bits|size|count|total|exponent|year)$");
 static OPEN_END: Grammar = Grammar::new(r"\d.*[-+−–*/^×·:(]$");
@@ -33,11 +33,9 @@ const HEX: &str = "this title says hexadecimal: put 0x before each number";
 const VALUE_DIGITS: usize = 18;
 
 pub fn read<'a>(all: &[ListRecord<'a>], column: Option<&ColumnChoice>) -> Result<List<'a>, Error> {
-    // A word or two below the header is a damaged cell.
-    let is_cell = |two: &[ListRecord]| {
-        let (header, line) = (&two[0].text, &two[1].text);
-        SUBJECT.matches(header) && line.split(' ').count() < 3 && !is_known_name(line)
-    };
+    // One word below the header is a damaged cell.
+    let is_name = |line: &ListRecord| (!line.text.contains(' ')).then(|| is_known_name(&line.text));
+    let is_cell = |two: &[_]| [is_name(&two[0]), is_name(&two[1])] == [Some(true), Some(false)];
     let titles = &all[..count_titles(all)];
     let cell = titles.windows(2).position(is_cell);
     let (titles, body) = all.split_at(cell.map_or(titles.len(), |at| at + 1));
@@ -45,7 +43,8 @@ pub fn read<'a>(all: &[ListRecord<'a>], column: Option<&ColumnChoice>) -> Result
     let own = names(header)[0];
     let is_row = |line: &&ListRecord| line.text != header && !RULE.matches(&line.text);
     let rows = Vec::from_iter(body.iter().filter(is_row));
-    let is_mixed = rows.iter().any(|row| split_label(&row.text).0.is_empty());
+    let is_bare = |text: &str| split_label(text).0.is_empty() && !is_prose(text);
+    let is_mixed = rows.iter().any(|row| is_bare(&row.text));
     let is_setting = |text: &str| match split_label(text).0 {
         "" => false,
         label => (is_mixed && !NUMBER.matches(label)) || (all.len() > 1 && DETAIL.matches(label)),

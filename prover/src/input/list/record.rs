@@ -32,19 +32,14 @@ pub fn records(text: &str) -> Vec<ListRecord<'_>> {
         let (joined, last) = (&rest[..count], &rest[count - 1]);
         rest = &rest[count..];
         let end = offset_in(text, last.whole) + last.whole.len();
-        let record = ListRecord {
-            line: first.number,
-            source: &text[offset_in(text, first.whole)..end],
-            text: match joined {
-                [line] => line.text().into(),
-                _ => joined.iter().map(TextLine::text).collect(),
-            },
+        let (line, source) = (first.number, &text[offset_in(text, first.whole)..end]);
+        let text: Cow<str> = match joined {
+            [line] => line.text().into(),
+            _ => joined.iter().map(TextLine::text).collect(),
         };
         // A spreadsheet saves an empty row as its separators.
-        let is_content = |c| !is_space(c) && !",;\"".contains(c);
-        if record.text.contains(is_content) {
-            records.push(record);
-        }
+        let is_empty = text.chars().all(|c| is_space(c) || ",;\"".contains(c));
+        records.extend((!is_empty).then_some(ListRecord { line, source, text }));
     }
     records
 }

@@ -9,6 +9,7 @@ use crate::Error;
 use crate::input::comment::is_prose;
 use crate::input::entry::{is_entry, is_labelled};
 use crate::input::fault::at_line;
+use crate::input::grammar::Grammar;
 use crate::input::groups::{looks_like_list, seems_prime, thousands};
 use crate::input::headings::{self, PROMISING, RULE, SUBJECT, is_known_name};
 use crate::input::text::{has_digit, is_decimal, is_padded};
@@ -47,7 +48,8 @@ pub fn read<'a>(
     }
     let is_b_file = layout.names.is_empty() && layout.numeric == [true; 2] && layout.is_counted;
     let (mut items, mut passed, mut heading, mut index) = (Vec::new(), above.len(), None, None);
-    for record in body {
+    let end = body.iter().rposition(|row| !may_be_footer(&layout, row));
+    for (at, record) in body.iter().enumerate() {
         let (cells, text) = (layout.separator.cells(record), &*record.text);
         if RULE.matches(text) || cells == layout.names {
             passed += 1;
@@ -59,7 +61,8 @@ pub fn read<'a>(
         if is_b_file && wanted.is_none() && leaps {
             return Err(at_line(record.line, SECOND));
         }
-        match (numbers(&layout, record, &cells, place), heading) {
+        let row = numbers(&layout, record, &cells, place);
+        match (if Some(at) > end { Err(MISFIT) } else { row }, heading) {
             (Ok(_), Some(line)) => return Err(at_line(line, SECOND)),
             (Ok(numbers), None) if wanted.is_none() && is_miscounted(&layout, &cells, &numbers) => {
                 items.push(Item::doubtful(record, MISCOUNTED));
@@ -69,7 +72,8 @@ pub fn read<'a>(
                 items.extend(numbers.into_iter().map(item));
             }
             (Err(reason), _) => {
-                let heads = reason == MISFIT && is_heading(&layout, text, &cells);
+                let is_apart = at > 0 && body[at - 1].line + 1 < record.line;
+                let heads = reason == MISFIT && is_heading(&layout, text, &cells, is_apart);
                 heading = heading.or(heads.then_some(record.line));
                 items.push(Item::doubtful(record, reason));
             }
@@ -114,11 +118,22 @@ fn numbers<'a>(
 }
 
 /// Whether a line that is no row may be a header. Words in a row's shape are a damaged row.
-fn is_heading(layout: &Layout, text: &str, cells: &[String]) -> bool {
+fn is_heading(layout: &Layout, text: &str, cells: &[String], is_apart: bool) -> bool {
     let is_name = |cell: &String| cell.len() > 1 && is_known_name(cell) || PROMISING.matches(cell);
     let is_shaped = cells.len() == layout.names.len().max(layout.numeric.len());
+    let is_damaged = is_shaped && !is_apart && layout.numeric_places().count() == 1;
     let is_words = !has_digit(text) || is_prose(text) && !cells.iter().any(|c| is_decimal(c));
-    is_words && (!is_shaped || layout.is_counted || cells.iter().any(is_name))
+    is_words && (!is_damaged || cells.iter().any(is_name))
+}
+
+/// Whether a row, if it is among the last, may be a summary of the others.
+fn may_be_footer(layout: &Layout, row: &ListRecord) -> bool {
+    static SUMMARY: Grammar = Grammar::new(
+        r"(?i)\b(total|count|found|rows|records|of\ primes)\b|^(min|max|mean|median|average|generated)$",
+    );
+    let cells = layout.separator.cells(row);
+    let first = cells.first().map_or("", String::as_str);
+    SUMMARY.matches(first) || layout.numeric[0] && !has_digit(first) && !first.starts_with('#')
 }
 
 fn is_miscounted(layout: &Layout, cells: &[String], numbers: &[&str]) -> bool {

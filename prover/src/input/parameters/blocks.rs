@@ -20,8 +20,7 @@ const LISTED: &str = "this could be one number or a list: for one, put 0x before
 
 /// The lines of one number.
 struct HexBlock<'a> {
-    first_line: usize,
-    last_line: usize,
+    line: usize,
     /// None for a generator or the like.
     role: Option<Role>,
     rows: Vec<Vec<&'a str>>,
@@ -61,14 +60,13 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
         }
         let label = label.or(announced.take());
         match blocks.last_mut().filter(|_| label.is_none()) {
-            Some(block) if block.last_line + 1 == line.number => {
-                block.last_line += 1;
-                block.rows.push(words);
+            Some(block) if block.line + block.rows.len() == line.number => block.rows.push(words),
+            Some(_) if words.iter().all(|w| is_decimal(w)) => {
+                return Err(at_line(line.number, UNEVEN));
             }
             Some(block) if !block.is_complete() => return Err(at_line(line.number, BROKEN)),
             _ => blocks.push(HexBlock {
-                first_line: line.number,
-                last_line: line.number,
+                line: line.number,
                 role: role(label),
                 rows: vec![words],
             }),
@@ -77,9 +75,9 @@ pub fn read(text: &str) -> Result<Option<Parameters>, Error> {
     let mut numbers = Vec::new();
     for block in &blocks {
         if let Some(role) = block.role.or((blocks.len() == 1).then_some(Role::Prime)) {
-            (block.check(size)).map_err(|reason| at_line(block.first_line, reason))?;
+            (block.check(size)).map_err(|reason| at_line(block.line, reason))?;
             let digits = block.rows.concat().concat();
-            numbers.push(Parameter::from_hex(block.first_line, role, &digits));
+            numbers.push(Parameter::from_hex(block.line, role, &digits));
         }
     }
     // A labelled number beside the blocks may only say one of them again.

@@ -44,17 +44,15 @@ pub fn read(text: &str) -> Result<Vec<Parameter>, Error> {
 fn decode(label: &str, bytes: &[u8]) -> Result<Vec<(Role, String)>, &'static str> {
     let whole = AnyRef::from_der(bytes).or(Err(DAMAGED));
     let fields = whole.and_then(sequence);
-    let (prime, order) = match (label, fields.as_deref()) {
+    let (prime, order) = match (&*label.replace("SM2", "EC"), fields.as_deref()) {
         ("DH PARAMETERS", Ok([p, _] | [p, _, _])) => (Some(*p), None),
         ("X9.42 DH PARAMETERS", Ok(all @ [p, _, q, ..])) if all.len() <= 5 => (Some(*p), Some(*q)),
         ("DSA PARAMETERS", Ok([p, q, _])) => (Some(*p), Some(*q)),
-        ("EC PARAMETERS" | "SM2 PARAMETERS", Ok([_, field, _, _, order, ..])) => {
-            match sequence(*field)?[..] {
-                [kind, p] => ((kind.value() == PRIME_FIELD).then_some(p), Some(*order)),
-                _ => return Err(DAMAGED),
-            }
-        }
-        ("EC PARAMETERS" | "SM2 PARAMETERS", _) if whole?.tag() == Tag::ObjectIdentifier => {
+        ("EC PARAMETERS", Ok([_, field, _, _, order, ..])) => match sequence(*field)?[..] {
+            [kind, p] => ((kind.value() == PRIME_FIELD).then_some(p), Some(*order)),
+            _ => return Err(DAMAGED),
+        },
+        ("EC PARAMETERS", _) if whole?.tag() == Tag::ObjectIdentifier => {
             return Err(NAMED_CURVE);
         }
         _ if label.ends_with("PARAMETERS") => return Err(DAMAGED),
