@@ -67,6 +67,13 @@ fn a_refusal_names_the_true_cause() {
         b"index,prime\n1.0,97.0\n2.0,101.0",
     )
     .fails(2, "ends in .0");
+    for (file, cause) in [
+        ("column-of-errors.csv", "empty or damaged"),
+        ("hex-bare.txt", "0x"),
+    ] {
+        let samples = project("tests/data/misread");
+        ecprove_in(&samples, &["batch", file, "--dry-run"]).fails(2, cause);
+    }
     feed(&["convert", "-"], &coq).fails(2, "Coq");
 }
 

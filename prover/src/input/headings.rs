@@ -1,11 +1,11 @@
 //! The lines above the numbers: titles, the names of columns, and the headers of other tools.
 
 use super::comment::{CELL_ERROR, is_prose};
-use super::entry::is_entry;
+use super::entry::{is_entry, split_label};
 use super::expression::{is_date, parses};
 use super::fault::at_line;
 use super::grammar::Grammar;
-use super::text::has_digit;
+use super::text::{has_digit, is_hex};
 use crate::Error;
 
 /// The name of the column that a table is about.
@@ -83,6 +83,8 @@ pub fn names_formula(title: &str) -> bool {
 pub fn tool_header(line: &str) -> Option<&'static str> {
     if has_variable(line) && !is_prose(line) && !line.ends_with("a(n)") {
         return Some(TEMPLATE);
+    } else if line.contains('=') && is_hex(split_label(line).1) && is_prose(split_label(line).1) {
+        return Some("a hexadecimal number needs 0x before it");
     }
     let is_name = is_known_name(line.trim_end_matches('S')) && !line.contains('=');
     let is_harmless = is_name || line.starts_with("sep=") || CAPTION.matches(line);
@@ -113,8 +115,6 @@ pub fn offers_number(line: &str) -> bool {
 
 /// Refuses the first of these lines, each with its number, that is no title.
 pub fn require_titles<'a>(mut lines: impl Iterator<Item = (usize, &'a str)>) -> Result<(), Error> {
-    match lines.find(|(_, text)| !is_title(text)) {
-        Some((line, text)) => Err(at_line(line, tool_header(text).unwrap_or(NO_TITLE))),
-        None => Ok(()),
-    }
+    let refusal = |(line, text)| Err(at_line(line, tool_header(text).unwrap_or(NO_TITLE)));
+    lines.find(|line| !is_title(line.1)).map_or(Ok(()), refusal)
 }

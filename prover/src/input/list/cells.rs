@@ -110,8 +110,10 @@ impl Separator {
 
 /// Without the brackets around a program's list of integers, such as `[2, 3, 5]`.
 fn without_list_brackets(text: &str) -> &str {
-    static LIST: Grammar = Grammar::new(r"^[(\[{]* ([\d,\ ]*) [)\]},;]*$");
-    LIST.parts(text).map_or(text, |[inside]| inside)
+    static LIST: Grammar = Grammar::new(r"^[\d,\ ]*$");
+    let inside = text.trim_start_matches(['(', '[', '{']);
+    let inside = inside.trim_end_matches([')', ']', '}', ',', ';']);
+    if LIST.matches(inside) { inside } else { text }
 }
 
 /// Puts together the words that an operator joins, as in `3 * 2^189 + 1`.

@@ -15,6 +15,7 @@ use crate::input::text::{has_digit, is_decimal, is_hex};
 const SHORT: usize = 8;
 /// With more columns of numbers than this, none is plainly the one.
 const MOST_COLUMNS: usize = 16;
+const DAMAGED: &str = "should hold the numbers, but may be empty or damaged";
 static FLAG: Grammar = Grammar::new(r"(?i)^([01yntf]|yes|no|true|false|prime|composite|prp)$");
 /// The name of a column of words about the primes.
 static REMARKS: Grammar =
@@ -110,13 +111,12 @@ pub fn evident_column(layout: &Layout) -> Result<usize, String> {
     };
     let promised = |chosen| (0..MOST_COLUMNS).find(|&at| is_promised(chosen, at));
     let chosen = choose(columns).filter(|_| is_named || !names_formula(&layout.names.join(" ")));
-    let reason = match chosen.map(|chosen| (chosen, promised(chosen))) {
-        Some((chosen, None)) => return Ok(chosen),
-        Some((_, Some(at))) => {
-            let name = column_name(layout, at);
-            format!("column {name} should hold the numbers, but may be empty or damaged")
-        }
-        None => "it is not plain which column of this table to prove".into(),
+    let is_lost = |&at: &usize| PROMISING.matches(name(at)) && !layout.column(at).any(has_digit);
+    let lost = || layout.numeric_places().find(is_lost);
+    let reason = match (chosen, chosen.map_or_else(lost, promised)) {
+        (Some(chosen), None) => return Ok(chosen),
+        (_, Some(at)) => format!("column {} {DAMAGED}", column_name(layout, at)),
+        _ => "it is not plain which column of this table to prove".into(),
     };
     let choices = choices(layout);
     Err(format!("{reason}: give --column with {choices}, or all"))
