@@ -96,14 +96,11 @@ impl Index {
 fn is_strangers(path: &Path) -> bool {
     let mut start = Vec::new();
     let read = |file: File| file.take(1024).read_to_end(&mut start);
-    let has_text = path.is_file()
-        && File::open(path)
-            .and_then(read)
-            .is_ok_and(|length| length > 0);
-    has_text
-        && !HEADER[..6]
-            .iter()
-            .all(|name| decode_text(&start).contains(name))
+    if !path.is_file() || matches!(File::open(path).and_then(read), Ok(0) | Err(_)) {
+        return false;
+    }
+    let text = decode_text(&start);
+    !HEADER[..6].iter().all(|name| text.contains(name))
 }
 
 /// A cell that a spreadsheet will not run as a formula, round, or turn into a date.

@@ -1,5 +1,7 @@
 //! Kinds of character and of word.
 
+/// What may stand between a table's cells. Those that cannot be part of a number come first.
+pub const SEPARATORS: &[u8] = b"\t|;&, :";
 pub const OPERATORS: [char; 5] = ['*', '/', '^', '×', '·'];
 pub const SIGNS: [char; 4] = ['+', '-', '−', '–'];
 

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::entry::MOST_BYTES;
 use super::fault::at_line;
 use super::grammar::Grammar;
-use super::text::{is_space, numbered, trim};
+use super::text::{SEPARATORS, is_space, numbered, trim};
 use crate::{Error, contents};
 
 /// Bounds the commas, spaces and other separators on one line.
@@ -62,7 +62,7 @@ pub fn refuse(text: &str) -> Result<(), Error> {
 }
 
 fn fault(line: &str) -> Option<&'static str> {
-    let separators = line.bytes().filter(|byte| b",; \t|&:".contains(byte));
+    let separators = line.bytes().filter(|byte| SEPARATORS.contains(byte));
     if line.len() > MOST_BYTES || separators.count() > MOST_SEPARATORS {
         Some("a line may have at most 64 MiB and 2^22 separators: give one number a line")
     } else if line.contains('=') && WORKTODO.matches(trim(line)) {

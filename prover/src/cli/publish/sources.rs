@@ -1,5 +1,6 @@
 //! Finds the files to publish, and reads each into a verified certificate.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -127,7 +128,10 @@ impl Submission {
             Err(failure) => return Examined::Refused(failure),
         };
         // If it cannot be unpacked, `convert` says why.
-        let bytes = gunzipped(&bytes).map(Vec::from).unwrap_or(bytes);
+        let bytes = match gunzipped(&bytes) {
+            Ok(Cow::Owned(plain)) => plain,
+            _ => bytes,
+        };
         let ours = Certificate::from_bytes(&bytes);
         let may_be_other = self.doubtful && ours.is_err() && !looks_like_a_certificate(&bytes);
         let options = Options {

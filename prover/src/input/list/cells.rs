@@ -10,13 +10,10 @@ use crate::input::entry::is_entry;
 use crate::input::expression::is_date;
 use crate::input::grammar::Grammar;
 use crate::input::groups::thousands;
-use crate::input::text::{SIGNS, has_digit, is_decimal, is_space, trim};
+use crate::input::text::{SEPARATORS, SIGNS, has_digit, is_decimal, is_space, trim};
 
 /// Brackets or quotes that stay open for more cells than this are stray marks.
 const MOST_JOINED: usize = 64;
-
-/// Those that cannot be part of a number come first.
-pub const SEPARATORS: &[u8] = b"\t|;&, :";
 
 /// What stands between a table's cells.
 pub struct Separator {

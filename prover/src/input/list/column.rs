@@ -88,13 +88,13 @@ fn choices(layout: &Layout) -> String {
 /// The place of the column for which the table gives positive evidence, or why there is none.
 pub fn evident_column(layout: &Layout) -> Result<usize, String> {
     // Between spaces, the words of a title may happen to stand above the columns.
-    let is_title = |at| PROMISING.matches(layout.name(at)) && layout.counts_rows(at);
+    let is_title = layout.is_counted && PROMISING.matches(layout.name(0));
     let is_known = |at| is_known_name(layout.name(at)) && at < layout.names.len();
     let places = layout.numeric_places().take(MOST_COLUMNS + 1);
     let has_detail = (0..2).any(|at| is_known(at) && !SUBJECT.matches(layout.name(at)));
     let is_pair = layout.names.len() == 2 && (has_detail || layout.numeric.len() < 2);
     let is_header = places.clone().all(is_known) || is_pair;
-    let is_named = !layout.is_spaced() || (is_header && !is_title(0));
+    let is_named = !layout.is_spaced() || (is_header && !is_title);
     let name = |at| if is_named { layout.name(at) } else { "" };
     let columns = Vec::from_iter(places.map(|at| Column::new(layout, name(at), at)));
     let is_promised = |chosen: usize, at: usize| {

@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::cells::{Content, SEPARATORS, Separator, contents, row_number};
+use super::cells::{Content, Separator, contents, row_number};
 use super::record::ListRecord;
 use crate::input::entry::is_labelled;
 use crate::input::grammar::Grammar;
 use crate::input::groups::thousands;
 use crate::input::headings::{CAPTION, has_variable, is_known_name, is_title};
-use crate::input::text::{has_digit, is_decimal};
+use crate::input::text::{SEPARATORS, has_digit, is_decimal};
 
 /// The layout is judged on so many records, or on so many bytes. Each later one must fit it.
 const SAMPLE_RECORDS: usize = 10_000;

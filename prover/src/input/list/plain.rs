@@ -18,7 +18,7 @@ static NUMBER: Grammar = Grammar::new(r"^(?i:([pqnrmax]|\w*prime|prp|%)_?\d*|out
 /// These never do.
 static DETAIL: Grammar = Grammar::new(r"^(?i:[kg]|digits|bits|size|count|total|exponent|year)$");
 static OPEN_END: Grammar = Grammar::new(r"\d.*[-+−–*/^×·:(]$");
-const SEPARATORS: [char; 4] = [',', ';', '|', '\t'];
+const CSV_MARKS: [char; 4] = [',', ';', '|', '\t'];
 
 const DANGLING: &str = "this may be the rest of the line above, which ends with a sign: to join \
      them, end that line with \\";
@@ -78,11 +78,11 @@ pub fn read<'a>(all: &[ListRecord<'a>], column: Option<&ColumnChoice>) -> Result
 /// The names in a line that may be a header. Spaces part them only if all are known.
 fn names(line: &str) -> Vec<&str> {
     let words = Vec::from_iter(line.split_whitespace());
-    let is_known = |word: &&str| is_known_name(word) && !word.contains(SEPARATORS);
+    let is_known = |word: &&str| is_known_name(word) && !word.contains(CSV_MARKS);
     if words.len() > 1 && words.iter().all(is_known) && !SUBJECT.matches(line) {
         return words;
     }
-    let names = line.split(SEPARATORS);
+    let names = line.split(CSV_MARKS);
     names.map(|name| name.trim_matches(['"', ' '])).collect()
 }
 
@@ -91,7 +91,7 @@ fn refuse_headings(titles: &[ListRecord], rows: &[&ListRecord]) -> Result<(), Er
     let Some(first) = rows.first() else {
         return Ok(());
     };
-    let has_cells = first.source.contains(SEPARATORS);
+    let has_cells = first.source.contains(CSV_MARKS);
     let hides_subject = |line: &str| {
         let names = names(line);
         let last = names.iter().rposition(|name| PROMISING.matches(name));

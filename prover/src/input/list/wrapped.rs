@@ -24,11 +24,12 @@ pub fn one_number<'a>(text: &'a str, all: &[ListRecord<'a>]) -> Result<Option<Li
     };
     // A label may stand alone above the digits, and a page's footer between them.
     let rest = &text[offset_in(text, first.source)..];
+    let wholes = &[text, rest][..if rest.len() < text.len() { 2 } else { 1 }];
     let later = body[1..].iter().filter(|line| DIGITS.matches(&line.text));
-    let is_wrapped = [text, rest].into_iter().any(NumberEntry::may_be_wrapped)
+    let is_wrapped = wholes.iter().any(|all| NumberEntry::may_be_wrapped(all))
         || !DIGITS.matches(&first.text) && may_join(later.clone())
         || may_join([first].into_iter().chain(later));
-    let whole = [text, rest].into_iter().find(|text| is_entry(text));
+    let whole = wholes.iter().copied().find(|text| is_entry(text));
     if is_wrapped || whole.is_some() && body.iter().all(|line| is_entry(line.source)) {
         return Err(at_line(first.line, WRAPPED));
     }
