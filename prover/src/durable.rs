@@ -16,17 +16,25 @@ const DRAFT_SUFFIX: &str = ".tmp";
 /// So is a name for an open descriptor, such as `/dev/stderr`, whose file keeps what it has.
 /// A kill part-way may leave a file named `.ecprove-*.tmp` beside `path`.
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    write_with(path, |file| file.write_all(bytes))
+}
+
+/// The same, for contents too long to hold in memory. `fill` writes them.
+pub fn write_with(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     match descriptor(path) {
-        Some(2) => return io::stderr().write_all(bytes),
-        Some(_) => return OpenOptions::new().append(true).open(path)?.write_all(bytes),
+        Some(2) => return fill(&mut io::stderr()),
+        Some(_) => return fill(&mut OpenOptions::new().append(true).open(path)?),
         None => {}
     }
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        return OpenOptions::new().write(true).open(path)?.write_all(bytes);
+        return fill(&mut OpenOptions::new().write(true).open(path)?);
     }
     let path = follow_links(path)?;
-    let draft = draft_beside(&path, bytes)?;
+    let draft = draft_beside(&path, fill)?;
     if let Some(existing) = existing {
         // Some file systems have no permissions to keep.
         let _ = draft.as_file().set_permissions(existing.permissions());
@@ -38,7 +46,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
 /// Like [`write`], but fails with [`ErrorKind::AlreadyExists`] rather than replace anything.
 pub fn write_new(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    draft_beside(path, bytes)?
+    draft_beside(path, |file| file.write_all(bytes))?
         .persist_noclobber(path)
         .map_err(|fault| fault.error)?;
     sync_directory(path);
@@ -112,9 +120,12 @@ fn empty_draft_beside(path: &Path) -> io::Result<NamedTempFile> {
         .make_in(directory_of(path), |draft| File::create_new(draft))
 }
 
-fn draft_beside(path: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+fn draft_beside(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<NamedTempFile> {
     let draft = empty_draft_beside(path)?;
-    draft.as_file().write_all(bytes)?;
+    fill(&mut draft.as_file())?;
     draft.as_file().sync_all()?;
     Ok(draft)
 }

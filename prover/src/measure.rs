@@ -5,7 +5,8 @@ use std::time::Instant;
 use rug::Integer;
 
 use crate::algebra::extension::Extension;
-use crate::arith::{Modular, Modulus, Ring, Setting, SmallPower, dispatch, small_powers};
+use crate::arith::power::small_base;
+use crate::arith::{Guard, Modular, Modulus, Ring, Setting, SmallPower, dispatch, small_powers};
 use crate::methods::special_forms;
 use crate::{Backend, Hints};
 
@@ -58,6 +59,20 @@ pub fn fermat(backend: Backend, n: &Integer, hints: Option<&Hints>, e: &Integer)
         let power = m.pow_small(2, e);
         let (rounds, start) = (start.elapsed().as_secs_f64() / share, Instant::now());
         (m.lift(&power), ready + rounds + start.elapsed().as_secs_f64())
+    })
+}
+
+/// 3^(n−1) mod n on the quickest kernel, and the seconds that its squarings took: under Gerbicz and Li's
+/// check as in a search, or with none.
+pub fn search_test(backend: Backend, n: &Integer, hints: &Hints, guarded: bool) -> (Integer, f64) {
+    let mut setting = Setting::new(n, None).with_form(special_forms::from_hints(n, hints));
+    setting.guard = if guarded { Guard::Always } else { Guard::Never };
+    let (modulus, exponent) = (Modulus::quickest(backend, setting), Integer::from(n - 1));
+    let start = Instant::now();
+    dispatch!(modulus, m => {
+        let power = small_base(m, 3, &exponent);
+        let seconds = start.elapsed().as_secs_f64();
+        (m.lift(&power), seconds)
     })
 }
 

@@ -17,20 +17,20 @@ const MINUS_7: &str = "--iota (1+sqrt(-7))/2 --gamma 2 --n 2..1500";
 const MINUS_7_PRIMES: &str = "2 3 4 5 7 9 10 17 18 28 38 49 53 60 63 65 77 84 87 100 109 147 170 \
                               213 235 287 319 375 467 489 494 543 643 684 725 1129 1428";
 
-fn arguments(options: &str) -> Vec<&str> {
+pub fn arguments(options: &str) -> Vec<&str> {
     ["family", "--out", "out"]
         .into_iter()
         .chain(options.split(' '))
         .collect()
 }
 
-fn family(directory: &Path, options: &str) -> Run {
+pub fn family(directory: &Path, options: &str) -> Run {
     ecprove_in(directory, &arguments(options))
 }
 
 /// The rows of a search, each checked against its certificate.
 #[track_caller]
-fn rows(directory: &Path, options: &str) -> Vec<Vec<String>> {
+pub fn rows(directory: &Path, options: &str) -> Vec<Vec<String>> {
     let text = family(directory, options).text();
     let rows = text.strip_prefix("gamma\tn\tdigits\tmethod\tfile\texpression\n");
     let check = |line: &str| {
@@ -49,7 +49,7 @@ fn fresh(options: &str) -> Vec<Vec<String>> {
     rows(tempfile::tempdir().unwrap().path(), options)
 }
 
-fn indices(rows: &[Vec<String>]) -> String {
+pub fn indices(rows: &[Vec<String>]) -> String {
     Vec::from_iter(rows.iter().map(|row| row[1].as_str())).join(" ")
 }
 
@@ -84,7 +84,7 @@ fn a_base_of_composite_norm_gives_the_published_primes() {
 }
 
 /// Lifts in the q-adic numbers, and finds the least element by walking the lattice.
-const MODEL: &str = "
+pub const MODEL: &str = "
 lifted(iota, k, root, n) = my(f = factor(norm(iota)), b = Mod(0, 1)); \
   for(i = 1, #f~, my(q = f[i,1], e = f[i,2]*n); \
     b = chinese(b, Mod(truncate(teichmuller(root + O(q^(e + 1)))), q^e))); \
@@ -92,38 +92,66 @@ lifted(iota, k, root, n) = my(f = factor(norm(iota)), b = Mod(0, 1)); \
 least(b, a, w) = my(z = b/a, best = b); \
   for(i = -3, 3, for(j = -3, 3, my(c = b - a*(round(real(z)) + i + (round(imag(z)) + j)*w)); \
     if(norm(c) < norm(best), best = c))); best;
-primesof(w, iota, k, root, gammas, low, high) = for(n = low, high, \
+walk(w, iota, k, root, gammas, low, high) = for(n = low, high, \
   my(b = least(lifted(iota, k, root, n), iota^n, w)); \
-  foreach(gammas, g, my(N = norm(g*iota^n + b)); if(g && isprime(N), print(N))));";
+  foreach(gammas, g, if(g, visit(norm(g*iota^n + b)))));
+visit = N -> if(isprime(N), print(N));";
+
+/// The options of each search, and the end of a script that visits the same candidates.
+pub const FAMILIES: [(&str, &str); 12] = [
+    (
+        "--iota 5+6*I --k 5 --gamma -60..60 --n 1..7",
+        "-4); walk(w, 5+6*w, 5, 9, [-60..60], 1, 7)",
+    ),
+    (
+        "--iota (7+sqrt(-3))/2 --k 4 --root 8 --gamma 1..40 --n 1..20",
+        "-3); walk(w, 3+w, 4, 8, [1..40], 1, 20)",
+    ),
+    (
+        "--iota (19+sqrt(-3))/2 --k 3 --gamma 1..40 --n 1..12",
+        "-3); walk(w, 9+w, 3, 9, [1..40], 1, 12)",
+    ),
+    (
+        "--iota 2+3*sqrt(-5) --k 3 --gamma 1..40 --n 1..14",
+        "-20); walk(w, 2+3*w, 3, 2, [1..40], 1, 14)",
+    ),
+    (
+        "--iota 2+I --gamma 1+I --n 1..90",
+        "-4); walk(w, 2+w, 1, 1, [1+w], 1, 90)",
+    ),
+    (
+        "--iota 2+I --gamma 10^20..10^20+400 --n 3",
+        "-4); walk(w, 2+w, 1, 1, [10^20..10^20+400], 3, 3)",
+    ),
+    (
+        "--iota (1+sqrt(-7))/2 --gamma -9..9 --n 3..60",
+        "-7); walk(w, w, 1, 1, [-9..9], 3, 60)",
+    ),
+    (
+        "--iota (1+sqrt(-11))/2 --gamma 3 --n 3..400",
+        "-11); walk(w, w, 1, 1, [3], 3, 400)",
+    ),
+    (
+        "--iota 2+3*sqrt(-17) --gamma 1..12 --n 1..50",
+        "-68); walk(w, 2+3*w, 1, 1, [1..12], 1, 50)",
+    ),
+    (
+        "--iota 2+3*sqrt(-17) --k 3 --gamma -15..15 --n 1..40",
+        "-68); walk(w, 2+3*w, 3, 12, [-15..15], 1, 40)",
+    ),
+    (
+        "--iota 2+3*sqrt(-17) --k 13 --gamma 1..30 --n 1..30",
+        "-68); walk(w, 2+3*w, 13, 14, [1..30], 1, 30)",
+    ),
+    (
+        "--iota 7+2*I --k 13 --gamma 1..20 --n 1..25",
+        "-4); walk(w, 7+2*w, 13, 10, [1..20], 1, 25)",
+    ),
+];
 
 #[test]
 fn other_families_agree_with_pari() {
-    for (options, model) in [
-        (
-            "--iota 5+6*I --k 5 --gamma -60..60 --n 1..7",
-            "-4); primesof(w, 5+6*w, 5, 9, [-60..60], 1, 7)",
-        ),
-        (
-            "--iota (7+sqrt(-3))/2 --k 4 --root 8 --gamma 1..40 --n 1..20",
-            "-3); primesof(w, 3+w, 4, 8, [1..40], 1, 20)",
-        ),
-        (
-            "--iota (19+sqrt(-3))/2 --k 3 --gamma 1..40 --n 1..12",
-            "-3); primesof(w, 9+w, 3, 9, [1..40], 1, 12)",
-        ),
-        (
-            "--iota 2+3*sqrt(-5) --k 3 --gamma 1..40 --n 1..14",
-            "-20); primesof(w, 2+3*w, 3, 2, [1..40], 1, 14)",
-        ),
-        (
-            "--iota 2+I --gamma 1+I --n 1..90",
-            "-4); primesof(w, 2+w, 1, 1, [1+w], 1, 90)",
-        ),
-        (
-            "--iota 2+I --gamma 10^20..10^20+400 --n 3",
-            "-4); primesof(w, 2+w, 1, 1, [10^20..10^20+400], 3, 3)",
-        ),
-    ] {
+    for (options, model) in FAMILIES {
         let number = |row: &Vec<String>| evaluate(&row[5]).unwrap().0.to_string();
         let found = Vec::from_iter(fresh(options).iter().map(number));
         assert!(found.len() > 2, "{options}");
@@ -270,6 +298,22 @@ fn impossible_parameters_get_advice() {
         ("--iota 2+I --n 1..10^12", "would work"),
         ("--iota 2+I --n 200 --digits 100", "at most 143 would work"),
         ("--iota 2+I --n 9 --shard 0/2", "1/2 and 2/2"),
+        (
+            "--iota 2+I --n 9 --sieve-to 2",
+            "at least 3, and below 2^52",
+        ),
+        (
+            "--iota 2+I --n 9 --sieve-to 2^52",
+            "at least 3, and below 2^52",
+        ),
+        (
+            "--iota 2+I --digits 9 --survivors s",
+            "such as --gamma 1..10000",
+        ),
+        (
+            "--iota 2+I --n 9 --survivors s --count 1",
+            "cannot be used with",
+        ),
     ] {
         family(directory.path(), options).fails(2, advice);
     }

@@ -5,6 +5,8 @@ mod dice;
 mod examples;
 mod expressions;
 mod family;
+mod family_files;
+mod family_kills;
 mod input;
 mod inspect;
 mod lists;

@@ -4,15 +4,16 @@ use std::ops::Range;
 
 /// The primes in a range, in order.
 pub fn primes_in(range: Range<u64>) -> Vec<u64> {
-    const SEGMENT: u64 = 1 << 18;
     if range.end <= 2 {
         return Vec::new();
     }
-    let sieving = primes_below((range.end - 1).isqrt() + 1);
+    let root = (range.end - 1).isqrt() + 1;
+    // Each sieving prime costs a division in each segment, so a segment is at least as long as they are.
+    let (sieving, segment) = (primes_below(root), root.next_power_of_two().max(1 << 18));
     let mut primes: Vec<_> = range.contains(&2).then_some(2).into_iter().collect();
-    for low in (range.start.max(3) | 1..range.end).step_by(SEGMENT as usize) {
+    for low in (range.start.max(3) | 1..range.end).step_by(segment as usize) {
         // Entry i stands for low + 2i.
-        let mut prime = vec![true; (range.end - low).min(SEGMENT).div_ceil(2) as usize];
+        let mut prime = vec![true; (range.end - low).min(segment).div_ceil(2) as usize];
         for &p in sieving.iter().skip(1) {
             let first = p * (low.div_ceil(p).max(p) | 1);
             let multiples = prime.iter_mut().skip(((first - low) / 2) as usize);

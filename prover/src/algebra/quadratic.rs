@@ -36,6 +36,16 @@ impl Quadratic {
         }
     }
 
+    pub fn conjugate(&self) -> Self {
+        let (d, t, v) = (self.d, self.t.clone(), Integer::from(-&self.v));
+        Self { d, t, v }
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        let (t, v) = ((&self.t - &other.t).into(), (&self.v - &other.v).into());
+        Self { d: self.d, t, v }
+    }
+
     pub fn plus(mut self, c: &Integer) -> Self {
         self.t += Integer::from(c << 1);
         self

@@ -2,6 +2,9 @@
 
 use crate::Backend;
 
+/// From this many bits a number is long. Below, a test for compositeness takes a few milliseconds.
+pub const LONG_BITS: u32 = 4_096;
+
 /// The fixed model of the time of one modular squaring.
 ///
 /// Every choice that shows in a certificate rests on this, and never on a clock or on the back end, so

@@ -1,22 +1,26 @@
-//! Runs of squarings, under Gerbicz and Li's check wherever the products are rounded.
+//! Runs of squarings, under Gerbicz and Li's check where the products are rounded or the setting asks.
 //!
 //! Cut the run into blocks of ℓ rounds, so that x_(i+1) = x_i^(2^ℓ)·g^(e_i). With D the product of x_0 to
 //! x_(B−1), D·x_B = x_0·D^(2^ℓ)·g^(Σ e_i). That takes one product for each block, and one block at the end.
 //! A state is checked before it is saved or returned, so no snapshot holds an error either.
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use rug::Integer;
 
 use super::journal::Loop;
-use super::{Gmp, Modular, Ring, Setting};
-
-/// ℓ.
-const BLOCK: usize = 128;
+use super::{Gmp, Guard, Modular, Ring, Setting};
 
 /// One round: x²·base^digit.
 fn round<R: Ring>(ring: &R, base: u32, x: &R::Element, digit: u8) -> R::Element {
-    let square = ring.sqr_alone(x);
+    scaled(ring, base, ring.sqr_alone(x), digit)
+}
+
+/// square·base^digit.
+fn scaled<R: Ring>(ring: &R, base: u32, square: R::Element, digit: u8) -> R::Element {
+    #[cfg(test)]
+    let square = super::flips::tampered(ring, square);
     match digit {
         0 => square,
         _ => ring.combine(&[(i64::from(base).pow(digit.into()), &square)]),
@@ -33,102 +37,142 @@ pub fn squarings<R: Modular>(
     found: impl Fn(&R::Element) -> bool,
 ) -> Option<R::Element> {
     let (ring, stretch) = (walk.ring, RefCell::new(None::<Stretch<R>>));
+    let checked = match ring.setting().guard {
+        Guard::IfRounded => !ring.is_exact(),
+        Guard::Always => true,
+        Guard::Never => false,
+    };
+    let begin = |x: &R::Element, r: usize| {
+        let length = (walk.rounds - r).min(walk.rounds_between_snapshots());
+        Stretch::new(ring, base, x, r..r + length)
+    };
     // An empty state stands for a find.
-    let advance = |mut state: Vec<R::Element>, mut rounds: std::ops::Range<usize>| {
+    let advance = |mut state: Vec<R::Element>, mut rounds: Range<usize>| {
         let mut stretch = stretch.borrow_mut();
         let next = |x: R::Element, r| {
-            (!found(&x)).then(|| match ring.is_exact() {
-                true => round(ring, base, &x, digit(r)),
-                false => stretch
-                    .get_or_insert_with(|| Stretch::new(ring, base, &x))
+            (!found(&x)).then(|| match checked {
+                false => round(ring, base, &x, digit(r)),
+                true => stretch
+                    .get_or_insert_with(|| begin(&x, r))
                     .round(&x, digit(r)),
             })
         };
         Vec::from_iter(state.pop().and_then(|x| rounds.try_fold(x, next)))
     };
     let settle = |mut state: Vec<R::Element>| match (stretch.take(), state.pop()) {
-        (Some(stretch), Some(x)) => vec![stretch.mended(x)],
+        (Some(stretch), Some(x)) => vec![stretch.mended(x, &digit)],
         (_, x) => Vec::from_iter(x),
     };
     walk.run_settling(vec![x], advance, settle).pop()
+}
+
+/// The ℓ at which the check of so many rounds takes the fewest products: one for each block, those that
+/// fill the last block, and one more block.
+fn block_length(rounds: usize) -> usize {
+    let products = |&length: &usize| {
+        let blocks = rounds.div_ceil(length).max(2);
+        blocks + blocks * length + length
+    };
+    let least = rounds.isqrt().max(1);
+    let best = (least..=least + least / 2).min_by_key(products);
+    best.expect("the range is not empty")
 }
 
 /// The rounds since the last check.
 struct Stretch<'r, R: Ring> {
     ring: &'r R,
     base: u32,
+    rounds: Range<usize>,
     /// x_0, and D so far.
     start: R::Element,
     product: R::Element,
-    digits: Vec<u8>,
+    /// The copy of x_0 to go back to, since the fault may lie in the other.
+    spare: R::Element,
+    /// For each of a block's ℓ rounds, the sum of its digits over the blocks; and which of them is next.
+    columns: Vec<u64>,
+    column: usize,
 }
 
 impl<'r, R: Ring> Stretch<'r, R> {
-    fn new(ring: &'r R, base: u32, start: &R::Element) -> Self {
-        let (product, start, digits) = (start.clone(), start.clone(), Vec::new());
+    /// It may end before or after the `expected` rounds do.
+    fn new(ring: &'r R, base: u32, start: &R::Element, expected: Range<usize>) -> Self {
         Self {
             ring,
             base,
-            start,
-            product,
-            digits,
+            rounds: expected.start..expected.start,
+            start: start.clone(),
+            product: start.clone(),
+            spare: start.clone(),
+            columns: vec![0; block_length(expected.len())],
+            column: 0,
         }
     }
 
     fn round(&mut self, x: &R::Element, digit: u8) -> R::Element {
-        if self.digits.len().is_multiple_of(BLOCK) && !self.digits.is_empty() {
-            self.product = self.ring.mul(&self.product, x);
-        }
-        self.digits.push(digit);
-        round(self.ring, self.base, x, digit)
+        let square = if self.column == self.columns.len() {
+            (self.product, self.column) = (self.ring.mul(&self.product, x), 0);
+            self.ring.sqr(x)
+        } else {
+            self.ring.sqr_alone(x)
+        };
+        self.columns[self.column] += u64::from(digit);
+        self.column += 1;
+        self.rounds.end += 1;
+        scaled(self.ring, self.base, square, digit)
     }
 
     /// The true state after these rounds, which gave `x`. A fault in the machine is gone when they are run
-    /// again. One of rounding would come back, so GMP has the third try.
-    fn mended(self, x: R::Element) -> R::Element {
-        let (ring, base, start, digits) = (
-            self.ring,
-            self.base,
-            self.start.clone(),
-            self.digits.clone(),
-        );
+    /// again. One of rounding would come back, so GMP has the later tries.
+    fn mended(mut self, x: R::Element, digit: &impl Fn(usize) -> u8) -> R::Element {
+        let (ring, base, rounds) = (self.ring, self.base, self.rounds.clone());
         if self.holds(&x) {
             return x;
         }
-        let mut again = Self::new(ring, base, &start);
-        let x = digits
-            .iter()
-            .fold(start.clone(), |x, &digit| again.round(&x, digit));
-        if again.holds(&x) {
+        let report = || ring.setting().journal.iter().for_each(|it| it.mismatch());
+        report();
+        if let (x, true) = Self::run(ring, base, &self.spare, &rounds, digit) {
             return x;
         }
         let gmp = Gmp::new(Setting::new(ring.n(), None));
-        let start = gmp.import(&ring.export(&start));
-        ring.constant(
-            digits
-                .iter()
-                .fold(start, |x, &digit| round(&gmp, base, &x, digit)),
-        )
+        let (start, mut previous) = (gmp.import(&ring.export(&self.spare)), None);
+        loop {
+            report();
+            let (x, holds) = Stretch::run(&gmp, base, &start, &rounds, digit);
+            // Zero fails the check even where it is right.
+            if holds || previous.as_ref() == Some(&x) {
+                return ring.constant(x);
+            }
+            previous = Some(x);
+        }
     }
 
-    fn holds(mut self, x: &R::Element) -> bool {
+    /// The state after `rounds`, and whether it passes the check.
+    fn run(
+        ring: &'r R,
+        base: u32,
+        start: &R::Element,
+        rounds: &Range<usize>,
+        digit: &impl Fn(usize) -> u8,
+    ) -> (R::Element, bool) {
+        let mut stretch = Self::new(ring, base, start, rounds.clone());
+        let digits = rounds.clone().map(digit);
+        let x = digits.fold(start.clone(), |x, digit| stretch.round(&x, digit));
+        let holds = stretch.holds(&x);
+        (x, holds)
+    }
+
+    fn holds(&mut self, x: &R::Element) -> bool {
         // Plain squarings fill the last block. With one block alone, the check would only repeat the run.
-        let (ring, mut end) = (self.ring, x.clone());
-        while self.digits.len() < 2 * BLOCK || !self.digits.len().is_multiple_of(BLOCK) {
+        let (ring, length, mut end) = (self.ring, self.columns.len(), x.clone());
+        while self.rounds.len() < 2 * length || self.column < length {
             end = self.round(&end, 0);
         }
-        let column = |i: usize| {
-            self.digits[i..]
-                .iter()
-                .step_by(BLOCK)
-                .map(|&d| u64::from(d))
-                .sum::<u64>()
-        };
-        let sum = (0..BLOCK).fold(Integer::ZERO, |sum, i| 2 * sum + column(i));
+        let columns = self.columns.iter();
+        let sum = columns.fold(Integer::ZERO, |sum, &column| 2 * sum + column);
         let bit = |i: u32| u8::from(sum.get_bit(i));
-        let above = (BLOCK as u32..sum.significant_bits()).rev();
+        let above = (length as u32..sum.significant_bits()).rev();
         let top = above.fold(ring.constant(1), |y, i| round(ring, self.base, &y, bit(i)));
-        let below = (0..BLOCK as u32).rev();
+        let below = (0..length as u32).rev();
         let power = below.fold(ring.mul(&self.product, &top), |y, i| {
             round(ring, self.base, &y, bit(i))
         });

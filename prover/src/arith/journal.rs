@@ -30,6 +30,8 @@ pub trait Journal: Send + Sync {
     fn interval(&self) -> Duration;
     fn recall(&self, key: &str) -> Option<Snapshot>;
     fn record(&self, key: &str, snapshot: Snapshot);
+    /// Some rounds have failed Gerbicz and Li's check, and are about to be run again.
+    fn mismatch(&self) {}
 }
 
 /// Keeps the snapshots of loops whose rounded products nothing checks apart from the others, so that an
@@ -152,6 +154,15 @@ impl<R: Ring> Loop<'_, R> {
             }
         }
         settle(state)
+    }
+
+    /// Roughly; and all of them if nothing is saved.
+    pub fn rounds_between_snapshots(&self) -> usize {
+        let setting = self.ring.setting();
+        let round_seconds = self.round_cost * self.ring.cost() * setting.seconds;
+        setting.journal.as_ref().map_or(self.rounds, |journal| {
+            STRIDE.max((journal.interval().as_secs_f64() / round_seconds) as usize)
+        })
     }
 
     /// Whether the journal holds a snapshot of this loop.

@@ -5,6 +5,8 @@ mod bpsw;
 #[allow(unsafe_code)]
 mod buffer;
 mod costs;
+#[cfg(test)]
+pub mod flips;
 pub mod floating;
 mod gerbicz;
 mod gmp;
@@ -20,14 +22,16 @@ mod special_form;
 pub mod tests;
 #[cfg(vectors)]
 pub mod vector;
+mod word_field;
 
 pub use batch::{LANES, SmallPower, first_pass, lanes, product, shared_factors, small_powers};
 pub use bpsw::{bpsw, is_small_prime, lucas_test, probable_prime, strong_test};
-pub use costs::{mul_seconds, real_seconds, slowdown};
+pub use costs::{LONG_BITS, mul_seconds, real_seconds, slowdown};
 pub use gmp::Gmp;
 pub use lanewise::{Lanewise, by_coordinate};
 pub(crate) use modulus::dispatch;
 pub use modulus::{Modulus, require};
 pub use partner::{beside, on_cores};
-pub use ring::{COMBINE_CAPACITY, Modular, Operands, Ring, Setting};
+pub use ring::{COMBINE_CAPACITY, Guard, Modular, Operands, Ring, Setting};
 pub use special_form::SpecialForm;
+pub use word_field::WordField;

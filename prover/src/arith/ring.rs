@@ -128,6 +128,17 @@ pub trait Modular: Ring + Sized {
     }
 }
 
+/// When a run of squarings takes Gerbicz and Li's check.
+#[derive(Clone, Copy)]
+pub enum Guard {
+    /// On a kernel whose products are rounded.
+    IfRounded,
+    /// Against faults of the hardware too.
+    Always,
+    /// Only to measure what the check costs.
+    Never,
+}
+
 /// What every back end knows.
 #[derive(Clone)]
 pub struct Setting {
@@ -135,6 +146,7 @@ pub struct Setting {
     pub journal: Option<Arc<dyn Journal>>,
     /// A special form of n, where one is known.
     pub form: Option<SpecialForm>,
+    pub guard: Guard,
     /// The time of one multiplication, once the back end is known.
     pub(super) seconds: f64,
 }
@@ -147,6 +159,7 @@ impl Setting {
             n: n.clone(),
             journal,
             form: None,
+            guard: Guard::IfRounded,
             seconds: 0.0,
         }
     }

@@ -101,6 +101,7 @@ fn with_pool(
     }
     let pool = Pool::threads(work.threads.into());
     let outcome = command(&pool);
+    pool.save_report();
     // The process is about to end, and need not wait for jobs that nobody wants.
     std::mem::forget(pool);
     outcome

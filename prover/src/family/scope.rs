@@ -1,5 +1,7 @@
-//! Which (n, γ) a search visits, in what order, and in what blocks.
+//! Which (n, γ) a search visits, and in what order.
 
+use std::cmp::Ordering;
+use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
 
 use ecprove_schema::MAX_BITS;
@@ -22,13 +24,15 @@ pub enum Gamma {
 }
 
 /// Part `index` of `count`, counted from 1.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub struct Shard {
     pub index: u32,
     pub count: u32,
 }
 
 impl Shard {
+    pub const WHOLE: Self = Self { index: 1, count: 1 };
+
     /// Scatters the candidates, since primes often keep to some classes of n or γ. Searches are
     /// shared between machines and resumed by later releases, so this must never change.
     pub fn holds(self, n: u32, low_gamma: u64) -> bool {
@@ -39,17 +43,17 @@ impl Shard {
 }
 
 /// One candidate, and so a place in the search.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Place {
     pub n: u32,
     /// γ, or 1 where γ is irrational.
     pub gamma: Integer,
 }
 
-/// `length` consecutive γ with one n.
-pub struct Block {
-    pub first: Place,
-    pub length: u32,
+impl Display for Place {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{} {}", self.n, self.gamma)
+    }
 }
 
 /// Everything that decides which primes a search finds.
@@ -158,41 +162,61 @@ impl SearchScope {
         self.sequence.term(n, &self.scale)
     }
 
-    pub fn has_exponent(&self, n: u32) -> bool {
-        self.exponents.contains(&n)
+    pub fn exponents(&self) -> &RangeInclusive<u32> {
+        &self.exponents
     }
 
-    /// The blocks of every candidate that comes after `done`.
-    pub fn blocks(&self, done: Option<Place>) -> impl Iterator<Item = Block> {
-        let (low, high) = self.exponents.clone().into_inner();
-        let exponents: Box<dyn Iterator<Item = u32>> = match (&done, self.digits) {
-            (done, None) => Box::new(done.as_ref().map_or(low, |done| done.n)..=high),
-            (done, Some(_)) => Box::new((low..=done.as_ref().map_or(high, |done| done.n)).rev()),
-        };
-        exponents.flat_map(move |n| {
-            let (mut next, last) = self.gammas_at(n).into_inner();
-            if let Some(done) = done.as_ref().filter(|done| done.n == n) {
-                next = next.max(Integer::from(&done.gamma + 1));
-            }
-            // A block holds a prime or so. Longer ones would be sieved deeper, but perhaps in vain.
-            let longest = (self.bits(n) as u32 / 2).clamp(1 << 10, 1 << 18);
-            std::iter::from_fn(move || {
-                let left = Integer::from(&last - &next) + 1_u32;
-                let length = left.min(longest.into()).to_u32().filter(|&left| left > 0)?;
-                let gamma = next.clone();
-                next += length;
-                let first = Place { n, gamma };
-                Some(Block { first, length })
-            })
+    /// The length of every candidate, if the search is for a number of digits.
+    pub fn digits(&self) -> Option<u32> {
+        self.digits
+    }
+
+    /// If not, the search has no practical end.
+    pub fn has_gamma_range(&self) -> bool {
+        self.gammas.is_some()
+    }
+
+    /// The place that [`Place`]'s `Display` wrote as these two words.
+    pub fn read_place(&self, n: &str, gamma: &str) -> Option<Place> {
+        Some(Place {
+            n: n.parse().ok().filter(|n| self.exponents.contains(n))?,
+            gamma: gamma.parse().ok()?,
         })
     }
 
-    /// About how many bits the candidates have at `n`.
-    pub fn bits(&self, n: u32) -> f64 {
+    /// The order of the search.
+    pub fn compare(&self, a: &Place, b: &Place) -> Ordering {
+        let by_n = match self.digits {
+            None => a.n.cmp(&b.n),
+            Some(_) => b.n.cmp(&a.n),
+        };
+        by_n.then_with(|| a.gamma.cmp(&b.gamma))
+    }
+
+    /// The exponents in the order of the search, from `first` if that is given.
+    pub fn exponents_from(&self, first: Option<u32>) -> Box<dyn Iterator<Item = u32>> {
+        let (low, high) = self.exponents.clone().into_inner();
         match self.digits {
-            Some(digits) => f64::from(digits) * 10_f64.log2(),
-            None => f64::from(n) * log2(&self.sequence.iota.norm()),
+            None => Box::new(first.unwrap_or(low)..=high),
+            Some(_) => Box::new((low..=first.unwrap_or(high)).rev()),
         }
+    }
+
+    /// The place that follows `done`, or the first of all. It may belong to another shard.
+    pub fn after(&self, done: Option<&Place>) -> Option<Place> {
+        self.exponents_from(done.map(|done| done.n)).find_map(|n| {
+            let (mut gamma, last) = self.gammas_at(n).into_inner();
+            if let Some(done) = done.filter(|done| done.n == n) {
+                gamma = gamma.max(Integer::from(&done.gamma + 1));
+            }
+            (gamma <= last).then_some(Place { n, gamma })
+        })
+    }
+
+    /// About how many bits the candidate at `place` has.
+    pub fn bits(&self, place: &Place) -> f64 {
+        let power = f64::from(place.n) * log2(&self.sequence.iota.norm());
+        power + 2.0 * log2(&place.gamma) + log2(&self.scale.norm())
     }
 
     /// The share of the work that is done at `place`, unless the search is for a number of digits.
@@ -205,7 +229,8 @@ impl SearchScope {
         Some((work_below(here) - work_below(low)) / (work_below(high + 1.0) - work_below(low)))
     }
 
-    fn gammas_at(&self, n: u32) -> RangeInclusive<Integer> {
+    /// The γ that go with one n. There may be none.
+    pub fn gammas_at(&self, n: u32) -> RangeInclusive<Integer> {
         let Some(digits) = self.digits else {
             return self.gammas.clone().expect("there is a range or digits");
         };

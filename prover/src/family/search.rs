@@ -1,181 +1,236 @@
-//! The search for probable primes, cut into jobs that sieve and jobs that test.
+//! The search for probable primes: each block is sieved, and then its survivors are tested.
 
 use std::collections::VecDeque;
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-use rug::Integer;
-use serde::{Deserialize, Serialize};
+use super::block::Block;
+use super::costs::{Costs, SearchOptions};
+use super::fermat::{TestCandidates, TestNote, TestState, Verdict, batch_length};
+use super::scope::{Place, SearchScope};
+use super::sieve::Sieve;
+use super::unfinished::{Unfinished, remove};
+use crate::jobs::{Notes, Pool, Priority, Ticket};
+use crate::{Error, Observer};
 
-use super::scope::{Block, Place, SearchScope, Shard};
-use super::sequence::{Sequence, Term};
-use super::sieve::sieve;
-use crate::Backend;
-use crate::algebra::quadratic::Quadratic;
-use crate::arith::{Modular, Setting, SpecialForm, first_pass, floating};
-use crate::jobs::{Job, Pool, Priority};
+/// A sieve is saved whenever a tenth of its time is unsaved, within these bounds.
+const BETWEEN_SAVES: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(60)];
 
-/// Finds the candidates of one block that have no small factor.
-#[derive(Serialize, Deserialize)]
-pub struct SieveCandidates {
-    sequence: Sequence,
-    scale: Quadratic,
-    shard: Shard,
-    n: u32,
-    first: Integer,
-    length: u32,
-}
-
-#[derive(Serialize, Deserialize)]
-pub struct Survivors {
-    n: u32,
-    term: Term,
-    first: Integer,
-    /// Each γ, less `first`.
-    steps: Vec<u32>,
-}
-
-impl Job for SieveCandidates {
-    const KIND: &'static str = "family sieve";
-    type Output = Option<Survivors>;
-
-    fn run(self) -> Self::Output {
-        let (n, first) = (self.n, self.first);
-        let (low, zero) = (first.to_u64_wrapping(), first.as_neg().to_u32());
-        let wanted = |i| Some(i) != zero && self.shard.holds(n, low.wrapping_add(i.into()));
-        let mut alive: Vec<_> = (0..self.length).map(wanted).collect();
-        if !alive.contains(&true) {
-            return None;
-        }
-        let term = self.sequence.term(n, &self.scale);
-        // b_n has the least norm in its class, so no γ ≠ 0 gives less than a quarter of ι^n's.
-        sieve(&term.power, &term.at(&first), &mut alive);
-        let steps: Vec<_> = (0..self.length).filter(|&i| alive[i as usize]).collect();
-        (!steps.is_empty()).then_some(Survivors {
-            n,
-            term,
-            first,
-            steps,
-        })
-    }
-}
-
-impl Survivors {
-    fn candidates(self) -> impl Iterator<Item = (Place, Quadratic)> {
-        self.steps.into_iter().map(move |step| {
-            let gamma = Integer::from(&self.first + step);
-            let element = self.term.at(&gamma);
-            (Place { n: self.n, gamma }, element)
-        })
-    }
-}
-
-/// Tells which elements may have a prime norm.
-#[derive(Serialize, Deserialize)]
-pub struct TestCandidates {
-    elements: Vec<Quadratic>,
-    /// The norm of ι.
-    base: Integer,
-    backend: Backend,
-}
-
-impl Job for TestCandidates {
-    const KIND: &'static str = "family test";
-    type Output = Vec<bool>;
-
-    fn run(self) -> Self::Output {
-        let numbers = Vec::from_iter(self.elements.iter().map(Quadratic::norm));
-        let alone = |(n, alpha): (&Integer, &Quadratic)| match *n > 2 && n.is_odd() {
-            true => self.on_its_form(n, alpha),
-            false => Some(*n == 2),
-        };
-        let verdicts = Vec::from_iter(numbers.iter().zip(&self.elements).map(alone));
-        let rest = numbers
-            .into_iter()
-            .zip(&verdicts)
-            .filter(|(_, verdict)| verdict.is_none());
-        let mut passes =
-            first_pass(&Vec::from_iter(rest.map(|(n, _)| n)), self.backend).into_iter();
-        let settled = verdicts
-            .into_iter()
-            .map(|verdict| verdict.or_else(|| passes.next()));
-        settled.map(|verdict| verdict == Some(true)).collect()
-    }
-}
-
-impl TestCandidates {
-    /// Fermat's test of n, the norm of α, if the weighted transform is the quickest for it.
-    fn on_its_form(&self, n: &Integer, alpha: &Quadratic) -> Option<bool> {
-        if n.significant_bits() < floating::SPECIAL_FROM {
-            return None;
-        }
-        let form = SpecialForm::of_norm(n, alpha.d, [&alpha.t, &alpha.v], &self.base);
-        let m = floating::special(self.backend, &Setting::new(n, None).with_form(form))?;
-        Some(m.lift(&m.pow_small(2, n)) == 2)
-    }
-}
-
-/// How many numbers of this size one job tests: enough to fill the vector lanes and to outweigh
-/// the job's own cost, but not so many that a kill loses much.
-fn batch_length(bits: u32) -> usize {
-    match bits {
-        0..1024 => 64,
-        1024..16_384 => 8,
-        _ => 1,
-    }
-}
-
-/// The outcome of one run of tests.
+/// The outcome of one candidate's test.
 pub struct Tested {
-    /// Everything up to here is done.
-    pub last: Place,
-    pub count: usize,
-    pub probable: Vec<Place>,
+    pub place: Place,
+    pub verdict: Verdict,
 }
 
-/// Searches from after `done` to the end, in order. It works only a little ahead of its reader.
-pub fn search(
-    pool: &Pool,
-    scope: &SearchScope,
-    done: Option<Place>,
-    backend: Backend,
-) -> impl Iterator<Item = Tested> {
-    let sieves = scope
-        .blocks(done)
-        .map(|Block { first, length }| SieveCandidates {
-            sequence: scope.sequence.clone(),
-            scale: scope.scale.clone(),
-            shard: scope.shard,
-            n: first.n,
-            first: first.gamma,
-            length,
-        });
-    let survivors = pool.stream(sieves, pool.workers()).flatten();
-    let mut candidates = survivors.flat_map(Survivors::candidates).peekable();
-    let mut tickets = VecDeque::new();
-    std::iter::from_fn(move || {
-        while tickets.len() < 2 * pool.workers()
-            && let Some((_, element)) = candidates.peek()
-        {
-            let length = batch_length(element.norm().significant_bits());
-            let (places, elements): (Vec<_>, _) = candidates.by_ref().take(length).unzip();
-            let base = scope.sequence.iota.norm();
-            tickets.push_back((
-                places,
-                pool.submit(
-                    TestCandidates {
-                        elements,
-                        base,
-                        backend,
-                    },
-                    Priority::Now,
-                ),
-            ));
-        }
-        let (places, ticket) = tickets.pop_front()?;
-        let passed = places.iter().zip(ticket.wait()).filter(|(_, pass)| *pass);
-        Some(Tested {
-            last: places.last()?.clone(),
-            count: places.len(),
-            probable: passed.map(|(place, _)| place.clone()).collect(),
+/// How far a sieve has come.
+pub struct Sieving<'a> {
+    pub sieve: &'a Sieve,
+    /// Where it now expects to stop.
+    pub depth: u64,
+    pub time_left: Option<Duration>,
+}
+
+pub struct Search<'a> {
+    pool: &'a Pool,
+    scope: &'a SearchScope,
+    options: SearchOptions,
+    files: Unfinished,
+    /// What earlier runs left.
+    sieves: Vec<Sieve>,
+    states: Vec<(Place, TestState)>,
+    /// The blocks and the candidates that have a file.
+    saved_blocks: Mutex<Vec<SavedBlock>>,
+    saved_tests: Arc<Mutex<Vec<Place>>>,
+}
+
+struct SavedBlock {
+    block: Block,
+    /// Whether the sieve is so quick that its file need not outlast the run.
+    is_quick: bool,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Search<'a> {
+    /// Takes up the unfinished work in `directory`. The observer hears of that, and of faults.
+    pub fn open(
+        (pool, scope): (&'a Pool, &'a SearchScope),
+        options: SearchOptions,
+        directory: &Path,
+        observer: Observer,
+    ) -> Result<Self, Error> {
+        let files = Unfinished::new(directory, scope, observer);
+        let (sieves, states) = (files.sieves(scope)?, files.tests(scope)?);
+        let saved = |sieve: &Sieve| SavedBlock {
+            block: sieve.block.clone(),
+            is_quick: false,
+        };
+        let places = states.iter().map(|(place, _)| place.clone());
+        Ok(Self {
+            pool,
+            scope,
+            options,
+            files,
+            saved_blocks: Mutex::new(sieves.iter().map(saved).collect()),
+            saved_tests: Arc::new(Mutex::new(places.collect())),
+            sieves,
+            states,
         })
-    })
+    }
+
+    /// The finished sieve of a block that holds `place`: a saved one, or one that begins there. It
+    /// calls `report` after each job, and ends at once if that fails.
+    pub fn sieve<E>(
+        &self,
+        place: &Place,
+        mut report: impl FnMut(Sieving) -> Result<(), E>,
+    ) -> Result<Sieve, E> {
+        let (scope, options) = (self.scope, self.options);
+        let saved = self
+            .sieves
+            .iter()
+            .filter(|sieve| sieve.block.holds(scope, place));
+        let mut sieve = match saved.max_by_key(|sieve| sieve.below) {
+            Some(sieve) => {
+                self.files.announce(self.files.sieve_path(&sieve.block));
+                sieve.clone()
+            }
+            None => {
+                let (length, top) = (
+                    options.block_length(scope, place),
+                    Block::top_for(scope, place.n),
+                );
+                Sieve::new(
+                    scope,
+                    scope.shard,
+                    Block::new(scope, place.clone(), length, top),
+                )
+            }
+        };
+        let costs = Costs::of(scope, options, &sieve.block);
+        // Survivors that are tested already are no reason to go on.
+        let tested = sieve.count() as usize - sieve.survivors(scope, place).count();
+        let (start, resumed_at) = (Instant::now(), sieve.below);
+        let mut saved_at = start;
+        let [least, most] = BETWEEN_SAVES;
+        let end = options.sieve_to.map_or(Sieve::LIMIT, |last| last + 1);
+        sieve.deepen((self.pool, scope), (end, costs.prime_seconds), |sieve| {
+            if saved_at.elapsed() >= (start.elapsed() / 10).clamp(least, most) {
+                self.save(sieve, false);
+                saved_at = Instant::now();
+            }
+            let untested = (sieve.count() as usize).saturating_sub(tested);
+            let depth = costs.depth(untested as f64, sieve.below);
+            let ratio =
+                depth.saturating_sub(sieve.below) as f64 / (sieve.below - resumed_at) as f64;
+            let time_left = Duration::try_from_secs_f64(start.elapsed().as_secs_f64() * ratio).ok();
+            report(Sieving {
+                sieve,
+                depth,
+                time_left,
+            })?;
+            Ok(depth)
+        })?;
+        if sieve.below > resumed_at && (start.elapsed() >= least || resumed_at > 2) {
+            self.save(&sieve, false);
+        }
+        Ok(sieve)
+    }
+
+    fn save(&self, sieve: &Sieve, is_quick: bool) {
+        self.files.save_sieve(sieve);
+        let mut saved = lock(&self.saved_blocks);
+        saved.retain(|saved| saved.block != sieve.block);
+        let block = sieve.block.clone();
+        saved.push(SavedBlock { block, is_quick });
+    }
+
+    /// Gives even a quick sieve its file. Progress within its block may then be saved, and a run that
+    /// resumes will test the same candidates as this one would have.
+    pub fn pin(&self, sieve: &Sieve) {
+        let is_saved = |saved: &SavedBlock| saved.block == sieve.block;
+        if !lock(&self.saved_blocks).iter().any(is_saved) {
+            self.save(sieve, true);
+        }
+    }
+
+    /// Removes the files that are of no more use, once progress up to `done` is saved.
+    pub fn clear_away(&self, done: &Place, is_over: bool) {
+        let is_done = |place: &Place| self.scope.compare(place, done).is_le();
+        let is_spent =
+            |saved: &mut SavedBlock| is_done(&saved.block.last) || is_over && saved.is_quick;
+        for saved in lock(&self.saved_blocks).extract_if(.., is_spent) {
+            remove(&self.files.sieve_path(&saved.block));
+        }
+        for place in lock(&self.saved_tests).extract_if(.., |place| is_done(place)) {
+            remove(&self.files.test_path(&place));
+        }
+    }
+
+    /// Tests the survivors from `from` on, and gives the outcomes in order, a few at a time. It works
+    /// only a little ahead of its reader.
+    pub fn tests<'s>(
+        &'s self,
+        sieve: &'s Sieve,
+        from: &Place,
+    ) -> impl Iterator<Item = Vec<Tested>> + use<'s, 'a> {
+        let mut survivors = sieve.survivors(self.scope, from).peekable();
+        let mut tickets = VecDeque::new();
+        std::iter::from_fn(move || {
+            while tickets.len() < 2 * self.pool.workers()
+                && let Some(first) = survivors.next()
+            {
+                let length = batch_length(self.scope.bits(&first));
+                let is_alike = |place: &Place| batch_length(self.scope.bits(place)) == length;
+                let others = std::iter::from_fn(|| survivors.next_if(is_alike)).take(length - 1);
+                let places = Vec::from_iter([first].into_iter().chain(others));
+                tickets.push_back((self.submit(&places), places));
+            }
+            let (ticket, places) = tickets.pop_front()?;
+            let outcomes = places.into_iter().zip(ticket.wait());
+            Some(
+                outcomes
+                    .map(|(place, verdict)| Tested { place, verdict })
+                    .collect(),
+            )
+        })
+    }
+
+    fn submit(&self, places: &[Place]) -> Ticket<Vec<Verdict>> {
+        let state = self.states.iter().find(|(place, _)| *place == places[0]);
+        if state.is_some() {
+            self.files.announce(self.files.test_path(&places[0]));
+        }
+        let job = TestCandidates {
+            sequence: self.scope.sequence.clone(),
+            scale: self.scope.scale.clone(),
+            places: places.into(),
+            backend: self.options.backend,
+            state: state.map(|(_, state)| state.clone()),
+        };
+        self.pool
+            .submit_noting(job, Priority::Now, self.listener(places))
+    }
+
+    /// Takes the notes of a long test.
+    fn listener(&self, places: &[Place]) -> Notes {
+        let (files, saved_tests) = (self.files.clone(), Arc::clone(&self.saved_tests));
+        let gammas = Vec::from_iter(places.iter().map(|place| self.scope.gamma(&place.gamma)));
+        let places = places.to_vec();
+        Arc::new(move |note| match postcard::from_bytes(note) {
+            Ok(TestNote::Checked(index, state)) => {
+                files.save_test(&places[index], &state);
+                lock(&saved_tests).push(places[index].clone());
+            }
+            Ok(TestNote::Mismatch(index)) => files.warn(format!(
+                "the test of gamma = {}, n = {} failed the Gerbicz-Li check, and goes back to its \
+                 last good state; if this recurs, suspect the hardware",
+                gammas[index], places[index].n
+            )),
+            Err(fault) => files.warn(format!("a test's note cannot be read: {fault}")),
+        })
+    }
 }

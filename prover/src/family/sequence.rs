@@ -15,6 +15,8 @@ use crate::{Backend, Error};
 const MOST_FACTORED_BITS: u32 = 48;
 /// Bounds the roots of unity among which the least is sought.
 const MOST_ROOTS: usize = 1 << 18;
+/// The leading bits of a divisor that decide which multiple of it is nearest.
+const SPARE_BITS: u32 = 256;
 
 /// ι, and a primitive k-th root of unity modulo ι.
 #[derive(Clone, Serialize, Deserialize)]
@@ -62,10 +64,36 @@ impl Sequence {
     pub fn term(&self, n: u32, scale: &Quadratic) -> Term {
         let power = Value::from(self.iota.clone()).power(n.into());
         let power = power.in_field(self.iota.d);
+        let root = Value::Rational(self.lift(n)).in_field(self.iota.d);
         Term {
-            offset: least_in_class(&self.lift(n), &power),
+            offset: root.minus(&nearest_quotient(&root, &power).times(&power)),
             power: power.times(scale),
         }
+    }
+
+    /// b_low, and each c_n with b_(n+1) = b_n + c_n·ι^n for n from `low` to `high` − 1. The c_n are as
+    /// short as ι. Where they are all zero, the list is empty.
+    pub fn offsets(&self, low: u32, high: u32) -> (Quadratic, Vec<Quadratic>) {
+        let one = Value::from(1).in_field(self.iota.d);
+        let Term {
+            mut power,
+            mut offset,
+        } = self.term(high, &one);
+        // The least element of a class is also the least of each smaller class that holds it.
+        if low == high || offset == self.term(low, &one).offset {
+            return (offset, Vec::new());
+        }
+        let (conjugate, norm) = (self.iota.conjugate(), self.iota.norm());
+        let mut increments = Vec::from_iter((low..high).map(|_| {
+            power = power.times(&conjugate);
+            power.t.div_exact_mut(&norm);
+            power.v.div_exact_mut(&norm);
+            let increment = leading_quotient(&offset, &power);
+            offset = offset.minus(&increment.times(&power));
+            increment
+        }));
+        increments.reverse();
+        (offset, increments)
     }
 
     /// The k-th root of unity modulo Norm(ι)^n that the root lifts to, by Newton's method.
@@ -89,18 +117,36 @@ impl Sequence {
     }
 }
 
-/// The element of least norm that is congruent to `b` modulo `a`; of equals, the greatest (t, v).
-fn least_in_class(b: &Integer, a: &Quadratic) -> Quadratic {
+/// The c for which b − c·a has the least norm; of equals, the greatest (t, v).
+fn nearest_quotient(b: &Quadratic, a: &Quadratic) -> Quadratic {
     // b/a = (t + v√d)/2m. The nearest integer is at a corner of the cell that holds it.
-    let (d, m) = (a.d, a.norm());
-    let (t, v) = (Integer::from(b * &a.t), -Integer::from(b * &a.v));
+    let (Quadratic { d, t, v }, m) = (b.times(&a.conjugate()), a.norm());
     let (t, v) = (t.div_floor(&m), v.div_floor(&m));
     let corners = (-1..=2).flat_map(|i| [(i, 0), (i, 1)]);
-    let corners = corners.map(|(i, j)| (-Integer::from(&t + i), -Integer::from(&v + j)));
+    let corners = corners.map(|(i, j)| (Integer::from(&t + i), Integer::from(&v + j)));
     let integral = corners.filter(|(t, v)| t.is_odd() == (v.is_odd() && d % 2 != 0));
-    let class = integral.map(|(t, v)| Quadratic { d, t, v }.times(a).plus(b));
-    let least = class.max_by_key(|x| (-x.norm(), x.t.clone(), x.v.clone()));
-    least.expect("half of the corners are integers")
+    let best = integral
+        .map(|(t, v)| Quadratic { d, t, v })
+        .max_by_key(|c| {
+            let rest = b.minus(&c.times(a));
+            (-rest.norm(), rest.t, rest.v)
+        });
+    best.expect("half of the corners are integers")
+}
+
+/// The same, from the leading bits alone. It could differ only if two norms agreed to [`SPARE_BITS`].
+fn leading_quotient(b: &Quadratic, a: &Quadratic) -> Quadratic {
+    let bits = |x: &Quadratic| x.t.significant_bits().max(x.v.significant_bits());
+    let dropped = bits(a).saturating_sub(SPARE_BITS);
+    if dropped == 0 {
+        return nearest_quotient(b, a);
+    }
+    // Even coordinates make an integer of the order.
+    let leading = |x: &Quadratic| {
+        let [t, v] = [&x.t, &x.v].map(|x| Integer::from(x >> dropped) << 1);
+        Quadratic { d: x.d, t, v }
+    };
+    nearest_quotient(&leading(b), &leading(a))
 }
 
 fn power_mod(base: &Integer, exponent: &Integer, m: &Integer) -> Integer {

@@ -17,11 +17,9 @@ use super::plan::Plan;
 use super::progress_tracker::ProgressTracker;
 use super::{Run, choice, special_forms};
 use crate::arith::journal::{Journal, Snapshot};
-use crate::arith::{self, Modulus, Setting};
+use crate::arith::{self, LONG_BITS, Modulus, Setting};
 use crate::{Backend, Error, Evidence, Method, Options};
 
-/// From this many bits a number is long. Below, all of BPSW takes a few milliseconds.
-const LONG_BITS: u32 = 4_096;
 /// The Lucas test's work, in squarings for each bit.
 const LUCAS_WORK: f64 = 2.2;
 

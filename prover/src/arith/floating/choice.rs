@@ -42,29 +42,54 @@ fn crossovers(backend: Backend, set: InstructionSet) -> Crossovers {
     }
 }
 
-/// The kernel, if n has a special form on which it beats all others. k·2ⁿ + c need not be given.
-pub fn special(backend: Backend, setting: &Setting) -> Option<Floating> {
-    let (set, bits) = (InstructionSet::of(backend)?, setting.n.significant_bits());
-    let from = Some(crossovers(backend, set)).filter(|from| bits >= from.special)?;
-    let form = setting
-        .form
-        .clone()
-        .or_else(|| SpecialForm::of_integer(&setting.n, &2.into()))?;
+/// The places of a special form that beats all other kernels, and the time of a product.
+fn special_places(backend: Backend, bits: u32, form: &SpecialForm) -> Option<(Places, f64)> {
+    let from = crossovers(backend, InstructionSet::of(backend)?);
+    if bits < from.special {
+        return None;
+    }
     // At the crossover the exact kernels are quadratic, and fall behind by as much as n is longer.
     let stretch = from
         .stretch
         .min(1.25 * f64::from(bits) / f64::from(from.special));
     let most = stretch * McLaughlin::places(bits)?.cells as f64;
-    let places = Places::shortest(&form, most as usize)?;
+    let places = Places::shortest(form, most as usize)?;
     let seconds = from.seconds * places.cells as f64;
+    Some((places, seconds))
+}
+
+/// The time of a product in McLaughlin's form, if that beats the exact kernels.
+fn general_seconds(backend: Backend, bits: u32) -> Option<f64> {
+    let from = crossovers(backend, InstructionSet::of(backend)?);
+    from.general.filter(|&least| bits >= least)?;
+    Some(GENERAL_PRODUCTS * from.seconds * McLaughlin::places(bits)?.cells as f64)
+}
+
+/// The kernel, if n has a special form on which it beats all others. k·2ⁿ + c need not be given.
+pub fn special(backend: Backend, setting: &Setting) -> Option<Floating> {
+    let (set, bits) = (InstructionSet::of(backend)?, setting.n.significant_bits());
+    if bits < crossovers(backend, set).special {
+        return None;
+    }
+    let form = setting
+        .form
+        .clone()
+        .or_else(|| SpecialForm::of_integer(&setting.n, &2.into()))?;
+    let (places, seconds) = special_places(backend, bits, &form)?;
     Floating::special(set, setting.clone().taking(seconds), places)
 }
 
 /// The kernel in McLaughlin's form, if that beats the exact ones.
 pub fn general(backend: Backend, setting: &Setting) -> Option<Floating> {
-    let (set, bits) = (InstructionSet::of(backend)?, setting.n.significant_bits());
-    let from = crossovers(backend, set);
-    from.general.filter(|&least| bits >= least)?;
-    let seconds = GENERAL_PRODUCTS * from.seconds * McLaughlin::places(bits)?.cells as f64;
-    Floating::general(set, setting.clone().taking(seconds))
+    let seconds = general_seconds(backend, setting.n.significant_bits())?;
+    Floating::general(
+        InstructionSet::of(backend)?,
+        setting.clone().taking(seconds),
+    )
+}
+
+/// The time of a product, where the kernel would be chosen. It makes no tables.
+pub fn seconds(backend: Backend, bits: u32, form: Option<&SpecialForm>) -> Option<f64> {
+    let special = form.and_then(|form| special_places(backend, bits, form));
+    special.map_or_else(|| general_seconds(backend, bits), |found| Some(found.1))
 }

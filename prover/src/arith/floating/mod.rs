@@ -25,5 +25,5 @@ mod tests;
 mod weighted;
 mod weights;
 
-pub use choice::{SPECIAL_FROM, general, special};
+pub use choice::{SPECIAL_FROM, general, seconds, special};
 pub use kernel::Floating;

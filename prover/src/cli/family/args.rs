@@ -8,7 +8,7 @@ use rug::Integer;
 
 use crate::cli::Failure;
 use crate::cli::args::{ClusterArgs, TEMPLATE, WorkArgs};
-use crate::family::{Gamma, SearchScope, Sequence, Shard};
+use crate::family::{Gamma, SearchOptions, SearchScope, Sequence, Shard, Sieve};
 use crate::input::value;
 use crate::{Error, evaluate};
 
@@ -16,7 +16,8 @@ const EXAMPLES: &str = "\
 Examples:
   ecprove family --iota '2+3*sqrt(-17)' --k 13 --root 14 --gamma 1..30 --n 10..100 --out found
   ecprove family --iota '(1+sqrt(-7))/2' --gamma 2 --n 2..1500 --shard 1/2 --out found
-  ecprove family --iota '2+3*sqrt(-17)' --k 3 --digits 1000 --count 5 --out found";
+  ecprove family --iota '2+3*sqrt(-17)' --k 3 --digits 1000 --count 5 --out found
+  ecprove family --iota '2+I' --gamma 2..99 --n 5000..6000 --residues residues.tsv --out found";
 
 const DETAILS: &str = "\
 b_n is the k-th root of unity modulo iota^n that --root lifts to, of least norm in its class.
@@ -53,6 +54,15 @@ pub struct FamilyArgs {
     /// Where the certificates and the progress go; the same command resumes from it
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
+    /// Keep a table with the low 64 bits of 3^(N-1) mod N for each candidate that is tested
+    #[arg(long, value_name = "FILE")]
+    pub residues: Option<PathBuf>,
+    /// Write what the sieve leaves, one expression a line, and stop; - is standard output
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["count", "residues"])]
+    pub survivors: Option<PathBuf>,
+    /// Sieve by the primes up to P, such as 10^12 [default: for as long as it saves time]
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    sieve_to: Option<String>,
     #[command(flatten)]
     pub work: WorkArgs,
     #[command(flatten)]
@@ -75,10 +85,25 @@ impl FamilyArgs {
         )?)
     }
 
+    pub fn search_options(&self) -> Result<SearchOptions, Failure> {
+        if self.survivors.is_some() && self.digits.is_some() && self.gamma.is_none() {
+            return Err(Failure::bad_input(
+                "with --digits alone the survivors have no end: give a range such as --gamma 1..10000",
+            ));
+        }
+        Ok(SearchOptions {
+            backend: self.work.backend.into(),
+            wanted: self.wanted(),
+            sieve_to: read("--sieve-to", self.sieve_to.as_deref(), sieve_bound)?,
+        })
+    }
+
     /// How many primes end the search, if any number does.
     pub fn wanted(&self) -> Option<usize> {
         let count = self.count.or(self.digits.map(|_| 1));
-        count.map(|count| count as usize)
+        count
+            .filter(|_| self.survivors.is_none())
+            .map(|count| count as usize)
     }
 
     /// Whether to find fewer than [`wanted`](Self::wanted) is to fail.
@@ -98,6 +123,12 @@ fn read<T>(
 
 fn integer(text: &str) -> Result<Integer, Error> {
     Ok(evaluate(text)?.0)
+}
+
+fn sieve_bound(text: &str) -> Result<u64, Error> {
+    let bound = integer(text)?.to_u64();
+    let bound = bound.filter(|bound| (3..Sieve::LIMIT).contains(bound));
+    bound.ok_or_else(|| Error::BadInput("the bound is at least 3, and below 2^52".into()))
 }
 
 fn range(text: &str) -> Result<RangeInclusive<Integer>, Error> {

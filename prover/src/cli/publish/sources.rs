@@ -15,7 +15,7 @@ use crate::{Certificate, ConvertError, Options, convert};
 /// In a directory, a file with one of these endings must be a proof.
 const CERTIFICATE_ENDINGS: [&str; 4] = ["cbor", "hex", "cert", "primo"];
 /// In a directory, these are the companions of certificates, and are not read as such.
-const OTHER_ENDINGS: [&str; 8] = [
+const OTHER_ENDINGS: [&str; 10] = [
     "checkpoint",
     "csv",
     "html",
@@ -23,6 +23,8 @@ const OTHER_ENDINGS: [&str; 8] = [
     "json",
     "md",
     "progress",
+    "sieve",
+    "test",
     "tsv",
 ];
 

@@ -1,0 +1,76 @@
+//! `--survivors`: the sieve alone.
+
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use super::report;
+use crate::cli::Failure;
+use crate::cli::output::print;
+use crate::cli::progress::{Progress, spoken};
+use crate::describe::counted;
+use crate::durable;
+use crate::family::{Search, SearchScope, expressions};
+
+/// Standard output is written in pieces of about this many bytes.
+const PIECE_BYTES: usize = 1 << 16;
+
+fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-") || durable::descriptor(path) == Some(1)
+}
+
+/// Fails before the sieve where [`write`] would fail after it.
+pub fn check(path: &Path) -> Result<(), Failure> {
+    match is_stdout(path) {
+        true => print(""),
+        false => durable::check_writable(path).map_err(|fault| Failure::io("write", path, &fault)),
+    }
+}
+
+/// Sieves the whole range, and writes an expression for each survivor.
+pub fn write(
+    search: &Search,
+    scope: &SearchScope,
+    path: &Path,
+    progress: &Progress,
+) -> Result<(), Failure> {
+    let (mut sieves, mut next) = (Vec::new(), scope.after(None));
+    while let Some(from) = next {
+        let sieve = search.sieve(&from, |sieving| {
+            report::sieving(progress, sieving);
+            Ok::<_, Failure>(())
+        })?;
+        next = scope.after(Some(&sieve.block.last));
+        sieves.push((sieve, from));
+    }
+    progress.begin("writing the survivors");
+    let places = || {
+        sieves
+            .iter()
+            .flat_map(|(sieve, from)| sieve.survivors(scope, from))
+    };
+    let mut lines = expressions(scope, places());
+    if is_stdout(path) {
+        let mut piece = String::new();
+        for line in lines {
+            piece.extend([&line, "\n"]);
+            if piece.len() >= PIECE_BYTES {
+                print(&std::mem::take(&mut piece))?;
+            }
+        }
+        print(&piece)?;
+    } else {
+        let written = durable::write_with(path, |file| {
+            let mut file = BufWriter::new(file);
+            lines.try_for_each(|line| writeln!(file, "{line}"))?;
+            file.flush()
+        });
+        written.map_err(|fault| Failure::io("write", path, &fault))?;
+    }
+    progress.clear();
+    let (count, time) = (
+        counted(places().count() as u64, "survivor"),
+        spoken(progress.elapsed()),
+    );
+    progress.tell(format_args!("{count}, in {time}"));
+    Ok(())
+}

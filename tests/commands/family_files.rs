@@ -1,0 +1,233 @@
+//! `ecprove family`: its survivors, its residues and its estimate.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+use ecprove::{Integer, evaluate};
+use ecprove_tests::gp;
+
+use crate::family::{FAMILIES, MODEL, family, indices, rows};
+
+const SHORT: &str = "--iota (1+sqrt(-7))/2 --gamma 2 --n 2..60";
+
+pub fn survivors(directory: &Path, options: &str) -> Vec<Integer> {
+    let text = family(directory, &format!("{options} --survivors -")).text();
+    text.lines().map(|line| evaluate(line).unwrap().0).collect()
+}
+
+/// The residue as GMP has it.
+pub fn res64(n: &Integer) -> String {
+    let residue = Integer::from(3).pow_mod(&Integer::from(n - 1), n).unwrap();
+    format!("{:016X}", residue.to_u64_wrapping())
+}
+
+#[test]
+fn a_candidate_is_struck_just_if_pari_finds_its_factor() {
+    // Inert primes are used below 128.
+    let visit = "visit = N -> my(struck = 0); forprime(p = 2, 5000, \
+                 if(N % p == 0 && N != p && (p < 128 || kronecker(w.disc, p) != -1), struck = 1; break)); \
+                 if(!struck, print(N));";
+    for (options, model) in FAMILIES {
+        let directory = tempfile::tempdir().unwrap();
+        let left = survivors(directory.path(), &format!("{options} --sieve-to 5000"));
+        assert!(left.len() > 5, "{options}");
+        assert_eq!(
+            Vec::from_iter(left.iter().map(Integer::to_string)).join("\n"),
+            gp(&format!("{MODEL}\n{visit}\nw = quadgen({model}")),
+            "{options}"
+        );
+    }
+}
+
+#[test]
+fn each_survivor_has_a_row_with_the_residue_that_gmp_gives() {
+    let long = [
+        "--iota (1+sqrt(-7))/2 --gamma 2 --n 4060..4160",
+        "--iota 2+I --gamma 4..12 --n 4400..4410",
+        "--iota 2+3*sqrt(-17) --k 3 --gamma 1..30 --n 1400",
+    ];
+    let short = [2, 4, 6, 9, 10].map(|i| FAMILIES[i].0);
+    for options in short.into_iter().chain(long) {
+        for backend in ["auto", "gmp"] {
+            let directory = tempfile::tempdir().unwrap();
+            let options = format!("{options} --backend {backend} --sieve-to 3000");
+            let numbers = survivors(directory.path(), &options);
+            let found = family(
+                directory.path(),
+                &format!("{options} --no-verify --residues r.tsv"),
+            )
+            .text();
+            let table = fs::read_to_string(directory.path().join("r.tsv")).unwrap();
+            let table = table.strip_prefix("gamma\tn\tres64\n").unwrap();
+            let residues =
+                Vec::from_iter(table.lines().map(|row| row.rsplit('\t').next().unwrap()));
+            assert!(!numbers.is_empty(), "{options}");
+            assert_eq!(
+                residues,
+                Vec::from_iter(numbers.iter().map(res64)),
+                "{options}"
+            );
+            for row in found.lines().skip(1).filter(|row| row.contains("\tcm\t")) {
+                let place = Vec::from_iter(row.split('\t').take(2)).join("\t");
+                assert!(table.contains(&format!("{place}\t0000000000000001\n")));
+            }
+        }
+    }
+}
+
+/// 3 divides its own base, and 121 and 1891 are pseudoprimes to it.
+#[test]
+fn the_least_primes_are_found_and_a_pseudoprime_is_not() {
+    let directory = tempfile::tempdir().unwrap();
+    for (options, model) in [
+        (
+            "--iota (1+sqrt(-7))/2 --gamma -60..60 --n 2..4",
+            "w = quadgen(-7); a = w",
+        ),
+        (
+            "--iota 1+sqrt(-2) --gamma -60..60 --n 2..4",
+            "w = quadgen(-8); a = 1 + w",
+        ),
+        (
+            "--iota (1+sqrt(-11))/2 --gamma -60..60 --n 2..4",
+            "w = quadgen(-11); a = w",
+        ),
+    ] {
+        let found = rows(directory.path(), &format!("{options} --sieve-to 3"));
+        let found = Vec::from_iter(
+            found
+                .iter()
+                .map(|row| evaluate(&row[5]).unwrap().0.to_string()),
+        );
+        let walk =
+            "for(n = 2, 4, for(g = -60, 60, N = norm(g*a^n + 1); if(g && isprime(N), print(N))))";
+        assert_eq!(found.join("\n"), gp(&format!("{model}; {walk}")));
+    }
+}
+
+#[test]
+fn shards_share_out_the_survivors() {
+    let directory = tempfile::tempdir().unwrap();
+    let options = "--iota 2+3*sqrt(-17) --k 3 --digits 60 --gamma 1..5000 --sieve-to 10^4";
+    let shard = |i| survivors(directory.path(), &format!("{options} --shard {i}/3"));
+    let (parts, whole) = (
+        [1, 2, 3].map(shard).concat(),
+        survivors(directory.path(), options),
+    );
+    assert!(whole.len() > 100 && whole.iter().all(|n| n.to_string().len() == 60));
+    assert_eq!(parts.len(), whole.len());
+    assert_eq!(BTreeSet::from_iter(parts), BTreeSet::from_iter(whole));
+}
+
+#[test]
+fn survivors_go_to_a_file_that_batch_reads_and_nothing_is_tested() {
+    let directory = tempfile::tempdir().unwrap();
+    let run = family(
+        directory.path(),
+        &format!("{SHORT} --sieve-to 10^7 --survivors left.txt"),
+    );
+    assert!(run.stderr.contains("survivors, in"), "{run:?}");
+    assert_eq!(run.text(), "");
+    let run = crate::ecprove_in(directory.path(), &["batch", "left.txt", "--out", "proved"]);
+    assert!(run.stderr.contains("15 proved"), "{run:?}");
+    let names = fs::read_dir(directory.path().join("out")).unwrap();
+    assert!(
+        names
+            .map(|file| file.unwrap().path())
+            .all(|path| path.extension().unwrap() == "sieve")
+    );
+    family(directory.path(), &format!("{SHORT} --survivors no/such"))
+        .fails(2, "cannot write no/such");
+}
+
+#[test]
+fn a_table_is_mended_compared_or_refused() {
+    let search = |table: &[u8]| {
+        let directory = tempfile::tempdir().unwrap();
+        let path = directory.path().join("r.tsv");
+        fs::write(&path, table).unwrap();
+        let run = family(directory.path(), &format!("{SHORT} --residues r.tsv"));
+        (run, fs::read_to_string(&path).unwrap())
+    };
+    let (_, whole) = search(b"");
+    // Cut short in the header, in a row, and just before a row's end.
+    let second_row_end = whole.match_indices('\n').nth(2).unwrap().0;
+    for length in [3, 13, 14, second_row_end - 1, second_row_end, whole.len()] {
+        assert_eq!(search(&whole.as_bytes()[..length]).1, whole);
+    }
+    let saved_on_windows = format!("\u{feff}{}", whole.to_lowercase().replace('\n', "\r\n"));
+    let (run, after) = search(saved_on_windows.as_bytes());
+    assert_eq!((run.code, after), (0, saved_on_windows));
+
+    for (table, message) in [
+        ("my notes".into(), "r.tsv is not a table of residues"),
+        ("my\nnotes\n".into(), "r.tsv is not a table of residues"),
+        (
+            whole.replacen("0000000000000001", "1", 1),
+            "line 2 of r.tsv",
+        ),
+        (
+            whole.replacen("0000000000000001", "00000000000000F1", 1),
+            "gamma = 2, n = 2 has the residue 0000000000000001, but r.tsv says 00000000000000F1",
+        ),
+    ] {
+        let (run, after) = search(table.as_bytes());
+        assert!(run.code == 2 && run.stderr.contains(message), "{run:?}");
+        assert_eq!(after, table);
+    }
+    let directory = tempfile::tempdir().unwrap();
+    for name in ["-", "/dev/stdout", "/dev/null"] {
+        family(directory.path(), &format!("{SHORT} --residues {name}"))
+            .fails(2, "an ordinary file");
+    }
+    assert_eq!(
+        indices(&rows(directory.path(), &format!("{SHORT} --count 2"))),
+        "2 3"
+    );
+    let late = family(directory.path(), &format!("{SHORT} --residues late.tsv"));
+    assert!(late.stderr.contains("has no rows for the part"), "{late:?}");
+}
+
+#[test]
+fn a_search_first_says_what_to_expect() {
+    let directory = tempfile::tempdir().unwrap();
+    let first_line = |options: &str| {
+        let run = family(directory.path(), options);
+        run.stderr.lines().next().unwrap_or_default().to_owned()
+    };
+    let range = first_line(SHORT);
+    assert!(
+        range.starts_with("the range should hold about 1"),
+        "{range}"
+    );
+    assert!(
+        range.contains("primes in 59 candidates, and take a second or so"),
+        "{range}"
+    );
+    let digits = first_line("--iota 2+I --digits 100 --count 2");
+    assert!(digits.starts_with("2 primes should take about"), "{digits}");
+    let vast = first_line("--iota 2+I --gamma 2..10^400 --n 9..10^6 --count 1");
+    assert!(
+        vast.contains("years on") && vast.contains("; 1 prime should take"),
+        "{vast}"
+    );
+    assert_eq!(first_line("--iota 2+I --n 1..50 --quiet"), "");
+}
+
+/// The weighted transform is the shorter, the shorter γ is.
+#[test]
+fn a_number_of_digits_takes_the_shortest_gammas_first() {
+    let directory = tempfile::tempdir().unwrap();
+    rows(
+        directory.path(),
+        "--iota 2+3*sqrt(-17) --digits 300 --count 3 --residues r.tsv",
+    );
+    let table = fs::read_to_string(directory.path().join("r.tsv")).unwrap();
+    let gamma = |row: &str| row.split('\t').next().unwrap().parse::<u32>().unwrap();
+    let gammas = Vec::from_iter(table.lines().skip(1).map(gamma));
+    assert!(
+        gammas.len() > 20 && gammas.is_sorted() && gammas[0] < 500,
+        "{gammas:?}"
+    );
+}
