@@ -74,6 +74,20 @@ class Programs:
         output([*cargo, "--target-dir", str(self.target / "mpi")])
         return self.target / "mpi" / "release"
 
+    def built_at(self, commit: str) -> Path:
+        """The ecprove of an earlier commit."""
+        folder = self.target / f"commit-{commit}"
+        program = folder / "target" / "release" / "ecprove"
+        if not program.exists():
+            folder.mkdir(parents=True, exist_ok=True)
+            archive = str(self.scratch / "source.tar")
+            output(["git", "archive", "--output", archive, commit])
+            output(["tar", "-xf", archive, "-C", str(folder)])
+            cargo = ["cargo", "build", "--release", "--locked", "-p", "ecprove"]
+            cargo += ["--manifest-path", str(folder / "Cargo.toml")]
+            output([*cargo, "--target-dir", str(folder / "target")])
+        return program
+
     def _once(self, command: Sequence[str], stdout: Path) -> float:
         with stdout.open("wb") as file:
             start = time.perf_counter()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from . import ROOT, browser, costs, gmp, long_proofs, machine, tables
+from . import ROOT, browser, costs, gmp, long_proofs, machine, searches, tables
 from .programs import Programs, say
 from .tables import Row
 
@@ -225,6 +225,16 @@ class Bench:
         for row, n in self.each({"J_342647": given}):
             yield row | long_proofs.one_step_across_a_kill(self.programs, arguments, n)
 
+    def search(self) -> Iterator[Row]:
+        """J_n for n from 10,000 to 16,000 on one core, beside a release that sieves each n alone"""
+        yield from searches.beside_release(self.programs)
+
+    def guard(self) -> Iterator[Row]:
+        """a search's test with Gerbicz and Li's check, beside one without, on every back end"""
+        for backend in [*machine.units(), "gmp"]:
+            for row in self.programs.arithmetic("guard", "--backend", backend, "--trials", "3"):
+                yield {"name": f"{backend}-{row['form']}-{row['bits']}"} | row
+
     def page(self) -> Iterator[Row]:
         """the web page in Chromium beside ecverify, at 1,000 digits"""
         for row, n in self.each({"1000-1": general(1000)["1000-1"]}):
@@ -285,6 +295,8 @@ ON_REQUEST: dict[str, Section] = {
     "ffdhe8192": Bench.ffdhe8192,
     "ecpp-3000": Bench.ecpp_3000,
     "fermat": Bench.fermat,
+    "search": Bench.search,
+    "guard": Bench.guard,
     "j-primes": Bench.j_primes,
     "f79023": Bench.f79023,
     "j342647": Bench.j342647,

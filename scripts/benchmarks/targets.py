@@ -249,6 +249,16 @@ def huge_targets(folder: Path) -> Iterator[Target]:
     )
 
 
+def search_targets(folder: Path) -> Iterator[Target]:
+    search, what = Table(folder, "search"), "AVX2, a search of J_n for n in 10000..16000"
+    yield Target(f"{what}: tests", "≤", 800, search.greatest(["tests"], ["avx2"]))
+    ratio = search.ratio("release_s", "ours_s", ["avx2"])
+    yield Target(f"{what}: the release's time over ours", "≥", 7, ratio)
+    names = [f"avx2-{form}-{bits}" for form in ("J", "general") for bits in (10_000, 16_000)]
+    percent = Table(folder, "guard").greatest(["percent"], names)
+    yield Target("AVX2, the guard at 10,000 and 16,000 bits: percent, at worst", "<", 3, percent)
+
+
 def judged(folder: Path) -> list[list[str]]:
     groups = (
         cm_targets,
@@ -258,5 +268,6 @@ def judged(folder: Path) -> list[list[str]]:
         fermat_targets,
         huge_targets,
         checking_targets,
+        search_targets,
     )
     return [target.judge() for group in groups for target in group(folder)]

@@ -7,7 +7,7 @@ use crate::{Contest, squaring_seconds};
 pub const HEADER: &str = "form\tbits\tkernel\tours_s\texact_s\tgmp_s\tgmp\tratio";
 
 /// Each form's name, its formula, and the norm of its base.
-const FORMS: [(&str, &str, f64); 5] = [
+pub const FORMS: [(&str, &str, f64); 5] = [
     ("J", "norm(1+2*((1+sqrt(-7))/2)^#)", 2.0),
     ("F", "norm(1-4*((1+sqrt(-15))/2)^#)", 4.0),
     ("proth", "3*2^#+1", 2.0),
@@ -32,7 +32,7 @@ pub fn sizes() -> Vec<u32> {
 }
 
 /// The form's first number from about this size that a short sieve would leave.
-fn candidate(formula: &str, norm: f64, bits: u32) -> (Integer, Hints) {
+pub fn candidate(formula: &str, norm: f64, bits: u32) -> (Integer, Hints) {
     let exponents = ((f64::from(bits) / norm.log2()) as u32..).take(200);
     let mut numbers = exponents.map(|n| evaluate(&formula.replace('#', &n.to_string())));
     let survives = |n: &Integer| (2..100).all(|d| !n.is_divisible_u(d));

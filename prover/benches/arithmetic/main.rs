@@ -4,6 +4,7 @@
 
 mod baseline;
 mod fermat;
+mod guard;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -24,6 +25,8 @@ enum Table {
     Rings,
     /// Each bit of a Fermat test, for five special forms and for a general number
     Fermat,
+    /// A search's test with Gerbicz and Li's check, beside one without
+    Guard,
     /// The quickest GMP's power alone, once
     Powm,
 }
@@ -32,7 +35,7 @@ enum Table {
 struct Arguments {
     #[arg(value_enum, default_value = "powers")]
     table: Table,
-    /// The sizes [default: 1,000 and 2,000 digits, or for squarings and fermat up to 1,000,000 bits]
+    /// The sizes [default: 1,000 and 2,000 digits, or a wider range for squarings, fermat and guard]
     #[arg(value_parser = clap::value_parser!(u32).range(64..))]
     bits: Vec<u32>,
     /// auto, gmp, avx2 or ifma
@@ -216,11 +219,13 @@ fn main() -> Result<(), String> {
         _ if !arguments.bits.is_empty() => arguments.bits,
         Table::Squarings => equal_ratios.collect(),
         Table::Fermat => fermat::sizes(),
+        Table::Guard => guard::SIZES.into(),
         _ => vec![3_322, 6_644],
     };
     match arguments.table {
         Table::Powm => println!("bits\tgmp_s\tgmp"),
         Table::Fermat => println!("{}", fermat::HEADER),
+        Table::Guard => println!("{}", guard::HEADER),
         Table::Rings => println!("bits\tk\tours_s\tsquarings"),
         _ => println!("bits\tkernel\tours_s\tgmp_s\tgmp\tratio"),
     }
@@ -231,6 +236,7 @@ fn main() -> Result<(), String> {
         Table::Squarings => all.for_each(|(n, a)| contest.squaring(&n, &a)),
         Table::Rings => all.for_each(|(n, a)| contest.rings(&n, &a)),
         Table::Fermat => fermat::table(&contest, all),
+        Table::Guard => all.for_each(|(n, _)| guard::rows(&contest, n)),
         Table::Powm => all.for_each(|(n, a)| contest.powm(&n, &a)),
     }
     Ok(())

@@ -1,0 +1,33 @@
+//! What Gerbicz and Li's check adds to a search's test.
+
+use ecprove::{Hints, Integer, measure};
+
+use crate::Contest;
+use crate::fermat::{FORMS, candidate};
+
+pub const HEADER: &str = "form\tbits\tkernel\tguarded_s\tunguarded_s\tpercent";
+pub const SIZES: [u32; 4] = [5_000, 10_000, 16_000, 40_000];
+
+/// The difference is small, so a size has as many turns in each trial as it is shorter than this.
+const TURNS_BELOW: u32 = 160_000;
+
+/// One for a J_n of this size, and one for this number of no form.
+pub fn rows(contest: &Contest, general: Integer) {
+    let (bits, (name, formula, norm)) = (general.significant_bits(), FORMS[0]);
+    let special = (name, candidate(formula, norm, bits));
+    for (form, (n, hints)) in [special, ("general", (general, Hints::default()))] {
+        let expected = contest.baselines[0].powm(&3.into(), &Integer::from(&n - 1), &n);
+        let time = |guarded| {
+            let (residue, seconds) = measure::search_test(contest.backend, &n, &hints, guarded);
+            assert!(residue == expected);
+            seconds
+        };
+        let turns = contest.trials * (TURNS_BELOW / bits).max(1) as usize;
+        let mut pairs = Vec::from_iter((0..turns).map(|_| [time(true), time(false)]));
+        pairs.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+        let [guarded, unguarded] = pairs[turns / 2];
+        let kernel = measure::quickest_kernel(contest.backend, &n, &hints);
+        let percent = 100.0 * (guarded / unguarded - 1.0);
+        println!("{form}\t{bits}\t{kernel}\t{guarded:.4e}\t{unguarded:.4e}\t{percent:.2}");
+    }
+}
