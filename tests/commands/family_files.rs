@@ -130,7 +130,7 @@ fn survivors_go_to_a_file_that_batch_reads_and_nothing_is_tested() {
     assert!(run.stderr.contains("survivors, in"), "{run:?}");
     assert_eq!(run.text(), "");
     let run = crate::ecprove_in(directory.path(), &["batch", "left.txt", "--out", "proved"]);
-    assert!(run.stderr.contains("15 proved"), "{run:?}");
+    assert!(run.stderr.contains("15 lines: 14 prime"), "{run:?}");
     let names = fs::read_dir(directory.path().join("out")).unwrap();
     assert!(
         names
