@@ -159,7 +159,9 @@ fn a_kill_during_a_long_test_changes_nothing() {
 
 #[test]
 fn many_kills_leave_each_row_once() {
-    let options = "--iota 2+I --gamma 2..40 --n 500..620 --threads 2 --residues r.tsv";
+    // GMP is slow enough that many saves fall due.
+    let options =
+        "--iota 2+I --gamma 2..80 --n 1000..1150 --backend gmp --threads 2 --residues r.tsv";
     let directory = tempfile::tempdir().unwrap();
     let length = || fs::metadata(directory.path().join("r.tsv")).map_or(0, |file| file.len());
     for _ in 0..2 {
