@@ -142,7 +142,7 @@ fn survivors_go_to_a_file_that_batch_reads_and_nothing_is_tested() {
 }
 
 #[test]
-fn a_table_is_mended_compared_or_refused() {
+fn a_table_is_mended_or_refused() {
     let search = |table: &[u8]| {
         let directory = tempfile::tempdir().unwrap();
         let path = directory.path().join("r.tsv");
@@ -156,6 +156,7 @@ fn a_table_is_mended_compared_or_refused() {
     for length in [3, 13, 14, second_row_end - 1, second_row_end, whole.len()] {
         assert_eq!(search(&whole.as_bytes()[..length]).1, whole);
     }
+    assert_eq!(search(format!("{whole}2\t6\0\0").as_bytes()).1, whole);
     let saved_on_windows = format!("\u{feff}{}", whole.to_lowercase().replace('\n', "\r\n"));
     let (run, after) = search(saved_on_windows.as_bytes());
     assert_eq!((run.code, after), (0, saved_on_windows));
@@ -167,10 +168,7 @@ fn a_table_is_mended_compared_or_refused() {
             whole.replacen("0000000000000001", "1", 1),
             "line 2 of r.tsv",
         ),
-        (
-            whole.replacen("0000000000000001", "00000000000000F1", 1),
-            "gamma = 2, n = 2 has the residue 0000000000000001, but r.tsv says 00000000000000F1",
-        ),
+        (format!("{whole}# checked"), "is not gamma, n and 16"),
     ] {
         let (run, after) = search(table.as_bytes());
         assert!(run.code == 2 && run.stderr.contains(message), "{run:?}");
@@ -187,6 +185,96 @@ fn a_table_is_mended_compared_or_refused() {
     );
     let late = family(directory.path(), &format!("{SHORT} --residues late.tsv"));
     assert!(late.stderr.contains("has no rows for the part"), "{late:?}");
+}
+
+#[test]
+fn a_double_check_names_each_difference_and_loses_no_prime() {
+    let options = "--iota (1+sqrt(-7))/2 --gamma 2 --n 2..200 --sieve-to 1000";
+    let (first, second) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let found = family(first.path(), &format!("{options} --residues r.tsv")).text();
+    let table = fs::read_to_string(first.path().join("r.tsv")).unwrap();
+    let composite = table.lines().skip(1).find(|row| !row.ends_with("00001"));
+    let (composite, rows) = (composite.unwrap(), table.lines().count() - 1);
+    let place = composite.rsplit_once('\t').unwrap().0;
+    let lost = "2\t147\t0000000000000001\n";
+    let changed = table
+        .replace(composite, &format!("{place}\t00000000DEADBEEF"))
+        .replace("\t170\t0000000000000001", "\t170\t00000000000000F1")
+        .replace(lost, "2\t152\t0123456789ABCDEF\n");
+    let path = second.path().join("r.tsv");
+    fs::write(&path, &changed).unwrap();
+
+    let run = family(second.path(), &format!("{options} --residues r.tsv"));
+    assert_eq!(
+        (run.code, &run.stdout[..]),
+        (2, found.as_bytes()),
+        "{run:?}"
+    );
+    for message in [
+        "but r.tsv says 00000000DEADBEEF",
+        "n = 170 has the residue 0000000000000001 (a probable prime's), but r.tsv says",
+        &format!(
+            "{} rows agreed, 2 differed, 1 not tested again, 1 added",
+            rows - 3
+        ),
+        "r.tsv differs from this search in 2 rows",
+    ] {
+        assert!(run.stderr.contains(message), "{message}: {run:?}");
+    }
+    assert_eq!(fs::read_to_string(&path).unwrap(), changed + lost);
+}
+
+#[test]
+fn the_table_of_another_family_gains_no_row() {
+    let directory = tempfile::tempdir().unwrap();
+    let search = |options: &str| {
+        let options = format!("{options} --gamma 1..30 --no-verify --residues r.tsv");
+        let run = family(directory.path(), &options);
+        (run, fs::read(directory.path().join("r.tsv")).unwrap())
+    };
+    let (_, table) = search("--iota 2+3*sqrt(-17) --k 3 --n 30..40");
+    for other in [
+        "--iota 2+3*sqrt(-17) --k 13 --n 30..40",
+        "--iota 2+3*sqrt(-17) --k 3 --root 144 --n 50..51",
+        "--iota 2+I --n 90..99",
+    ] {
+        let (run, after) = search(other);
+        run.fails(2, "r.tsv is of another family");
+        assert_eq!(after, table);
+    }
+    let (run, after) = search("--iota 2+3*sqrt(-17) --k 3 --n 41..43");
+    assert!(run.code == 0 && after.len() > table.len(), "{run:?}");
+}
+
+#[test]
+fn survivors_replace_nothing_but_survivors() {
+    let directory = tempfile::tempdir().unwrap();
+    family(directory.path(), &format!("{SHORT} --residues r.tsv")).text();
+    let files = fs::read_dir(directory.path().join("out")).unwrap();
+    let paths = files.map(|file| file.unwrap().path());
+    let paths = paths.filter(|path| path.metadata().unwrap().len() > 0);
+    for path in paths.chain([directory.path().join("r.tsv")]) {
+        let before = fs::read(&path).unwrap();
+        let name = path.strip_prefix(&directory).unwrap().display();
+        family(directory.path(), &format!("{SHORT} --survivors {name}"))
+            .fails(2, "is not a list of survivors");
+        assert_eq!(fs::read(&path).unwrap(), before);
+    }
+    let write = |bound: u32| {
+        let options = format!("{SHORT} --sieve-to {bound} --survivors left.txt");
+        family(directory.path(), &options).text();
+        fs::read(directory.path().join("left.txt")).unwrap().len()
+    };
+    assert!(write(3) > write(10_000));
+}
+
+#[test]
+fn a_search_goes_on_from_the_sieve_of_its_survivors() {
+    let (directory, options) = (tempfile::tempdir().unwrap(), format!("{SHORT}0"));
+    let left = survivors(directory.path(), &format!("{options} --sieve-to 10^7"));
+    let run = family(directory.path(), &options);
+    let summary = format!("after {} tests", left.len());
+    assert!(run.stderr.contains(&summary), "{run:?}");
 }
 
 #[test]
@@ -207,11 +295,15 @@ fn a_search_first_says_what_to_expect() {
     );
     let digits = first_line("--iota 2+I --digits 100 --count 2");
     assert!(digits.starts_with("2 primes should take about"), "{digits}");
-    let vast = first_line("--iota 2+I --gamma 2..10^400 --n 9..10^6 --count 1");
+    let vast = first_line("--iota 2+I --gamma 2..10^40 --n 9..10^6 --count 1");
     assert!(
         vast.contains("years on") && vast.contains("; 1 prime should take"),
         "{vast}"
     );
+    let endless = first_line("--iota 2+I --gamma 2..10^400 --n 9..10^6 --count 1");
+    assert!(endless.starts_with("1 prime should take"), "{endless}");
+    let even = first_line("--iota 2+I --n 9..50");
+    assert!(even.contains("a sample has a small factor"), "{even}");
     assert_eq!(first_line("--iota 2+I --n 1..50 --quiet"), "");
 }
 

@@ -15,10 +15,13 @@ use crate::arith::real_seconds;
 
 /// The sample is sieved by the primes below this.
 const SAMPLE_DEPTH: u64 = 2_000;
-/// The most rows, columns and cells of a sample. Small primes strike in cycles that divide these.
+/// The most rows of a sample, the columns of one that has many rows, and the most cells. Small primes
+/// strike in cycles that divide these.
 const SAMPLE: [u32; 3] = [720, 210, 25_200];
 /// With `--digits` the sample is this many short blocks.
 const SAMPLE_BLOCKS: usize = 4;
+/// A row this wide has no practical end. Below it, the sums stay finite.
+const ENDLESS_WIDTH: f64 = 1e200;
 
 /// What a stretch of candidates should give and cost.
 #[derive(Clone, Copy, Default)]
@@ -53,15 +56,15 @@ impl Estimate {
         let (mut whole, mut wanted) = (Expectation::default(), None);
         for (place, rows, width) in strata(scope, from) {
             let each = expectation(scope, options, left, (&place, &width), from);
-            // The bound keeps products finite.
-            let count = f64::from(rows) * width.to_f64().min(1e200) / f64::from(scope.shard.count);
+            let width = width.to_f64().min(ENDLESS_WIDTH);
+            let count = f64::from(rows) * width / f64::from(scope.shard.count);
             let missing = options
                 .wanted
                 .map_or(f64::INFINITY, |wanted| wanted as f64 - whole.primes);
             if wanted.is_none() && missing < count * each.primes {
                 wanted = Some(whole.plus(missing / each.primes, each));
             }
-            if wanted.is_some() && !scope.has_gamma_range() {
+            if wanted.is_some() && !scope.has_gamma_range() || width == ENDLESS_WIDTH {
                 return Self {
                     whole: None,
                     wanted,
@@ -76,7 +79,7 @@ impl Estimate {
 
 /// The share of a sample that a shallow sieve leaves.
 fn share_left(scope: &SearchScope, from: &Place) -> f64 {
-    let [most_rows, most_columns, most_cells] = SAMPLE;
+    let [most_rows, columns, most_cells] = SAMPLE;
     let blocks = if scope.digits().is_some() {
         let block = |first: Place| Block::new(scope, first, most_rows, u32::MAX);
         let next = |last: &Block| scope.after(Some(&last.last)).map(block);
@@ -85,6 +88,8 @@ fn share_left(scope: &SearchScope, from: &Place) -> f64 {
     } else {
         let (least_gamma, greatest) = scope.gammas_at(from.n).into_inner();
         let width = Integer::from(&greatest - &least_gamma) + 1_u32;
+        let rows_left = scope.exponents().end() - from.n + 1;
+        let most_columns = columns * (most_cells / columns / rows_left).max(1);
         let width = width.min(most_columns.into()).to_u32_wrapping();
         let rows = most_rows.min(most_cells / width);
         let last = Place {

@@ -148,8 +148,8 @@ impl<'a> Search<'a> {
         saved.push(SavedBlock { block, is_quick });
     }
 
-    /// Gives even a quick sieve its file. Progress within its block may then be saved, and a run that
-    /// resumes will test the same candidates as this one would have.
+    /// Gives even a quick sieve its file. A later run then has the same survivors as this one, so
+    /// progress within the block may be saved.
     pub fn pin(&self, sieve: &Sieve) {
         let is_saved = |saved: &SavedBlock| saved.block == sieve.block;
         if !lock(&self.saved_blocks).iter().any(is_saved) {
@@ -199,20 +199,32 @@ impl<'a> Search<'a> {
         })
     }
 
+    /// The `res64` of any member of the family, unless it is even and so has no test.
+    pub fn residue(&self, place: &Place) -> Option<u64> {
+        let number = self.scope.term(place.n).at(&place.gamma).norm();
+        let job = self.job(std::slice::from_ref(place), None);
+        let test = || self.pool.submit(job, Priority::Now).wait()[0].res64;
+        number.is_odd().then(test)
+    }
+
     fn submit(&self, places: &[Place]) -> Ticket<Vec<Verdict>> {
         let state = self.states.iter().find(|(place, _)| *place == places[0]);
         if state.is_some() {
             self.files.announce(self.files.test_path(&places[0]));
         }
-        let job = TestCandidates {
+        let job = self.job(places, state.map(|(_, state)| state.clone()));
+        self.pool
+            .submit_noting(job, Priority::Now, self.listener(places))
+    }
+
+    fn job(&self, places: &[Place], state: Option<TestState>) -> TestCandidates {
+        TestCandidates {
             sequence: self.scope.sequence.clone(),
             scale: self.scope.scale.clone(),
             places: places.into(),
             backend: self.options.backend,
-            state: state.map(|(_, state)| state.clone()),
-        };
-        self.pool
-            .submit_noting(job, Priority::Now, self.listener(places))
+            state,
+        }
     }
 
     /// Takes the notes of a long test.

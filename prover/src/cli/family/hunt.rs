@@ -36,7 +36,7 @@ pub struct Hunt<'a> {
     queue: ProofQueue<'a, OutputRow>,
     progress: &'a Progress,
     saved: Saved,
-    residues: Option<Residues>,
+    pub residues: Option<Residues<'a>>,
     /// When this run's first tests began, and the share of the search that was done by then.
     began: Option<(Instant, f64)>,
     /// How many of the saved probable primes have gone to the queue.
@@ -52,7 +52,7 @@ impl<'a> Hunt<'a> {
         search: &'a Search,
         args: &'a FamilyArgs,
         progress: &'a Arc<Progress>,
-        (saved, residues): (Saved, Option<Residues>),
+        (saved, residues): (Saved, Option<Residues<'a>>),
     ) -> Self {
         Self {
             scope,

@@ -1,6 +1,7 @@
 //! `ecprove family`.
 
 mod args;
+mod comparison;
 mod hunt;
 mod report;
 mod residues;
@@ -39,22 +40,11 @@ pub fn run(args: &FamilyArgs, pool: &Pool) -> Result<(), Failure> {
 
     let saved = Saved::open(&args.out, &scope)?;
     let done = saved.done.as_ref();
-    let residues = args
-        .residues
-        .as_ref()
-        .map(|path| Residues::open(path, &scope, done));
-    let residues = residues.transpose()?;
     if done.is_some() {
         progress.tell(format_args!("resuming from {}", shown(saved.path())));
-        if residues
-            .as_ref()
-            .is_some_and(|table| !table.has_earlier_rows)
-        {
-            progress.warn(
-                "the table of --residues has no rows for the part of the search that is done",
-            );
-        }
     }
+    let open = |path| Residues::open(path, (&scope, &search), done, &progress);
+    let residues = args.residues.as_deref().map(open).transpose()?;
     let wanted = options
         .wanted
         .map(|wanted| wanted.saturating_sub(saved.found.len()));
@@ -69,6 +59,7 @@ pub fn run(args: &FamilyArgs, pool: &Pool) -> Result<(), Failure> {
     let mut hunt = Hunt::new((pool, &scope), &search, args, &progress, (saved, residues));
     hunt.run()?;
     progress.clear();
+    hunt.residues.iter().try_for_each(Residues::conclude)?;
     let found = counted(hunt.proved as u64, "prime");
     match args.wanted() {
         Some(wanted) if args.insists() && hunt.proved < wanted => Err(Failure::new(

@@ -31,7 +31,11 @@ pub fn estimate(estimate: &Estimate, is_resumed: bool, workers: Option<usize>) -
         } else {
             "the range"
         };
-        let primes = rough(whole.primes);
+        let primes = match rough(whole.primes).as_str() {
+            "0" => "no prime".into(),
+            "1" => "about 1 prime".into(),
+            count => format!("about {count} primes"),
+        };
         let candidates = match whole.candidates {
             count @ ..1e12 => counted(count.round() as u64, "candidate"),
             count => format!("{} candidates", rough(count)),
@@ -39,8 +43,11 @@ pub fn estimate(estimate: &Estimate, is_resumed: bool, workers: Option<usize>) -
         let time = time(whole.seconds).map(|time| format!(", and take {time}"));
         let time = time.unwrap_or_default();
         parts.push(format!(
-            "{range} should hold about {primes} primes in {candidates}{time}"
+            "{range} should hold {primes} in {candidates}{time}"
         ));
+        if whole.primes == 0.0 {
+            parts.push("each candidate in a sample has a small factor".into());
+        }
     }
     if let Some(part) = estimate.wanted {
         let (primes, candidates) = (
@@ -53,7 +60,10 @@ pub fn estimate(estimate: &Estimate, is_resumed: bool, workers: Option<usize>) -
             "{primes} should take about {candidates} candidates{time}"
         ));
     }
-    parts.join("; ")
+    match parts.is_empty() {
+        true => "the range has no practical end".into(),
+        false => parts.join("; "),
+    }
 }
 
 /// To two significant digits.

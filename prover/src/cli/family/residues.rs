@@ -3,31 +3,35 @@
 //! Rows reach the disk before the progress that covers them. So after a kill the table may run ahead of
 //! the progress, and never behind it. A test that is done again is compared with its row.
 
-use std::collections::HashMap;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use super::comparison::Comparison;
 use crate::cli::Failure;
 use crate::cli::inputs::Inputs;
-use crate::describe::shown;
+use crate::cli::progress::Progress;
+use crate::describe::{counted, shown};
 use crate::durable;
-use crate::family::{Place, SearchScope, Tested};
+use crate::family::{Place, Search, SearchScope, Tested};
 
 const HEADER: &str = "gamma\tn\tres64";
 
-pub struct Residues {
+pub struct Residues<'a> {
     path: PathBuf,
     file: BufWriter<File>,
-    /// The rows of candidates that this run may test, by their first two columns.
-    ahead: HashMap<(String, u32), u64>,
-    /// Whether there is a row from before this run's first candidate.
-    pub has_earlier_rows: bool,
+    comparison: Comparison,
+    progress: &'a Progress,
 }
 
-impl Residues {
+impl<'a> Residues<'a> {
     /// Opens the table for a search that is `done` so far, and makes it if need be.
-    pub fn open(path: &Path, scope: &SearchScope, done: Option<&Place>) -> Result<Self, Failure> {
+    pub fn open(
+        path: &Path,
+        (scope, search): (&SearchScope, &Search),
+        done: Option<&Place>,
+        progress: &'a Progress,
+    ) -> Result<Self, Failure> {
         let is_special = fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir());
         if path == Path::new("-") || is_special || durable::descriptor(path).is_some() {
             return Err(Failure::bad_input(
@@ -52,11 +56,24 @@ impl Residues {
         let mut table = Self {
             path: path.into(),
             file: BufWriter::new(file.try_clone().map_err(unwritable)?),
-            ahead: HashMap::new(),
-            has_earlier_rows: false,
+            comparison: Comparison::default(),
+            progress,
         };
         table.read(&file, scope, done)?;
         table.sync()?;
+        let comparison = &table.comparison;
+        if comparison.is_of_another_family(scope, search, done.is_none()) {
+            return Err(Failure::bad_input(format!(
+                "{} is of another family, since its shortest numbers have other residues in this \
+                 one: check --iota, --k and --root, or give --residues another file",
+                shown(path)
+            )));
+        }
+        if done.is_some() && !comparison.has_earlier_rows {
+            progress.warn(
+                "the table of --residues has no rows for the part of the search that is done",
+            );
+        }
         Ok(table)
     }
 
@@ -80,21 +97,13 @@ impl Residues {
             let is_whole = row.is_some() || number == 1 && line == HEADER;
             let is_last = !bytes.ends_with(b"\n");
             if let Some((gamma, n, res64)) = row {
-                // An irrational γ has the place 1.
-                let place = Place {
-                    n,
-                    gamma: gamma.parse().unwrap_or(1.into()),
-                };
-                if done.is_some_and(|done| scope.compare(&place, done).is_le()) {
-                    self.has_earlier_rows = true;
-                } else if scope.exponents().contains(&n) {
-                    self.ahead.insert((gamma.into(), n), res64);
-                }
+                let key = (gamma.into(), n);
+                self.comparison.include(scope, done, key, res64);
             }
             let mended = match (is_last, is_whole) {
                 (true, true) => writeln!(self.file),
                 // A kill or a full disk has cut it short.
-                (true, false) if number > 1 => file.set_len(length),
+                (true, false) if number > 1 && begins_a_row(line) => file.set_len(length),
                 (true, false) if HEADER.starts_with(line) => file
                     .set_len(0)
                     .and_then(|()| writeln!(self.file, "{HEADER}")),
@@ -120,18 +129,40 @@ impl Residues {
         })
     }
 
-    /// Adds the row, unless it is there.
+    /// Adds the row, unless it is there. A row that differs is left as it is.
     pub fn add(&mut self, scope: &SearchScope, tested: &Tested) -> Result<(), Failure> {
         let key = (scope.gamma(&tested.place.gamma).to_string(), tested.place.n);
-        let (earlier, res64, (gamma, n)) = (self.ahead.remove(&key), tested.verdict.res64, key);
-        match earlier {
-            None => writeln!(self.file, "{gamma}\t{n}\t{res64:016X}")
-                .map_err(|fault| self.unwritable(&fault)),
-            Some(earlier) if earlier == res64 => Ok(()),
-            Some(earlier) => Err(Failure::bad_input(format!(
-                "gamma = {gamma}, n = {n} has the residue {res64:016X}, but {} says {earlier:016X}: \
-                 the table is of another family, or one of the two tests was wrong",
+        let res64 = tested.verdict.res64;
+        let (earlier, (gamma, n)) = (self.comparison.compare(&key, res64), key);
+        let Some(earlier) = earlier else {
+            let written = writeln!(self.file, "{gamma}\t{n}\t{res64:016X}");
+            return written.map_err(|fault| self.unwritable(&fault));
+        };
+        if earlier != res64 {
+            let [now, then] = [res64, earlier].map(|res64| match res64 {
+                1 => format!("{res64:016X} (a probable prime's)"),
+                _ => format!("{res64:016X}"),
+            });
+            self.progress.warn(format_args!(
+                "gamma = {gamma}, n = {n} has the residue {now}, but {} says {then}",
                 shown(&self.path)
+            ));
+        }
+        Ok(())
+    }
+
+    /// Says how the rows that were there compared with this run's tests, and fails if any differed.
+    pub fn conclude(&self) -> Result<(), Failure> {
+        let path = shown(&self.path);
+        if let Some(summary) = self.comparison.summary() {
+            self.progress.tell(format_args!("{path}: {summary}"));
+        }
+        match self.comparison.differed {
+            0 => Ok(()),
+            count => Err(Failure::bad_input(format!(
+                "{path} differs from this search in {}: a third test, with another --backend or on \
+                 another machine, will show which is right",
+                counted(count, "row")
             ))),
         }
     }
@@ -159,4 +190,12 @@ fn parse(line: &str) -> Option<(&str, u32, u64)> {
         .ok()
         .filter(|_| is_hexadecimal)?;
     Some((gamma, n.parse().ok()?, res64))
+}
+
+/// A loss of power may leave zero bytes in place of a file's end.
+fn begins_a_row(line: &str) -> bool {
+    let alphabets = ["0123456789+-*/()sqrt", "0123456789", "0123456789ABCDEF"];
+    let fields = Vec::from_iter(line.trim_end_matches('\0').split('\t'));
+    let fits = |(field, alphabet): (&&str, &str)| field.chars().all(|c| alphabet.contains(c));
+    fields.len() <= alphabets.len() && fields.iter().zip(alphabets).all(fits)
 }

@@ -1,13 +1,15 @@
 //! `--survivors`: the sieve alone.
 
-use std::io::{BufWriter, Write};
+use std::fs::File;
+use std::io::{BufWriter, Read, Write};
 use std::path::Path;
 
 use super::report;
 use crate::cli::Failure;
 use crate::cli::output::print;
 use crate::cli::progress::{Progress, spoken};
-use crate::describe::counted;
+use crate::contents::plain_text;
+use crate::describe::{counted, shown};
 use crate::durable;
 use crate::family::{Search, SearchScope, expressions};
 
@@ -18,12 +20,24 @@ fn is_stdout(path: &Path) -> bool {
     path == Path::new("-") || durable::descriptor(path) == Some(1)
 }
 
-/// Fails before the sieve where [`write`] would fail after it.
+/// Fails before the sieve where [`write`] would fail after it, or would replace other work.
 pub fn check(path: &Path) -> Result<(), Failure> {
-    match is_stdout(path) {
-        true => print(""),
-        false => durable::check_writable(path).map_err(|fault| Failure::io("write", path, &fault)),
+    if is_stdout(path) {
+        return print("");
     }
+    durable::check_writable(path).map_err(|fault| Failure::io("write", path, &fault))?;
+    if path.is_file() && durable::descriptor(path).is_none() {
+        let mut start = Vec::new();
+        let read = File::open(path).and_then(|file| file.take(64).read_to_end(&mut start));
+        read.map_err(|fault| Failure::io("read", path, &fault))?;
+        if !start.is_empty() && !plain_text(&start).starts_with("norm(") {
+            return Err(Failure::bad_input(format!(
+                "{} is not a list of survivors: remove it, or give --survivors another file",
+                shown(path)
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// Sieves the whole range, and writes an expression for each survivor.
@@ -39,6 +53,7 @@ pub fn write(
             report::sieving(progress, sieving);
             Ok::<_, Failure>(())
         })?;
+        search.pin(&sieve);
         next = scope.after(Some(&sieve.block.last));
         sieves.push((sieve, from));
     }
