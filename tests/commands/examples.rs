@@ -38,14 +38,14 @@ fn the_large_prime_belongs_to_its_family() {
     let certificate = Certificate::from_bytes(&large_certificate()).unwrap();
     assert!(matches!(&certificate.steps[..], [Step::Cm(cm)] if cm.ring.f.len() == 3));
     let n = gp(
-        "w = quadgen(-68); a = (2+3*w)^2273; b = truncate(teichmuller(12 + O(157^2273))); \
-                z = b/a; print(norm((18875 - round(real(z)) - round(imag(z))*w)*a + b))",
+        "w = quadgen(-68); a = (2+3*w)^9102; b = truncate(teichmuller(12 + O(157^9102))); \
+                z = b/a; print(norm((1018678 - round(real(z)) - round(imag(z))*w)*a + b))",
     );
-    assert_eq!((n.len(), n), (5000, certificate.n.to_string()));
+    assert_eq!((n.len(), n), (20_000, certificate.n.to_string()));
 }
 
 #[test]
-#[ignore = "takes about half a minute"]
+#[ignore = "takes several minutes"]
 fn the_large_prime_verifies() {
     assert_eq!(verified(&large_certificate()).steps.len(), 1);
 }
