@@ -45,7 +45,7 @@ fn the_large_prime_belongs_to_its_family() {
 }
 
 #[test]
-#[ignore = "takes several minutes"]
+#[ignore = "takes about ten minutes"]
 fn the_large_prime_verifies() {
     assert_eq!(verified(&large_certificate()).steps.len(), 1);
 }
