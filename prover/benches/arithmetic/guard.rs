@@ -1,5 +1,7 @@
 //! What Gerbicz and Li's check adds to a search's test.
 
+use std::time::{Duration, Instant};
+
 use ecprove::{Hints, Integer, measure};
 
 use crate::Contest;
@@ -8,8 +10,8 @@ use crate::fermat::{FORMS, candidate};
 pub const HEADER: &str = "form\tbits\tkernel\tguarded_s\tunguarded_s\tpercent";
 pub const SIZES: [u32; 4] = [5_000, 10_000, 16_000, 40_000];
 
-/// The difference is small, so a size has as many turns in each trial as it is shorter than this.
-const TURNS_BELOW: u32 = 160_000;
+/// The difference is small, so each trial is as many pairs of tests as fit in this time, and at least one.
+const TRIAL: Duration = Duration::from_secs(3);
 
 /// One for a J_n of this size, and one for this number of no form.
 pub fn rows(contest: &Contest, general: Integer) {
@@ -22,10 +24,15 @@ pub fn rows(contest: &Contest, general: Integer) {
             assert!(residue == expected);
             seconds
         };
-        let turns = contest.trials * (TURNS_BELOW / bits).max(1) as usize;
-        let mut pairs = Vec::from_iter((0..turns).map(|_| [time(true), time(false)]));
+        let (end, mut pairs) = (Instant::now() + TRIAL * contest.trials as u32, Vec::new());
+        while pairs.len() < contest.trials || Instant::now() < end {
+            // Each goes first in turn.
+            let guarded_first = pairs.len() % 2 == 0;
+            let (a, b) = (time(guarded_first), time(!guarded_first));
+            pairs.push(if guarded_first { [a, b] } else { [b, a] });
+        }
         pairs.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
-        let [guarded, unguarded] = pairs[turns / 2];
+        let [guarded, unguarded] = pairs[pairs.len() / 2];
         let kernel = measure::quickest_kernel(contest.backend, &n, &hints);
         let percent = 100.0 * (guarded / unguarded - 1.0);
         println!("{form}\t{bits}\t{kernel}\t{guarded:.4e}\t{unguarded:.4e}\t{percent:.2}");
