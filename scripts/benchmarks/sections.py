@@ -232,7 +232,9 @@ class Bench:
     def guard(self) -> Iterator[Row]:
         """a search's test with Gerbicz and Li's check, beside one without, on every back end"""
         for backend in [*machine.units(), "gmp"]:
-            for row in self.programs.arithmetic("guard", "--backend", backend, "--trials", "3"):
+            # GMP's longer tests allow too few pairs for a steady figure.
+            sizes = ["5000", "10000"] if backend == "gmp" else []
+            for row in self.programs.arithmetic("guard", *sizes, "--backend", backend):
                 yield {"name": f"{backend}-{row['form']}-{row['bits']}"} | row
 
     def page(self) -> Iterator[Row]:
