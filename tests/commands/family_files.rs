@@ -222,6 +222,23 @@ fn a_double_check_names_each_difference_and_loses_no_prime() {
         assert!(run.stderr.contains(message), "{message}: {run:?}");
     }
     assert_eq!(fs::read_to_string(&path).unwrap(), changed + lost);
+
+    // A later run has no test left to do, and names the differences until their rows are mended.
+    let again = || family(second.path(), &format!("{options} --residues r.tsv"));
+    let run = again();
+    let warnings = run.stderr.matches("but r.tsv says").count();
+    assert_eq!((run.code, warnings), (2, 2), "{run:?}");
+    fs::write(&path, &table).unwrap();
+    assert_eq!(again().text(), found);
+
+    let merged = table.replace(
+        composite,
+        &format!("{place}\t00000000DEADBEEF\n{composite}"),
+    );
+    let third = tempfile::tempdir().unwrap();
+    fs::write(third.path().join("r.tsv"), merged).unwrap();
+    let run = family(third.path(), &format!("{options} --residues r.tsv"));
+    assert!(run.code == 2 && run.stderr.contains("in 1 row"), "{run:?}");
 }
 
 #[test]
@@ -250,6 +267,7 @@ fn the_table_of_another_family_gains_no_row() {
 fn survivors_replace_nothing_but_survivors() {
     let directory = tempfile::tempdir().unwrap();
     family(directory.path(), &format!("{SHORT} --residues r.tsv")).text();
+    fs::write(directory.path().join("out/list"), "norm(2+I)\n2^127-1\n").unwrap();
     let files = fs::read_dir(directory.path().join("out")).unwrap();
     let paths = files.map(|file| file.unwrap().path());
     let paths = paths.filter(|path| path.metadata().unwrap().len() > 0);

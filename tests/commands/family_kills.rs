@@ -234,3 +234,14 @@ fn a_saved_test_goes_on_from_its_state() {
     forge(&file_ending(directory.path(), "test").unwrap(), "5");
     assert_ne!(results(directory.path(), &options).0, expected);
 }
+
+#[test]
+fn a_double_check_that_resumes_names_its_saved_difference() {
+    let directory = thawed("differences");
+    let table = "gamma\tn\tres64\n1+sqrt(-1)\t40\tD928C6C3DEADBEEF\n";
+    fs::write(directory.path().join("r.tsv"), table).unwrap();
+    let options = "--iota 2+I --gamma 1+I --n 20..40 --residues r.tsv";
+    let run = family(directory.path(), options);
+    let warning = "n = 40 has the residue D928C6C335509F6D, but r.tsv says";
+    assert!(run.code == 2 && run.stderr.contains(warning), "{run:?}");
+}

@@ -2,6 +2,7 @@
 
 mod block;
 mod costs;
+mod differences;
 mod estimate;
 mod fermat;
 mod member;
@@ -17,6 +18,7 @@ mod unfinished;
 
 use crate::jobs::Kind;
 pub use costs::SearchOptions;
+pub use differences::{Differences, RowKey};
 pub use estimate::Estimate;
 use fermat::TestCandidates;
 pub use member::{Member, expressions};

@@ -1,73 +1,124 @@
-//! The rows that a table of residues had before this run, and how they compare with its tests.
+//! The rows that a table of residues had before this run, and how they compare with the search's tests.
 
 use std::collections::HashMap;
 
 use crate::describe::counted;
-use crate::family::{Place, Search, SearchScope};
+use crate::family::{Differences, Place, RowKey, Search, SearchScope};
 
 /// A table is of another family if none of this many rows, its shortest, has the right residue.
 const SAMPLE_ROWS: usize = 3;
-/// A test of this length is quick enough to repeat on every run.
-const QUICK_BITS: f64 = 32_768.0;
+/// A test of this length is quick enough to repeat on every run, with no saved state.
+const MOST_SAMPLE_BITS: f64 = 131_072.0;
+/// Another family's number could have a smaller residue by chance.
+const LEAST_SAMPLE_RESIDUE: u64 = 1 << 16;
 
-/// A candidate's γ as it is written, and its n.
-pub type Key = (String, u32);
+/// A row that is not what the search's test gave.
+pub struct Difference {
+    pub key: RowKey,
+    pub tested: u64,
+    pub listed: u64,
+}
 
-#[derive(Default)]
+/// How a test compares with the table.
+pub enum Row {
+    Missing,
+    Agrees,
+    Differs(Difference),
+}
+
 pub struct Comparison {
-    /// The rows of candidates that this run may test, and has not.
-    ahead: HashMap<Key, u64>,
-    /// The shortest composites, from the shortest up.
+    /// The rows of candidates that this run may test, and has not. Merged tables may have two for one.
+    ahead: HashMap<RowKey, Vec<u64>>,
+    /// From the shortest up.
     sample: Vec<(Place, u64)>,
+    pub differences: Differences,
     /// Whether there is a row from before this run's first candidate.
     pub has_earlier_rows: bool,
     agreed: u64,
+    /// Those of earlier runs count too, until their rows are mended.
     pub differed: u64,
     added: u64,
 }
 
 impl Comparison {
-    /// Takes a row of the table, for a search that is `done` so far.
-    pub fn include(&mut self, scope: &SearchScope, done: Option<&Place>, key: Key, res64: u64) {
+    pub fn new(differences: Differences) -> Self {
+        Self {
+            ahead: HashMap::new(),
+            sample: Vec::new(),
+            differences,
+            has_earlier_rows: false,
+            agreed: 0,
+            differed: 0,
+            added: 0,
+        }
+    }
+
+    /// Takes a row of the table, for a search that is `done` so far. An earlier run may have found it
+    /// to differ.
+    pub fn include(
+        &mut self,
+        (scope, done): (&SearchScope, Option<&Place>),
+        key: RowKey,
+        listed: u64,
+    ) -> Option<Difference> {
         // An irrational γ has the place 1.
         let place = Place {
             n: key.1,
             gamma: key.0.parse().unwrap_or(1.into()),
         };
         let is_member = place.n > 0 && place.gamma != 0;
-        if res64 != 1 && is_member && scope.gamma(&place.gamma).to_string() == key.0 {
-            let bits = scope.bits(&place);
+        if is_member && scope.gamma(&place.gamma).to_string() == key.0 {
+            self.offer_to_sample(scope, &place, listed);
+        }
+        if done.is_none_or(|done| scope.compare(&place, done).is_gt()) {
+            if scope.exponents().contains(&key.1) {
+                self.ahead.entry(key).or_default().push(listed);
+            }
+            return None;
+        }
+        self.has_earlier_rows = true;
+        let tested = self.differences.residue(&key);
+        let tested = tested.filter(|&tested| tested != listed)?;
+        self.differed += 1;
+        Some(Difference {
+            key,
+            tested,
+            listed,
+        })
+    }
+
+    fn offer_to_sample(&mut self, scope: &SearchScope, place: &Place, listed: u64) {
+        let bits = scope.bits(place);
+        if listed >= LEAST_SAMPLE_RESIDUE && bits <= MOST_SAMPLE_BITS {
             let is_shorter = |(other, _): &(Place, u64)| scope.bits(other) <= bits;
             let index = self.sample.partition_point(is_shorter);
-            self.sample.insert(index, (place.clone(), res64));
+            self.sample.insert(index, (place.clone(), listed));
             self.sample.truncate(SAMPLE_ROWS);
         }
-        if done.is_some_and(|done| scope.compare(&place, done).is_le()) {
-            self.has_earlier_rows = true;
-        } else if scope.exponents().contains(&key.1) {
-            self.ahead.insert(key, res64);
-        }
     }
 
-    /// Tests the sample again, since a table does not name its family. A search that is new spends a few
-    /// of its own tests' time on that, and one that resumes spends next to none.
-    pub fn is_of_another_family(&self, scope: &SearchScope, search: &Search, is_new: bool) -> bool {
-        let first = scope.after(None).filter(|_| is_new);
-        let most_bits = first.map_or(0.0, |first| 2.0 * scope.bits(&first));
-        let is_affordable = |row: &&(Place, u64)| scope.bits(&row.0) <= most_bits.max(QUICK_BITS);
-        let mut rows = self.sample.iter().filter(is_affordable).peekable();
-        rows.peek().is_some() && rows.all(|(place, res64)| search.residue(place) != Some(*res64))
+    /// Tests the sample again, since a table does not name its family.
+    pub fn is_of_another_family(&self, search: &Search) -> bool {
+        let differs = |(place, listed): &(Place, u64)| search.residue(place) != Some(*listed);
+        !self.sample.is_empty() && self.sample.iter().all(differs)
     }
 
-    /// Counts a test, and gives the residue in its row if it has one.
-    pub fn compare(&mut self, key: &Key, res64: u64) -> Option<u64> {
-        let earlier = self.ahead.remove(key);
-        *match earlier {
-            None => &mut self.added,
-            Some(earlier) if earlier == res64 => &mut self.agreed,
-            Some(_) => &mut self.differed,
-        } += 1;
-        earlier
+    pub fn compare(&mut self, key: &RowKey, tested: u64) -> Row {
+        let Some(rows) = self.ahead.remove(key) else {
+            self.added += 1;
+            return Row::Missing;
+        };
+        let Some(listed) = rows.into_iter().find(|&listed| listed != tested) else {
+            self.agreed += 1;
+            return Row::Agrees;
+        };
+        self.differed += 1;
+        self.differences.insert(key.clone(), tested);
+        Row::Differs(Difference {
+            key: key.clone(),
+            tested,
+            listed,
+        })
     }
 
     /// The counts in words, unless there was nothing to compare.

@@ -11,7 +11,7 @@ use super::directory::{self, Reservation};
 use super::progress::{Progress, spoken};
 use super::{Failure, Status};
 use crate::describe::{counted, shown};
-use crate::family::{Estimate, Saved, Search, SearchOptions};
+use crate::family::{Differences, Estimate, Saved, Search, SearchOptions};
 use crate::jobs::Pool;
 pub use args::FamilyArgs;
 use hunt::Hunt;
@@ -43,7 +43,10 @@ pub fn run(args: &FamilyArgs, pool: &Pool) -> Result<(), Failure> {
     if done.is_some() {
         progress.tell(format_args!("resuming from {}", shown(saved.path())));
     }
-    let open = |path| Residues::open(path, (&scope, &search), done, &progress);
+    let open = |path| {
+        let differences = Differences::open(&args.out, &scope)?;
+        Residues::open(path, (&scope, &search), (done, differences), &progress)
+    };
     let residues = args.residues.as_deref().map(open).transpose()?;
     let wanted = options
         .wanted

@@ -7,13 +7,13 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::comparison::Comparison;
+use super::comparison::{Comparison, Difference, Row};
 use crate::cli::Failure;
 use crate::cli::inputs::Inputs;
 use crate::cli::progress::Progress;
 use crate::describe::{counted, shown};
 use crate::durable;
-use crate::family::{Place, Search, SearchScope, Tested};
+use crate::family::{Differences, Place, Search, SearchScope, Tested};
 
 const HEADER: &str = "gamma\tn\tres64";
 
@@ -29,7 +29,7 @@ impl<'a> Residues<'a> {
     pub fn open(
         path: &Path,
         (scope, search): (&SearchScope, &Search),
-        done: Option<&Place>,
+        (done, differences): (Option<&Place>, Differences),
         progress: &'a Progress,
     ) -> Result<Self, Failure> {
         let is_special = fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir());
@@ -56,16 +56,16 @@ impl<'a> Residues<'a> {
         let mut table = Self {
             path: path.into(),
             file: BufWriter::new(file.try_clone().map_err(unwritable)?),
-            comparison: Comparison::default(),
+            comparison: Comparison::new(differences),
             progress,
         };
         table.read(&file, scope, done)?;
         table.sync()?;
         let comparison = &table.comparison;
-        if comparison.is_of_another_family(scope, search, done.is_none()) {
+        if comparison.is_of_another_family(search) {
             return Err(Failure::bad_input(format!(
-                "{} is of another family, since its shortest numbers have other residues in this \
-                 one: check --iota, --k and --root, or give --residues another file",
+                "{} is of another family, or the rows of its shortest composites are wrong: check \
+                 --iota, --k and --root, take out those rows, or give --residues another file",
                 shown(path)
             )));
         }
@@ -98,7 +98,9 @@ impl<'a> Residues<'a> {
             let is_last = !bytes.ends_with(b"\n");
             if let Some((gamma, n, res64)) = row {
                 let key = (gamma.into(), n);
-                self.comparison.include(scope, done, key, res64);
+                if let Some(difference) = self.comparison.include((scope, done), key, res64) {
+                    self.warn(&difference);
+                }
             }
             let mended = match (is_last, is_whole) {
                 (true, true) => writeln!(self.file),
@@ -133,22 +135,26 @@ impl<'a> Residues<'a> {
     pub fn add(&mut self, scope: &SearchScope, tested: &Tested) -> Result<(), Failure> {
         let key = (scope.gamma(&tested.place.gamma).to_string(), tested.place.n);
         let res64 = tested.verdict.res64;
-        let (earlier, (gamma, n)) = (self.comparison.compare(&key, res64), key);
-        let Some(earlier) = earlier else {
-            let written = writeln!(self.file, "{gamma}\t{n}\t{res64:016X}");
-            return written.map_err(|fault| self.unwritable(&fault));
-        };
-        if earlier != res64 {
-            let [now, then] = [res64, earlier].map(|res64| match res64 {
-                1 => format!("{res64:016X} (a probable prime's)"),
-                _ => format!("{res64:016X}"),
-            });
-            self.progress.warn(format_args!(
-                "gamma = {gamma}, n = {n} has the residue {now}, but {} says {then}",
-                shown(&self.path)
-            ));
+        match self.comparison.compare(&key, res64) {
+            Row::Missing => {
+                let written = writeln!(self.file, "{}\t{}\t{res64:016X}", key.0, key.1);
+                written.map_err(|fault| self.unwritable(&fault))?;
+            }
+            Row::Agrees => {}
+            Row::Differs(difference) => self.warn(&difference),
         }
         Ok(())
+    }
+
+    fn warn(&self, difference: &Difference) {
+        let ((gamma, n), path) = (&difference.key, shown(&self.path));
+        let [tested, listed] = [difference.tested, difference.listed].map(|res64| match res64 {
+            1 => format!("{res64:016X} (a probable prime's)"),
+            _ => format!("{res64:016X}"),
+        });
+        self.progress.warn(format_args!(
+            "gamma = {gamma}, n = {n} has the residue {tested}, but {path} says {listed}"
+        ));
     }
 
     /// Says how the rows that were there compared with this run's tests, and fails if any differed.
@@ -160,20 +166,21 @@ impl<'a> Residues<'a> {
         match self.comparison.differed {
             0 => Ok(()),
             count => Err(Failure::bad_input(format!(
-                "{path} differs from this search in {}: a third test, with another --backend or on \
-                 another machine, will show which is right",
+                "{path} differs from this search in {}: a search of those alone, with a new --out and \
+                 another --backend or machine, will show which is right",
                 counted(count, "row")
             ))),
         }
     }
 
-    /// Waits until each row is on the disk.
+    /// Waits until each row and each difference is on the disk.
     pub fn sync(&mut self) -> Result<(), Failure> {
         let synced = self
             .file
             .flush()
             .and_then(|()| self.file.get_ref().sync_data());
-        synced.map_err(|fault| self.unwritable(&fault))
+        synced.map_err(|fault| self.unwritable(&fault))?;
+        Ok(self.comparison.differences.write()?)
     }
 
     fn unwritable(&self, fault: &io::Error) -> Failure {

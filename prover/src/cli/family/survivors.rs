@@ -1,14 +1,13 @@
 //! `--survivors`: the sieve alone.
 
 use std::fs::File;
-use std::io::{BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
 use super::report;
 use crate::cli::Failure;
 use crate::cli::output::print;
 use crate::cli::progress::{Progress, spoken};
-use crate::contents::plain_text;
 use crate::describe::{counted, shown};
 use crate::durable;
 use crate::family::{Search, SearchScope, expressions};
@@ -26,18 +25,28 @@ pub fn check(path: &Path) -> Result<(), Failure> {
         return print("");
     }
     durable::check_writable(path).map_err(|fault| Failure::io("write", path, &fault))?;
-    if path.is_file() && durable::descriptor(path).is_none() {
-        let mut start = Vec::new();
-        let read = File::open(path).and_then(|file| file.take(64).read_to_end(&mut start));
-        read.map_err(|fault| Failure::io("read", path, &fault))?;
-        if !start.is_empty() && !plain_text(&start).starts_with("norm(") {
-            return Err(Failure::bad_input(format!(
-                "{} is not a list of survivors: remove it, or give --survivors another file",
-                shown(path)
-            )));
-        }
+    let is_replaced = path.is_file() && durable::descriptor(path).is_none();
+    if is_replaced && !is_list(path).map_err(|fault| Failure::io("read", path, &fault))? {
+        return Err(Failure::bad_input(format!(
+            "{} is not a list of survivors: remove it, or give --survivors another file",
+            shown(path)
+        )));
     }
     Ok(())
+}
+
+/// Whether each line of the file begins as a survivor's does.
+fn is_list(path: &Path) -> io::Result<bool> {
+    let mut reader = BufReader::new(File::open(path)?);
+    while !reader.fill_buf()?.is_empty() {
+        let mut start = Vec::new();
+        reader.by_ref().take(5).read_to_end(&mut start)?;
+        if start != b"norm(" {
+            return Ok(false);
+        }
+        reader.skip_until(b'\n')?;
+    }
+    Ok(true)
 }
 
 /// Sieves the whole range, and writes an expression for each survivor.
