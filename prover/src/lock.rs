@@ -66,7 +66,7 @@ impl Lock {
 }
 
 /// Takes the lock on `file`, unless this is true.
-fn is_held_elsewhere(file: &File) -> bool {
+pub fn is_held_elsewhere(file: &File) -> bool {
     matches!(file.try_lock(), Err(TryLockError::WouldBlock))
 }
 

@@ -2,6 +2,14 @@
 
 use rug::Integer;
 
+/// 1/n modulo 2^64, for an odd n.
+#[inline]
+pub fn word_inverse(n: u64) -> u64 {
+    // Each of Newton's steps doubles the bits that are right, from five.
+    let refine = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(n.wrapping_mul(x)));
+    (0..4).fold(n.wrapping_mul(3) ^ 2, refine)
+}
+
 /// With R = 2^64, an element a is *scaled* when it is held as a·R mod p, and *plain* when as a mod p. The
 /// product of two scaled elements is scaled, and that of a scaled and a plain one is plain.
 #[derive(Clone, Copy)]
@@ -22,12 +30,10 @@ impl WordField {
 
     pub fn new(p: u64) -> Self {
         debug_assert!(p % 2 == 1 && (3..Self::LIMIT).contains(&p));
-        // Each of Newton's steps doubles the bits that are right, from five.
-        let refine = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(p.wrapping_mul(x)));
         let one = p.wrapping_neg() % p;
         Self {
             p,
-            inverse: (0..4).fold((3 * p) ^ 2, refine),
+            inverse: word_inverse(p),
             one,
             r: ((u128::from(one) << 64) % u128::from(p)) as u64,
         }
@@ -180,6 +186,13 @@ mod tests {
 
     use super::*;
     use crate::algebra::random::Random;
+
+    #[test]
+    fn a_word_times_its_inverse_is_one() {
+        for n in (1..200).chain(u64::MAX - 200..=u64::MAX).map(|n| n | 1) {
+            assert_eq!(n.wrapping_mul(word_inverse(n)), 1);
+        }
+    }
 
     #[test]
     fn it_agrees_with_gmp_from_the_least_prime_to_the_greatest() {

@@ -72,8 +72,6 @@ impl Differences {
         }
         let record = |((gamma, n), res64): (&RowKey, _)| format!("tested {gamma} {n} {res64:x}\n");
         let records = String::from_iter(self.residues.iter().map(record));
-        self.records.write(&self.path, &records).map_err(|fault| {
-            Error::Checkpoint(format!("cannot write {}: {fault}", shown(&self.path)))
-        })
+        self.records.write(&self.path, &records)
     }
 }

@@ -12,8 +12,8 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use super::scope::SearchScope;
-use crate::describe::sha256;
-use crate::durable;
+use crate::describe::{sha256, shown};
+use crate::{Error, durable};
 
 /// What is wrong with a file. It reads as the rest of a sentence that names the file.
 pub enum Fault {
@@ -72,9 +72,10 @@ impl Records {
     }
 
     /// Replaces the file atomically.
-    pub fn write(&self, path: &Path, records: &str) -> io::Result<()> {
+    pub fn write(&self, path: &Path, records: &str) -> Result<(), Error> {
         let body = format!("{}{records}", self.heading);
         let digest = sha256(&body);
         durable::write(path, format!("{body}sha256 {digest}\n").as_bytes())
+            .map_err(|fault| Error::Checkpoint(format!("cannot write {}: {fault}", shown(path))))
     }
 }

@@ -71,8 +71,6 @@ impl Saved {
         let done = self.done.iter().map(|place| format!("done {place}\n"));
         let found = self.found.iter().map(|place| format!("found {place}\n"));
         let records = String::from_iter(done.chain(found));
-        self.records.write(&self.path, &records).map_err(|fault| {
-            Error::Checkpoint(format!("cannot write {}: {fault}", shown(&self.path)))
-        })
+        self.records.write(&self.path, &records)
     }
 }

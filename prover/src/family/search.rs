@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::block::Block;
@@ -11,7 +11,7 @@ use super::fermat::{TestCandidates, TestNote, TestState, Verdict, batch_length};
 use super::scope::{Place, SearchScope};
 use super::sieve::Sieve;
 use super::unfinished::{Unfinished, remove};
-use crate::jobs::{Notes, Pool, Priority, Ticket};
+use crate::jobs::{Notes, Pool, Priority, Ticket, lock};
 use crate::{Error, Observer};
 
 /// A sieve is saved whenever a tenth of its time is unsaved, within these bounds.
@@ -48,10 +48,6 @@ struct SavedBlock {
     block: Block,
     /// Whether the sieve is so quick that its file need not outlast the run.
     is_quick: bool,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Search<'a> {

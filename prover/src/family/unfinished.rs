@@ -91,7 +91,7 @@ impl Unfinished {
 
     fn write(&self, kind: &Records, path: &Path, records: &str) {
         if let Err(fault) = kind.write(path, records) {
-            self.warn(format!("cannot write {}: {fault}", shown(path)));
+            self.warn(fault.to_string());
         }
     }
 

@@ -33,7 +33,7 @@ use serde::{Deserialize, Serialize};
 pub use binary::Binary;
 pub use kind::Kind;
 use queue::Queue;
-pub use queue::{Priority, Ticket};
+pub use queue::{Priority, Ticket, lock};
 use report::Report;
 pub use shared::{Parcel, Shared};
 

@@ -5,6 +5,7 @@ use rug::integer::Order;
 
 use super::unit::{Line, Unit};
 use crate::arith::buffer::Buffer;
+use crate::arith::word_inverse;
 
 /// The bits of a limb: at most 52.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,10 +64,7 @@ impl Radix {
 /// −1/n modulo 2^bits for an odd n, by Newton's method.
 pub fn negated_inverse(n: &Integer, bits: u32) -> Integer {
     if bits <= 64 {
-        let n = n.to_u64_wrapping();
-        let inverse = (0..5).fold(n, |x, _| {
-            x.wrapping_mul(2u64.wrapping_sub(n.wrapping_mul(x)))
-        });
+        let inverse = word_inverse(n.to_u64_wrapping());
         return Integer::from(inverse.wrapping_neg()).keep_bits(bits);
     }
     let x = negated_inverse(n, bits.div_ceil(2));

@@ -14,6 +14,7 @@ use crate::cli::progress::Progress;
 use crate::describe::{counted, shown};
 use crate::durable;
 use crate::family::{Differences, Place, Search, SearchScope, Tested};
+use crate::lock::is_held_elsewhere;
 
 const HEADER: &str = "gamma\tn\tres64";
 
@@ -45,7 +46,7 @@ impl<'a> Residues<'a> {
             .create(true)
             .open(path);
         let file = file.map_err(unwritable)?;
-        if matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+        if is_held_elsewhere(&file) {
             return Err(Failure::bad_input(format!(
                 "another run is writing {}: wait for it, or give --residues another file",
                 shown(path)

@@ -4,7 +4,7 @@ use rug::Integer;
 use rug::integer::Order;
 use rug::ops::RemRounding;
 
-use crate::arith::{Ring, Setting};
+use crate::arith::{Ring, Setting, word_inverse};
 
 /// An element a is held as a·2^(64W) mod n, below n. The modulus is below 2^(64W − 1).
 pub struct WordRing<const W: usize> {
@@ -38,13 +38,10 @@ fn add_masked<const W: usize>(mut a: [u64; W], b: &[u64; W], mask: u64) -> [u64;
 impl<const W: usize> WordRing<W> {
     pub fn new(n: &Integer) -> Self {
         assert!(n.significant_digits::<bool>() < 64 * W);
-        let low = n.to_u64_wrapping();
-        // Each of Newton's steps doubles the bits that are right, from three.
-        let refine = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(low.wrapping_mul(x)));
         Self {
             setting: Setting::new(n, None),
             n: words(n),
-            multiplier: (0..5).fold(low, refine).wrapping_neg(),
+            multiplier: word_inverse(n.to_u64_wrapping()).wrapping_neg(),
         }
     }
 
