@@ -157,6 +157,19 @@ fn batch_and_family_give_their_formulas() {
 }
 
 #[test]
+fn the_files_of_a_search_are_passed_over_without_a_word() {
+    let desk = Desk::new();
+    desk.take("tests/archive/v1-small.cbor", "in/a.cbor");
+    for ending in ["differences", "sieve", "test"] {
+        desk.write(&format!("in/family-0.{ending}"), "ecprove family\n");
+    }
+    desk.write("in/notes.txt", "ecprove family\n");
+    let run = desk.publish("in");
+    assert!(run.code == 0 && run.stderr.contains("notes.txt"), "{run:?}");
+    assert!(!run.stderr.contains("family-0"), "{run:?}");
+}
+
+#[test]
 fn a_formula_is_shown_only_if_it_is_the_number_proved() {
     let desk = Desk::new();
     for p in [31, 61, 89, 107] {

@@ -15,9 +15,10 @@ use crate::{Certificate, ConvertError, Options, convert};
 /// In a directory, a file with one of these endings must be a proof.
 const CERTIFICATE_ENDINGS: [&str; 4] = ["cbor", "hex", "cert", "primo"];
 /// In a directory, these are the companions of certificates, and are not read as such.
-const OTHER_ENDINGS: [&str; 10] = [
+const OTHER_ENDINGS: [&str; 11] = [
     "checkpoint",
     "csv",
+    "differences",
     "html",
     "js",
     "json",
