@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use crate::error::Error;
+
 const MOST_LINKS: usize = 40;
 const DRAFT_PREFIX: &str = ".ecprove-";
 const DRAFT_SUFFIX: &str = ".tmp";
@@ -51,6 +53,13 @@ pub fn write_new(path: &Path, bytes: &[u8]) -> io::Result<()> {
         .map_err(|fault| fault.error)?;
     sync_directory(path);
     Ok(())
+}
+
+/// Makes the directory if need be, and fails if files cannot be written in it.
+pub fn prepare_directory(directory: &Path) -> Result<(), Error> {
+    fs::create_dir_all(directory)
+        .and_then(|()| check_writable(&directory.join(".ecprove-probe")))
+        .map_err(|fault| Error::file("write in", directory, &fault))
 }
 
 /// Whether this is the name of a file that [`write`] has yet to rename.

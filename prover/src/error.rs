@@ -1,9 +1,14 @@
 //! Why a number got no certificate.
 
+use std::io;
+use std::path::Path;
+
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-/// Why [`prove`](crate::prove) returned no certificate.
+use crate::describe::shown;
+
+/// Why [`prove`](crate::prove) returned no certificate, or another call no result.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Error {
@@ -22,6 +27,76 @@ pub enum Error {
     /// A fault in the prover, such as a certificate that fails its own check.
     #[error("internal fault: {0}")]
     Internal(String),
+    /// The call was stopped by its [`Cancellation`](crate::Cancellation).
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// The kind of an [`Error`]. It tells apart some failures that share a variant there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The number is not prime. No other kind says anything about that.
+    NotPrime,
+    /// A text is malformed or ambiguous, or a parameter is out of range.
+    BadInput,
+    /// A number has more than 2^25 bits.
+    Limit,
+    /// This processor or build lacks the back end.
+    MissingBackend,
+    /// The method cannot prove this number, or the format cannot hold its proof.
+    NotApplicable,
+    /// Saved work is damaged, is for something else, or cannot be read or written.
+    Checkpoint,
+    /// Another run holds the checkpoint. The same call may succeed later.
+    CheckpointInUse,
+    /// A fault in the prover.
+    Internal,
+    /// The caller stopped the call.
+    Cancelled,
+}
+
+// A released failure keeps its variant, and a variant can gain no field. So the finer kinds are
+// marked by these phrases, from which their messages are built.
+pub(crate) const SIZE_LIMIT: &str = "2^25 bits";
+pub(crate) const MISSING_BACKEND: &str = "which this processor or build lacks";
+pub(crate) const IN_USE: &str =
+    "is in use by another run; let that end, or choose another directory";
+
+impl Error {
+    /// What kind of failure this is.
+    ///
+    /// ```
+    /// use ecprove::{ErrorKind, evaluate};
+    ///
+    /// assert_eq!(evaluate("2^2^40").unwrap_err().kind(), ErrorKind::Limit);
+    /// assert_eq!(evaluate("7/2").unwrap_err().kind(), ErrorKind::BadInput);
+    /// ```
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::NotPrime(_) => ErrorKind::NotPrime,
+            // Later lines quote the input.
+            Self::BadInput(message) => match message.lines().next().unwrap_or_default() {
+                line if line.contains(SIZE_LIMIT) => ErrorKind::Limit,
+                line if line.ends_with(MISSING_BACKEND) => ErrorKind::MissingBackend,
+                _ => ErrorKind::BadInput,
+            },
+            Self::NotApplicable(_) => ErrorKind::NotApplicable,
+            Self::Checkpoint(message) if message.ends_with(IN_USE) => ErrorKind::CheckpointInUse,
+            Self::Checkpoint(_) => ErrorKind::Checkpoint,
+            Self::Internal(_) => ErrorKind::Internal,
+            Self::Cancelled => ErrorKind::Cancelled,
+        }
+    }
+
+    /// `cannot <verb> <path>: <fault>`, of a file of saved work.
+    pub(crate) fn file(verb: &str, path: &Path, fault: &io::Error) -> Self {
+        Self::Checkpoint(format!("cannot {verb} {}: {fault}", shown(path)))
+    }
+
+    pub(crate) fn in_use(checkpoint: &Path) -> Self {
+        Self::Checkpoint(format!("the checkpoint {} {IN_USE}", checkpoint.display()))
+    }
 }
 
 /// What shows that a number is not prime.

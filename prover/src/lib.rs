@@ -38,15 +38,28 @@
 //! # Ok::<(), ecprove::Error>(())
 //! ```
 //!
-//! [`convert`] turns another tool's certificate into one of these.
+//! | call | what it does |
+//! |---|---|
+//! | [`prove_many`] | proves a list of numbers side by side |
+//! | [`search`] | finds new primes in a [`Family`], and proves them |
+//! | [`verify`] | checks a file of any format, on `ecverify`'s arithmetic or on the fast one |
+//! | [`convert`] | turns another tool's certificate into one of these |
+//! | [`export`] | writes a certificate for Primo, PARI/GP or Coq |
+//! | [`outline`] | tells what a certificate holds |
+//!
+//! A [`Cancellation`] stops any of them. No call prints, reads a setting from the environment, or
+//! leaves a thread or a table behind. [`Error::kind`] tells the failures apart.
 #![deny(unsafe_code)]
 
 mod algebra;
 mod arith;
+mod call;
+mod cancellation;
 mod checking;
 #[doc(hidden)]
 pub mod cli;
 mod contents;
+mod context;
 mod describe;
 mod durable;
 mod error;
@@ -54,18 +67,35 @@ mod family;
 mod formats;
 mod input;
 mod jobs;
+mod lazy;
 mod lock;
+mod many;
 #[doc(hidden)]
 pub mod measure;
 mod methods;
 mod options;
+mod timer;
+mod verification;
 
-pub use ecprove_schema::Certificate;
-pub use error::{Error, Evidence};
-pub use formats::{Conversion, ConvertError, Source, convert};
-pub use input::evaluate;
+pub use cancellation::Cancellation;
 #[doc(hidden)]
-pub use input::list::read_list;
+pub use cli::read_list;
+pub use ecprove_schema::Certificate;
+pub use error::{Error, ErrorKind, Evidence};
+pub use family::{Family, Found, Gamma, search};
+pub use formats::{
+    Conversion, ConvertError, ExportFormat, Outline, OutlinedStep, Source, convert, export, outline,
+};
+pub use input::{evaluate, evaluate_with};
+pub use many::prove_many;
 pub use methods::prove;
 pub use options::{Backend, Checkpoint, Event, Hints, Method, Observer, Options, QuadraticHint};
 pub use rug::Integer;
+pub use verification::{Verification, VerifyError, verify};
+
+/// What the Python package shares with the commands. It is no part of the public interface.
+#[doc(hidden)]
+pub mod shared {
+    pub use crate::describe::{digits, methods, shortened};
+    pub use crate::durable::write;
+}

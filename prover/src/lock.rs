@@ -4,6 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use crate::error::Error;
+
 /// How often a lock file is opened again, when the runs before keep removing it.
 const MOST_TRIES: u32 = 8;
 
@@ -82,5 +84,29 @@ impl Drop for Lock {
     fn drop(&mut self) {
         // To close the file is not enough while a forked child shares it.
         let _ = self.file.unlock();
+    }
+}
+
+/// Keeps other runs from rewriting one file, for as long as it lives.
+pub struct Reservation(Lock);
+
+impl Reservation {
+    /// The lock is on a file beside `kept`, since that itself is replaced at each write.
+    pub fn lock_file(kept: &Path) -> PathBuf {
+        let name = kept.file_name().unwrap_or_default().to_string_lossy();
+        kept.with_file_name(format!(".{name}.lock"))
+    }
+
+    /// `None` if another run has it.
+    pub fn take(kept: &Path) -> Result<Option<Self>, Error> {
+        let path = Self::lock_file(kept);
+        let lock = Lock::take(&path).map_err(|fault| Error::file("write", &path, &fault))?;
+        Ok(lock.map(Self))
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        self.0.remove_file();
     }
 }

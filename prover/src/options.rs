@@ -1,13 +1,15 @@
 //! What a caller may tell the prover, and what the prover reports while it runs.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-/// Settings for [`prove`](crate::prove). Start from `Options::default()`.
+use crate::cancellation::Cancellation;
+
+/// Settings for [`prove`](crate::prove) and the other calls. Start from `Options::default()`.
 #[derive(Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Options {
@@ -28,6 +30,9 @@ pub struct Options {
     /// Receives progress reports.
     #[serde(skip)]
     pub observer: Option<Observer>,
+    /// Stops the call, from any thread. Clones of these options share it.
+    #[serde(skip)]
+    pub cancellation: Cancellation,
 }
 
 impl Default for Options {
@@ -41,6 +46,7 @@ impl Default for Options {
             hints: Hints::default(),
             checkpoint: Checkpoint::Never,
             observer: None,
+            cancellation: Cancellation::default(),
         }
     }
 }
@@ -114,6 +120,15 @@ pub enum Checkpoint {
     In(PathBuf),
     /// In this directory if it exists already, or once the run is expected to pass ten minutes.
     IfLong(PathBuf),
+}
+
+impl Checkpoint {
+    pub(crate) fn directory(&self) -> Option<&Path> {
+        match self {
+            Self::Never => None,
+            Self::In(directory) | Self::IfLong(directory) => Some(directory),
+        }
+    }
 }
 
 /// Receives each [`Event`], perhaps from several threads.

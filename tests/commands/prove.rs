@@ -47,6 +47,13 @@ fn bad_options_exit_2_and_name_the_cause() {
 }
 
 #[test]
+fn the_librarys_advice_is_given_in_flags() {
+    let unfactored = ["nextprime(10^300)", "--method", "field"];
+    ecprove(&unfactored).fails(3, "bring their factors with --factor:");
+    ecprove(&["foo(3)"]).fails(2, "`ecprove eval --help` lists the functions");
+}
+
+#[test]
 fn stray_words_get_advice() {
     ecprove(&["check", "cert.cbor"]).fails(2, "`ecverify FILE` verifies");
     ecprove(&["famly", "--k", "3"]).fails(2, "no command 'famly'");

@@ -190,7 +190,7 @@ fn a_failure_gives_the_shares_and_the_pieces_whose_factors_would_do() {
         message.contains(&format!("73 digits of N - 1: {base}\n")),
         "{message}"
     );
-    assert!(message.contains("--factor"), "{message}");
+    assert!(message.contains("their factors as hints"), "{message}");
 
     // The share of N − 1 is what the pieces leave over.
     let pieces = message

@@ -64,11 +64,14 @@ pub struct Options {
     pub version: u64,
     /// Called often, from any thread, with an estimate from 0 to 1 of the work done.
     pub progress: Option<Arc<dyn Fn(f64) + Send + Sync>>,
+    /// Called before each reduction on plain GMP, from any thread. It may end the check by unwinding.
+    pub interrupt: Arc<dyn Fn() + Send + Sync>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { threads: 0, max_bits: MAX_BITS, version: VERSION, progress: None }
+        let interrupt = Arc::new(|| {});
+        Self { threads: 0, max_bits: MAX_BITS, version: VERSION, progress: None, interrupt }
     }
 }
 

@@ -16,16 +16,18 @@ pub struct Ring<'a> {
     sigma: Poly,
     /// sigma^i, for 0 ≤ i ≤ k.
     powers: OnceLock<Vec<Poly>>,
+    pub interrupt: &'a (dyn Fn() + Sync),
 }
 
 impl<'a> Ring<'a> {
     pub fn new(n: &'a Integer, f: &[Integer], sigma: &[Integer]) -> Self {
         let (k, f) = (f.len(), f.iter().map(|c| least(c, n)).collect());
-        Self { n, k, f, sigma: sigma.to_vec(), powers: OnceLock::new() }
+        Self { n, k, f, sigma: sigma.to_vec(), powers: OnceLock::new(), interrupt: &|| {} }
     }
 
     /// The same element, with at most k coefficients, each below n in absolute value.
     pub fn reduce(&self, mut u: Poly) -> Poly {
+        (self.interrupt)();
         while u.len() > self.k {
             let mut top = u.pop().expect("over k coefficients");
             // A short f lengthens the coefficients so little that one reduction at the end will do.

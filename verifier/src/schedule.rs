@@ -1,7 +1,7 @@
 //! Runs the checks: cheap ones first, and steps in parallel.
 
 use std::sync::{Mutex, atomic::AtomicU32, atomic::Ordering::Relaxed};
-use std::thread;
+use std::{panic::resume_unwind, thread};
 
 use ecprove_schema::Step;
 use rug::Integer;
@@ -72,7 +72,9 @@ pub fn check_all<'a>(
     let threads = if options.threads == 0 { cores() } else { options.threads };
     let threads = claims.clone().take(threads).count();
     let pass = |claim: &Claim, cost, tick: Tick, run: Runner| {
-        run(&Task { claim, version: options.version, cost, ring: ring(claim), tick })
+        let mut ring = ring(claim);
+        ring.interrupt = &*options.interrupt;
+        run(&Task { claim, version: options.version, cost, ring, tick })
     };
     for cost in [Cost::Quick, Cost::Medium] {
         in_parallel(claims.clone(), threads, |claim| {
@@ -121,8 +123,10 @@ pub fn in_parallel<'a>(
     };
     thread::scope(|scope| {
         // If the system has no thread to spare, the others do its share.
-        (1..threads).for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, work)));
+        let others = (1..threads).flat_map(|_| thread::Builder::new().spawn_scoped(scope, work));
+        let others = Vec::from_iter(others);
         work();
+        others.into_iter().for_each(|other| other.join().unwrap_or_else(|e| resume_unwind(e)));
     });
     let (_, faults) = shared.into_inner().expect(POISONED);
     faults.into_iter().min_by_key(|fault| fault.step).map_or(Ok(()), Err)

@@ -1,5 +1,6 @@
 //! Small primes, and the factors of machine words.
 
+use crate::context::check_cancellation;
 use std::ops::Range;
 
 /// The primes in a range, in order.
@@ -12,6 +13,7 @@ pub fn primes_in(range: Range<u64>) -> Vec<u64> {
     let (sieving, segment) = (primes_below(root), root.next_power_of_two().max(1 << 18));
     let mut primes: Vec<_> = range.contains(&2).then_some(2).into_iter().collect();
     for low in (range.start.max(3) | 1..range.end).step_by(segment as usize) {
+        check_cancellation();
         // Entry i stands for low + 2i.
         let mut prime = vec![true; (range.end - low).min(segment).div_ceil(2) as usize];
         for &p in sieving.iter().skip(1) {

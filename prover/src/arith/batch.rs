@@ -6,6 +6,7 @@ use rug::Integer;
 use super::vector::{self, Kernels};
 use super::{Modular, Modulus, Setting, dispatch};
 use crate::Backend;
+use crate::context::check_cancellation;
 
 /// The most numbers that any back end takes at once.
 pub const LANES: usize = 8;
@@ -85,7 +86,12 @@ pub fn product(numbers: &[Integer]) -> Integer {
     match numbers {
         [] => 1.into(),
         [only] => only.clone(),
-        _ => product(&numbers[..numbers.len() / 2]) * product(&numbers[numbers.len() / 2..]),
+        _ => {
+            let (low, high) = numbers.split_at(numbers.len() / 2);
+            let (low, high) = (product(low), product(high));
+            check_cancellation();
+            low * high
+        }
     }
 }
 
@@ -96,6 +102,7 @@ pub fn shared_factors(large: &Integer, numbers: &[Integer], backend: Backend) ->
         remainders
             .into_iter()
             .zip(numbers)
+            .inspect(|_| check_cancellation())
             .map(|(r, n)| r.gcd(n))
             .collect()
     };
@@ -120,6 +127,7 @@ fn remainder_tree(large: &Integer, numbers: &[Integer]) -> Vec<Integer> {
             level
                 .iter()
                 .enumerate()
+                .inspect(|_| check_cancellation())
                 .map(|(i, node)| Integer::from(&above[i / 2] % node))
                 .collect()
         })

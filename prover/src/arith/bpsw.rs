@@ -11,6 +11,7 @@ use super::gerbicz::squarings;
 use super::journal::{Loop, Unconfirmed};
 use super::power::{any_iterate, lucas};
 use super::{Modular, Modulus, Setting, dispatch};
+use crate::context::check_cancellation;
 use crate::{Backend, Evidence};
 
 /// Above this, the trial divisors are first tried all at once.
@@ -50,6 +51,7 @@ pub fn is_small_prime(n: &Integer) -> Result<bool, Evidence> {
         .into_iter()
         .chain((5..bound).step_by(6).flat_map(|d| [d, d + 2]))
     {
+        check_cancellation();
         if *n == d {
             return Ok(true);
         }

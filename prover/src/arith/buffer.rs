@@ -8,7 +8,7 @@ use std::ops::{Deref, DerefMut};
 use std::ptr::{self, NonNull};
 use std::slice;
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 /// The words in a line of the cache.
 const LINE_WORDS: usize = 8;
@@ -31,10 +31,23 @@ type Lines = Box<[CacheLine]>;
 static INBOXES: [Mutex<Vec<Lines>>; 64] = [const { Mutex::new(Vec::new()) }; 64];
 static THREADS: AtomicU32 = AtomicU32::new(0);
 
-fn inbox(home: u32) -> MutexGuard<'static, Vec<Lines>> {
-    INBOXES[home as usize % INBOXES.len()]
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner)
+/// `None` while another thread has it. Nobody waits, since after a fork that thread may be gone.
+fn inbox(home: u32) -> Option<MutexGuard<'static, Vec<Lines>>> {
+    INBOXES[home as usize % INBOXES.len()].try_lock().ok()
+}
+
+/// Frees this thread's spare buffers, and those that are on their way home to any thread.
+pub fn free_spare_buffers() {
+    if THREADS.load(Ordering::Relaxed) == 0 {
+        return;
+    }
+    STOCK.with_borrow_mut(|stock| {
+        stock.shelves.fill_with(Vec::new);
+        stock.parcel = Default::default();
+    });
+    for mut inbox in (0..INBOXES.len() as u32).filter_map(inbox) {
+        *inbox = Vec::new();
+    }
 }
 
 struct Stock {
@@ -63,8 +76,11 @@ impl Stock {
         if self.home == 0 {
             self.home = THREADS.fetch_add(1, Ordering::Relaxed).wrapping_add(1);
         }
-        let returned = std::mem::take(&mut *inbox(self.home));
-        returned.into_iter().for_each(|lines| self.shelve(lines));
+        let returned = inbox(self.home).map(|mut inbox| std::mem::take(&mut *inbox));
+        returned
+            .into_iter()
+            .flatten()
+            .for_each(|lines| self.shelve(lines));
         self.take(len)
             .unwrap_or_else(|| vec![CacheLine([0; LINE_WORDS]); len].into())
     }
@@ -87,12 +103,11 @@ impl Stock {
         parcel.push((home, lines));
         if *size >= PARCEL_LINES {
             // Whatever belongs to a third thread is freed.
-            let (mut inbox, theirs) = (
-                inbox(home),
-                parcel.drain(..).filter(|(other, _)| *other == home),
-            );
-            let room = INBOX_BUFFERS.saturating_sub(inbox.len());
-            inbox.extend(theirs.take(room).map(|(_, lines)| lines));
+            let theirs = parcel.drain(..).filter(|(other, _)| *other == home);
+            if let Some(mut inbox) = inbox(home) {
+                let room = INBOX_BUFFERS.saturating_sub(inbox.len());
+                inbox.extend(theirs.take(room).map(|(_, lines)| lines));
+            }
             *size = 0;
         }
     }

@@ -4,9 +4,12 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::{Modular, Ring, Setting, power};
+use crate::context::{check_cancellation, is_cancellable};
 
 /// Below this many bits a power is too short to watch or resume, and goes to `mpz_powm` whole.
 const WATCHED_FROM: u32 = 20_000;
+/// From this many, `mpz_powm` would hold up a cancellation for a good part of a second.
+const CANCELLED_FROM: u32 = 12_000;
 
 /// Elements are integers of absolute value below n.
 pub struct Gmp(Setting);
@@ -17,7 +20,9 @@ impl Gmp {
     }
 
     fn whole_powers(&self) -> bool {
-        self.0.journal.is_none() || self.0.n.significant_bits() < WATCHED_FROM
+        let bits = self.0.n.significant_bits();
+        (self.0.journal.is_none() || bits < WATCHED_FROM)
+            && (bits < CANCELLED_FROM || !is_cancellable())
     }
 }
 
@@ -73,6 +78,7 @@ impl Ring for Gmp {
     }
 
     fn reduce(&self, w: Integer) -> Integer {
+        check_cancellation();
         if w.cmp_abs(self.n()).is_lt() {
             w
         } else {
@@ -85,6 +91,7 @@ impl Ring for Gmp {
     }
 
     fn pow(&self, a: &Integer, e: &Integer) -> Integer {
+        check_cancellation();
         match a.pow_mod_ref(e, self.n()) {
             Some(power) if self.whole_powers() => power.into(),
             _ => power::sliding_window(self, a, e),

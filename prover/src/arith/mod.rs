@@ -26,6 +26,7 @@ mod word_field;
 
 pub use batch::{LANES, SmallPower, first_pass, lanes, product, shared_factors, small_powers};
 pub use bpsw::{bpsw, is_small_prime, lucas_test, probable_prime, strong_test};
+pub use buffer::free_spare_buffers;
 pub use costs::{LONG_BITS, mul_seconds, real_seconds, slowdown};
 pub use gmp::Gmp;
 pub use lanewise::{Lanewise, by_coordinate};

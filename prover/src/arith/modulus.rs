@@ -6,6 +6,7 @@ use super::floating::{self, Floating};
 #[cfg(vectors)]
 use super::vector::{self, Schoolbook, Transform};
 use super::{Gmp, Modular, Ring, Setting};
+use crate::error::MISSING_BACKEND;
 use crate::{Backend, Error};
 
 /// The kernel chosen for one modulus.
@@ -30,7 +31,7 @@ pub fn require(backend: Backend) -> Result<(), Error> {
         Backend::Ifma => ("ifma", "AVX-512 IFMA"),
     };
     Err(Error::BadInput(format!(
-        "the {name} back end needs {needs}, which this processor or build lacks"
+        "the {name} back end needs {needs}, {MISSING_BACKEND}"
     )))
 }
 

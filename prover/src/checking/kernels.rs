@@ -1,7 +1,7 @@
 //! The prover's rings, as the verifier's [`Products`].
 
+use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::{ptr, thread};
 
 use ecverify::{Products, Rejection, Task};
 use rug::Integer;
@@ -9,6 +9,8 @@ use rug::Integer;
 use crate::Backend;
 use crate::algebra::extension::Extension;
 use crate::arith::{self, Modulus, Ring, dispatch};
+use crate::context::Context;
+use crate::jobs::cores;
 
 /// The most that the multipliers of one [`Products::sum`] come to.
 const WEIGHT: i64 = 16;
@@ -21,17 +23,19 @@ pub struct TunedChecker {
     running: AtomicUsize,
     /// The kernel for one modulus. All others get an exact one.
     given: Option<Modulus>,
+    /// The verifier's threads work in it.
+    context: Context,
 }
 
 impl TunedChecker {
     /// No `threads` means one for each core.
     pub fn new(backend: Backend, threads: usize) -> Self {
-        let cores = || thread::available_parallelism().map_or(1, usize::from);
         Self {
             backend,
             threads: if threads == 0 { cores() } else { threads },
             running: AtomicUsize::new(0),
             given: None,
+            context: Context::current(),
         }
     }
 
@@ -42,6 +46,10 @@ impl TunedChecker {
 
     /// Runs a step's long checks. Its n may be composite, and its f anything.
     pub fn run(&self, task: &Task) -> Result<(), Rejection> {
+        self.context.enter(|| self.run_here(task))
+    }
+
+    fn run_here(&self, task: &Task) -> Result<(), Rejection> {
         let (n, f) = task.ring();
         // The kernels need an odd modulus.
         if n.is_even() {

@@ -14,6 +14,7 @@ use rug::Integer;
 
 use crate::Backend;
 use crate::arith::{Modulus, Setting};
+use crate::context::Context;
 use kernels::TunedChecker;
 
 /// Called often, from any thread, with an estimate from 0 to 1 of the work done.
@@ -26,7 +27,16 @@ pub fn verify(
     options: &Options,
 ) -> Result<(), Rejection> {
     let kernels = TunedChecker::new(backend, options.threads);
-    ecverify::verify_with(certificate, options, &|task| kernels.run(task))
+    ecverify::verify_with(certificate, &cancellable(options), &|task| {
+        kernels.run(task)
+    })
+}
+
+/// The same options, with which a check ends when this thread's call is cancelled.
+pub fn cancellable(options: &Options) -> Options {
+    let (mut options, context) = (options.clone(), Context::current());
+    options.interrupt = Arc::new(move || context.check_cancellation());
+    options
 }
 
 /// Makes every check of one step, on exact arithmetic. `Ok` shows that `n` is prime if the step's own
@@ -74,8 +84,9 @@ fn check_on(
     step: &Step,
     progress: Option<ProgressReporter>,
 ) -> Result<(), Rejection> {
-    let mut options = Options::default();
-    options.progress = progress;
+    let mut options = cancellable(&Options::default());
+    // One step has no use for more, and to count the cores takes time.
+    (options.threads, options.progress) = (1, progress);
     ecverify::verify_step(n, step, &options, &|task| kernels.run(task))
 }
 

@@ -4,22 +4,24 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
+use rug::Integer;
 
 use super::args::{ClusterArgs, MethodName, TEMPLATE, WorkArgs};
-use super::directory;
+use super::failure::{Failure, Status};
 use super::format::Format;
 use super::index::{Index, IndexRow};
 use super::inputs::Inputs;
 use super::output::print;
-use super::progress::{Progress, Timer, spoken};
-use super::proof_queue::{Finished, ProofQueue};
-use super::{Failure, Status, source};
-use crate::describe::{counted, digits, escaped, fingerprint, is_digest, sha256, shown, sized};
+use super::progress::{Progress, spoken};
+use super::source;
+use crate::describe::{counted, digits, escaped, is_digest, sha256, shown, sized};
 use crate::input::list::{self, ColumnChoice, Item};
 use crate::input::{Reading, text_of};
 use crate::jobs::Pool;
-use crate::methods::attempt::Task;
-use crate::{Certificate, Error, Options, arith, durable};
+use crate::many::{Finished, ProofQueue, certificate_name};
+use crate::methods::attempt::{Proof, Task};
+use crate::timer::Timer;
+use crate::{Checkpoint, Error, Options, arith, durable};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -88,6 +90,18 @@ pub fn run(args: &BatchArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
     }
 }
 
+/// What the command reads in a file with this `--column`: each number, or what it says of one that
+/// is refused. It is for the project's own tests and fuzzers.
+pub fn read_list(bytes: &[u8], column: Option<&str>) -> Result<Vec<Result<Integer, Error>>, Error> {
+    let said = |error| Error::BadInput(Failure::from(error).message);
+    let column = column.map(str::parse).transpose();
+    let column = column.map_err(Error::BadInput)?;
+    let text = text_of(bytes)?;
+    let list = list::read(&text, column.as_ref()).map_err(said)?;
+    let number = |item: &Item| Ok(item.read().map_err(said)?.n);
+    Ok(list.items.iter().map(number).collect())
+}
+
 /// Prints each item that can be read, and reports the others.
 fn rehearse(items: &[Item], progress: &Progress) -> Result<(), Failure> {
     let mut bad = 0;
@@ -97,7 +111,7 @@ fn rehearse(items: &[Item], progress: &Progress) -> Result<(), Failure> {
             match read(item, progress) {
                 Ok(_) => text += &(escaped(&item.written()) + "\n"),
                 Err(error) => {
-                    progress.warn(with_line(item.line, &error.to_string()));
+                    progress.warn(with_line(item.line, &Failure::from(error).message));
                     bad += 1;
                 }
             }
@@ -146,7 +160,7 @@ fn prove(
 ) -> Result<(), Failure> {
     let method = args.format.method(args.method.into())?;
     arith::require(args.work.backend.into())?;
-    directory::prepare(out)?;
+    durable::prepare_directory(out)?;
     inputs.protect_in(out, |name| is_certificate_name(name, args.format))?;
     let total = items.len();
     let one_a_line = items.windows(2).all(|pair| pair[0].line != pair[1].line);
@@ -162,7 +176,7 @@ fn prove(
         worst: None,
     };
     batch.report();
-    let mut queue = ProofQueue::new(pool, progress);
+    let mut queue = ProofQueue::new(pool, progress, Checkpoint::IfLong(out.into()));
     for (order, item) in items.iter().enumerate() {
         let mut row = IndexRow {
             order,
@@ -177,8 +191,8 @@ fn prove(
                 }
                 let (n, hints) = progress.during("seeking hints", || reading.with_hints());
                 row.digits = Some(digits(&n));
-                row.file = format!("prime-{}.cbor", fingerprint(&n));
-                let path = out.join(&row.file);
+                let name = certificate_name(&n);
+                row.file.clone_from(&name);
                 let mut options = Options {
                     method,
                     hints,
@@ -189,7 +203,7 @@ fn prove(
                 queue.add(
                     row,
                     Task { n, options, found },
-                    path,
+                    &name,
                     total < pool.workers(),
                 )?;
             }
@@ -223,7 +237,7 @@ struct Batch<'a> {
 impl Batch<'_> {
     fn record(&mut self, finished: Finished<IndexRow>) -> Result<(), Failure> {
         let exported = finished.outcome.map_err(Failure::from).and_then(|proof| {
-            let export = || self.export(&finished.tag.file, &proof.bytes);
+            let export = || self.export(&finished.tag.file, &proof);
             self.progress.during("writing a certificate", export)?;
             Ok(proof)
         });
@@ -253,12 +267,11 @@ impl Batch<'_> {
     }
 
     /// Writes the certificate that `file` holds beside it, in the format asked for.
-    fn export(&self, file: &str, bytes: &[u8]) -> Result<(), Failure> {
+    fn export(&self, file: &str, proof: &Proof) -> Result<(), Failure> {
         if self.format == Format::Cbor {
             return Ok(());
         }
-        let certificate = Certificate::from_bytes(bytes)
-            .map_err(|fault| Error::Internal(format!("a certificate does not decode: {fault}")))?;
+        let certificate = proof.certificate()?;
         let stem = file.trim_end_matches(".cbor");
         let path = self.out.join(self.format.file_name(stem));
         let text = self

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::args::{OutputArgs, TEMPLATE, WorkArgs};
+use super::failure::Failure;
 use super::inputs::Inputs;
 use super::output::Output;
-use super::progress::Progress;
+use super::progress::{Progress, say};
 use super::prove::summary;
-use super::{Failure, say, source};
+use super::source;
 use crate::{ConvertError, Options, arith, convert};
 
 const EXAMPLES: &str = "\
@@ -40,7 +41,7 @@ pub struct ConvertArgs {
 }
 
 impl ConvertArgs {
-    pub fn inputs(&self) -> Inputs {
+    fn inputs(&self) -> Inputs {
         Inputs::new([&*self.file])
     }
 }

@@ -6,6 +6,13 @@ use std::path::Path;
 use crate::Error;
 use crate::describe::{escaped, shown};
 
+/// The library's words for what a flag gives, and the program's.
+const FLAGS: [(&str, &str); 3] = [
+    ("`column`", "--column"),
+    ("the manual lists", "`ecprove eval --help` lists"),
+    ("their factors as hints", "their factors with --factor"),
+];
+
 /// The exit codes other than 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
@@ -40,6 +47,11 @@ impl Failure {
         Self::bad_input(format!("cannot {verb} {}: {fault}", shown(path)))
     }
 
+    /// The same failure, with a phrase of the library's in the program's own words.
+    pub fn reworded(self, phrase: &str, own: &str) -> Self {
+        Self::new(self.status, self.message.replace(phrase, own))
+    }
+
     /// The same failure, said of one file or option.
     pub fn about(self, subject: impl std::fmt::Display) -> Self {
         let subject = escaped(&subject.to_string());
@@ -53,12 +65,15 @@ impl From<Error> for Failure {
             Error::NotPrime(_) => Status::NotPrime,
             Error::BadInput(_) | Error::Checkpoint(_) => Status::BadInput,
             Error::NotApplicable(_) => Status::NotApplicable,
-            Error::Internal(_) => Status::Internal,
+            Error::Internal(_) | Error::Cancelled => Status::Internal,
         };
         match error {
             // It names a file, and has one line.
             Error::Checkpoint(message) => Self::new(status, escaped(&message)),
-            _ => Self::new(status, error.to_string()),
+            _ => FLAGS.iter().fold(
+                Self::new(status, error.to_string()),
+                |failure, (phrase, own)| failure.reworded(phrase, own),
+            ),
         }
     }
 }

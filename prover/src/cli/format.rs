@@ -1,12 +1,14 @@
 //! The formats in which a certificate is written.
 
+use std::sync::Arc;
+
 use clap::ValueEnum;
 use rug::Integer;
 
-use super::{Failure, say};
-use crate::describe::shortened;
-use crate::formats::{suits_coq, to_coq, to_pari, to_primo};
-use crate::{Certificate, Method, Options};
+use super::failure::Failure;
+use super::progress::say;
+use crate::formats::{PROVE_AGAIN, suits_coq};
+use crate::{Certificate, Event, ExportFormat, Method, Options, export};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
@@ -49,9 +51,9 @@ impl Format {
         match self {
             Self::Cbor => Ok(certificate.to_cbor()),
             Self::Hex => Ok(hex_lines(&certificate.to_cbor())),
-            Self::Primo => Ok(to_primo(certificate)?.into()),
-            Self::Pari => Ok(to_pari(certificate)?.into()),
-            Self::Coq => Ok(to_coq(certificate, announce_afresh)?.into()),
+            Self::Primo => exported(certificate, ExportFormat::Primo, "primo"),
+            Self::Pari => exported(certificate, ExportFormat::Pari, "pari"),
+            Self::Coq => exported(certificate, ExportFormat::Coq, "coq"),
         }
     }
 
@@ -85,11 +87,26 @@ impl Format {
     }
 }
 
-fn announce_afresh(n: &Integer) {
-    say(format_args!(
-        "Coqprime cannot check the step for {}, so that number is proved afresh by ECPP",
-        shortened(n)
-    ));
+/// `name` is that of `--format`.
+fn exported(
+    certificate: &Certificate,
+    format: ExportFormat,
+    name: &str,
+) -> Result<Vec<u8>, Failure> {
+    let tell = |event: &Event| {
+        if let Event::Warning(notice) = event {
+            say(notice);
+        }
+    };
+    let options = Options {
+        observer: Some(Arc::new(tell)),
+        ..Options::default()
+    };
+    let text = export(certificate, format, &options).map_err(|error| {
+        let advice = format!("prove the number again with `ecprove N --format {name}`");
+        Failure::from(error).reworded(PROVE_AGAIN, &advice)
+    });
+    Ok(text?.into())
 }
 
 /// Hexadecimal text, in lines short enough for mail.

@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 
 use ecprove_schema::decode_text;
 
-use super::Failure;
-use super::directory::Reservation;
+use super::directory::reserve;
+use super::failure::Failure;
 use super::inputs::Inputs;
 use crate::describe::{escaped, shown};
 use crate::durable;
+use crate::lock::Reservation;
 
 const HEADER: [&str; 8] = [
     "input", "verdict", "digits", "method", "file", "sha256", "line", "detail",
@@ -53,7 +54,7 @@ impl Index {
         }
         durable::check_writable(&path).map_err(|fault| Failure::io("write", &path, &fault))?;
         Ok(Self {
-            _reservation: Reservation::new(&path)?,
+            _reservation: reserve(&path)?,
             path,
             rows: BTreeMap::new(),
         })

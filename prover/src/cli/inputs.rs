@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use super::Failure;
+use super::failure::Failure;
 use crate::describe::shown;
 use identity::Identity;
 

@@ -8,9 +8,9 @@ use clap_complete::Shell;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
-use super::args::{Cli, TEMPLATE};
+use super::args::TEMPLATE;
+use super::failure::Failure;
 use super::output::print;
-use super::{Failure, directory};
 use crate::durable;
 
 const COMPLETIONS_EXAMPLES: &str = "\
@@ -47,25 +47,25 @@ enum Program {
 }
 
 impl Program {
-    fn command(self) -> Command {
+    fn command(self, ecprove: &Command) -> Command {
         match self {
-            Self::Ecprove => Cli::command(),
+            Self::Ecprove => ecprove.clone(),
             Self::Ecverify => ecverify::program::Arguments::command(),
         }
     }
 }
 
-pub fn completions(args: &CompletionsArgs) -> Result<(), Failure> {
-    let (mut command, mut script) = (args.program.command(), Vec::new());
+pub fn completions(args: &CompletionsArgs, ecprove: &Command) -> Result<(), Failure> {
+    let (mut command, mut script) = (args.program.command(ecprove), Vec::new());
     let name = command.get_name().to_owned();
     clap_complete::generate(args.shell, &mut command, name, &mut script);
     print(&String::from_utf8_lossy(&script))
 }
 
-pub fn manual(args: &ManualArgs) -> Result<(), Failure> {
-    directory::prepare(&args.out)?;
+pub fn manual(args: &ManualArgs, ecprove: &Command) -> Result<(), Failure> {
+    durable::prepare_directory(&args.out)?;
     for program in Program::value_variants() {
-        let mut command = program.command().disable_help_subcommand(true);
+        let mut command = program.command(ecprove).disable_help_subcommand(true);
         command.build();
         for command in std::iter::once(&command).chain(command.get_subcommands()) {
             let name = command.get_display_name().unwrap_or(command.get_name());

@@ -2,17 +2,18 @@
 
 mod args;
 mod batch;
+mod commands;
 mod convert;
 mod directory;
 mod failure;
 mod family;
 mod format;
+mod frontend;
 mod index;
 mod inputs;
 mod manual;
 mod output;
 mod progress;
-mod proof_queue;
 mod prove;
 mod publish;
 mod rescue;
@@ -21,13 +22,18 @@ mod source;
 mod usage;
 mod verify;
 
-use std::panic;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::{env, panic};
 
-use crate::jobs::{self, Pool, cluster};
+use clap::CommandFactory;
+
+use crate::jobs::Pool;
+use crate::jobs::cluster::{self, Unavailable};
 use crate::methods;
-use args::{Cli, ClusterArgs, Command, WorkArgs};
-
+use args::{ClusterArgs, WorkArgs};
+pub use batch::read_list;
+use commands::{Cli, Command};
 use failure::{Failure, Status};
 use inputs::Inputs;
 pub use output::note_closed_output;
@@ -36,7 +42,7 @@ use progress::say;
 /// Runs the `ecprove` program.
 pub fn main() -> ExitCode {
     output::survive_file_size_limit();
-    verify::refuse_files_as_options();
+    verify::refuse_files_as_options(&Cli::command());
     let cli = usage::parse();
     let outcome = panic::catch_unwind(|| run(cli))
         .unwrap_or_else(|_| Err(Failure::new(Status::Internal, "internal fault")));
@@ -72,20 +78,23 @@ fn run(cli: Cli) -> Result<(), Failure> {
         }
         Some(Command::Verify(args)) => verify::run(args),
         Some(Command::Publish(args)) => publish::run(args),
-        Some(Command::Convert(args)) => {
-            protect_from_report(&args.inputs())?;
-            convert::run(args)
-        }
+        Some(Command::Convert(args)) => convert::run(args),
         Some(Command::Inspect(args)) => show::inspect(args),
         Some(Command::Eval(args)) => show::eval(args),
-        Some(Command::Completions(args)) => manual::completions(args),
-        Some(Command::Manual(args)) => manual::manual(args),
+        Some(Command::Completions(args)) => manual::completions(args, &Cli::command()),
+        Some(Command::Manual(args)) => manual::manual(args, &Cli::command()),
     }
+}
+
+/// The file in which the user wants a report of what the jobs cost.
+fn report_file() -> Option<PathBuf> {
+    let variables = ["ECPROVE_JOB_REPORT", "ECPROVE_MPI_REPORT"];
+    variables.iter().find_map(env::var_os).map(PathBuf::from)
 }
 
 /// This comes before the pool, which writes its report however the command ends.
 fn protect_from_report(inputs: &Inputs) -> Result<(), Failure> {
-    jobs::report_file().map_or(Ok(()), |file| inputs.protect_from(&file))
+    report_file().map_or(Ok(()), |file| inputs.protect_from(&file))
 }
 
 /// Runs a command with the pool for its jobs. The command does all its reading and writing inside.
@@ -94,15 +103,41 @@ fn with_pool(
     cluster: &ClusterArgs,
     command: impl FnOnce(&Pool) -> Result<(), Failure> + Send,
 ) -> Result<(), Failure> {
+    let command = |pool: &Pool| pool.enter(|| command(pool));
     if cluster.mpi {
-        let outcome = cluster::run(&[methods::JOBS, crate::family::JOBS].concat(), command);
+        let kinds = [methods::JOBS, crate::family::JOBS].concat();
+        let outcome = cluster::run(&kinds, report_file(), command);
         // Rank 0 alone runs the command, and has an outcome.
-        return outcome.map_err(Failure::bad_input)?.unwrap_or(Ok(()));
+        return outcome.map_err(without_cluster)?.unwrap_or(Ok(()));
     }
-    let pool = Pool::threads(work.threads.into());
+    let pool = Pool::reporting(work.threads.into(), report_file());
     let outcome = command(&pool);
     pool.save_report();
     // The process is about to end, and need not wait for jobs that nobody wants.
     std::mem::forget(pool);
     outcome
+}
+
+fn without_cluster(cause: Unavailable) -> Failure {
+    Failure::bad_input(match cause {
+        Unavailable::Mpi(reason) if cfg!(feature = "mpi") => reason,
+        Unavailable::Mpi(reason) => format!(
+            "{reason}. Install an MPI library and libclang (Debian: libopenmpi-dev openmpi-bin \
+             libclang-dev), then build it with `cargo build --release -p ecprove --features mpi`"
+        ),
+        Unavailable::OneRank => "--mpi needs at least two ranks, since rank 0 only directs the \
+             others: start it as `mpirun -n 3 ecprove --mpi ...`"
+            .into(),
+    })
+}
+
+#[cfg(all(test, not(feature = "mpi")))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_build_without_mpi_says_how_to_get_it() {
+        let message = without_cluster(cluster::run(&[], None, |_| ()).unwrap_err()).message;
+        assert!(message.contains("--features mpi"), "{message}");
+    }
 }

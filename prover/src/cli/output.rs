@@ -7,11 +7,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ecprove_schema::MAX_NOTE_BYTES;
 
 use super::args::OutputArgs;
+use super::failure::Failure;
 use super::format::Format;
 use super::inputs::Inputs;
-use super::progress::aside;
+use super::progress::{aside, say};
 use super::rescue::{rescue, save_in};
-use super::{Failure, say};
 use crate::describe::shown;
 use crate::{Certificate, durable};
 

@@ -2,19 +2,72 @@
 
 use std::path::PathBuf;
 
+use clap::Args;
 use rug::Integer;
 
-use super::args::ProveArgs;
+use super::args::{ClusterArgs, MethodName, OutputArgs, WorkArgs};
+use super::failure::{Failure, Status};
 use super::format::Format;
 use super::inputs::Inputs;
 use super::output::Output;
 use super::progress::{Progress, spoken};
 use super::rescue::rescue;
-use super::{Failure, Status, source};
+use super::source;
 use crate::describe::{counted, digits, fingerprint, methods, shortened, sized};
 use crate::jobs::Pool;
 use crate::methods::prove_holding;
 use crate::{Certificate, Checkpoint, Hints, Options};
+
+#[derive(Args)]
+pub struct ProveArgs {
+    /// A number or expression, @FILE, or - for standard input
+    #[arg(value_name = "N", required = true)]
+    pub number: Option<String>,
+    #[command(flatten)]
+    pub output: OutputArgs,
+    /// The kind of the first step
+    #[arg(long, value_enum, default_value = "auto")]
+    pub method: MethodName,
+    /// Try this discriminant first for a cm step (repeatable)
+    #[arg(long, value_name = "D", allow_negative_numbers = true, value_parser = discriminant)]
+    pub discriminant: Vec<i64>,
+    /// Try this prime first for a cm step (repeatable)
+    #[arg(long, value_name = "q")]
+    pub prime: Vec<String>,
+    /// A known factor of N^k - 1, or @FILE with one a line (repeatable)
+    #[arg(long, value_name = "Q")]
+    pub factor: Vec<String>,
+    /// Save finished work in DIR; the same command resumes from it
+    #[arg(long, value_name = "DIR")]
+    pub checkpoint: Option<PathBuf>,
+    #[command(flatten)]
+    pub work: WorkArgs,
+    #[command(flatten)]
+    pub cluster: ClusterArgs,
+}
+
+impl ProveArgs {
+    pub fn inputs(&self) -> Inputs {
+        Inputs::of_arguments(self.number.iter().chain(&self.prime).chain(&self.factor))
+    }
+}
+
+fn discriminant(text: &str) -> Result<i64, String> {
+    let d: i64 = text
+        .replace('−', "-")
+        .parse()
+        .map_err(|_| "not an integer")?;
+    if !(-10_000..0).contains(&d) {
+        return Err("a discriminant lies between -10000 and -3".into());
+    }
+    if d.rem_euclid(4) > 1 {
+        let meant = 4 * d;
+        return Err(format!(
+            "a discriminant is 0 or 1 modulo 4; that of sqrt({d}) is {meant}"
+        ));
+    }
+    Ok(d)
+}
 
 pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure> {
     let argument = args.number.as_deref().expect("clap requires N");

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::Failure;
+use super::failure::Failure;
 use super::format::{Format, hex_lines};
 use crate::describe::{fingerprint, shown};
 use crate::{Certificate, durable};

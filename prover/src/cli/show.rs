@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::args::TEMPLATE;
+use super::failure::Failure;
 use super::output::print;
 use super::progress::Progress;
-use super::{Failure, source};
-use crate::Certificate;
+use super::source;
 use crate::contents::gunzipped;
 use crate::describe::{escaped, escaped_json};
-use crate::formats::inspect::Outline;
+use crate::{Certificate, Options, outline};
 
 const EVAL_EXAMPLES: &str = "\
 Examples:
@@ -54,8 +54,8 @@ pub fn inspect(args: &InspectArgs) -> Result<(), Failure> {
     let bytes = source::bytes(&args.file)?;
     let certificate = Certificate::from_bytes(&gunzipped(&bytes).map_err(bad)?);
     let certificate = certificate.map_err(|fault| bad(fault.to_string()))?;
-    let outline = Outline::new(&certificate);
-    let outline = outline.map_err(|fault| bad(format!("this is not a proof: {fault}")))?;
+    let outline = outline(&certificate, &Options::default());
+    let outline = outline.map_err(|fault| bad(fault.to_string()))?;
     print(&if args.json {
         escaped_json(&outline.json())
     } else {

@@ -7,8 +7,8 @@ use std::path::Path;
 use ecprove_schema::MAX_FILE_BYTES;
 use rug::Integer;
 
-use super::progress::aside;
-use super::{Failure, say};
+use super::failure::Failure;
+use super::progress::{aside, say};
 use crate::Error;
 use crate::describe::escaped;
 use crate::input::{Reading, list, text_of};

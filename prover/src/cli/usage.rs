@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, Command, CommandFactory, Error, FromArgMatches};
 
-use super::args::Cli;
+use super::commands::Cli;
 use crate::describe::{escaped, is_unsafe_to_show};
 
 /// This process's arguments. On a usage error, or after `--help`, the process exits.

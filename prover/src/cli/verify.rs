@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use clap::{CommandFactory, Parser};
+use clap::{Command, Parser};
 use ecverify::program::{self, Arguments, Decoded, report};
 
-use super::args::{BackendName, Cli, TEMPLATE};
-use super::progress::Progress;
-use super::{Failure, Status, say};
-use crate::contents::gunzipped;
-use crate::{Backend, Options, arith, checking, convert};
+use super::args::{BackendName, TEMPLATE};
+use super::failure::{Failure, Status};
+use super::progress::{Progress, say};
+use crate::{Backend, Options, arith, checking, formats};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,10 +39,9 @@ pub struct VerifyArgs {
 
 /// Ends the process if it is `ecprove verify`, and one of its files could be taken for an option.
 /// It must come before the arguments are parsed, since help ends the process too.
-pub fn refuse_files_as_options() {
+pub fn refuse_files_as_options(command: &Command) {
     let mut words = Vec::from_iter(std::env::args_os());
     // Options may come before the command's name.
-    let command = Cli::command();
     let first = words
         .iter()
         .position(|word| command.find_subcommand(word).is_some());
@@ -77,22 +75,17 @@ pub fn run(args: &VerifyArgs) -> Result<(), Failure> {
 
 /// Reads a file as `ecverify` does, or else converts it. The result is yet to be checked.
 fn decode(bytes: &[u8], backend: Backend, arguments: &Arguments) -> Decoded {
-    // A file's own version is enforced, so it is not left to `convert` to unpack it.
-    let bytes = &*gunzipped(bytes).map_err(|fault| report::failure("decode", fault))?;
-    program::decode(bytes).or_else(|_| {
-        let progress = Progress::new(arguments.quiet, "converting");
-        let options = Options {
-            backend,
-            threads: arguments.threads.map_or(0, usize::from),
-            verify: false,
-            ..Options::default()
-        };
-        let converted = convert(bytes, &options);
-        drop(progress);
-        let conversion = converted.map_err(|fault| report::failure("decode", fault))?;
-        if !arguments.quiet {
-            conversion.notices.iter().for_each(say);
-        }
-        Ok((conversion.certificate, ecprove_schema::VERSION))
-    })
+    let progress = Progress::new(arguments.quiet, "converting");
+    let options = Options {
+        backend,
+        threads: arguments.threads.map_or(0, usize::from),
+        ..Options::default()
+    };
+    let decoded = formats::decode(bytes, &options);
+    drop(progress);
+    let (conversion, version) = decoded.map_err(|fault| report::failure("decode", fault))?;
+    if !arguments.quiet {
+        conversion.notices.iter().for_each(say);
+    }
+    Ok((conversion.certificate, version))
 }

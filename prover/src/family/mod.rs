@@ -3,9 +3,12 @@
 mod block;
 mod costs;
 mod differences;
+mod driver;
 mod estimate;
 mod fermat;
+mod library;
 mod member;
+mod parameters;
 mod records;
 mod saved;
 mod scope;
@@ -19,14 +22,15 @@ mod unfinished;
 use crate::jobs::Kind;
 pub use costs::SearchOptions;
 pub use differences::{Differences, RowKey};
+pub use driver::{Driver, Found, Listener, Searching};
 pub use estimate::Estimate;
 use fermat::TestCandidates;
+pub use library::search;
 pub use member::{Member, expressions};
+pub use parameters::{Family, Gamma};
 pub use saved::Saved;
-pub use scope::{Gamma, Place, SearchScope, Shard};
+pub use scope::{Place, SearchScope};
 pub use search::{Search, Sieving, Tested};
-pub use sequence::Sequence;
-pub use sieve::Sieve;
 use sieve::SieveCandidates;
 
 /// The jobs that a search submits.

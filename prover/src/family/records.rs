@@ -12,7 +12,7 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use super::scope::SearchScope;
-use crate::describe::{sha256, shown};
+use crate::describe::sha256;
 use crate::{Error, durable};
 
 /// What is wrong with a file. It reads as the rest of a sentence that names the file.
@@ -76,6 +76,6 @@ impl Records {
         let body = format!("{}{records}", self.heading);
         let digest = sha256(&body);
         durable::write(path, format!("{body}sha256 {digest}\n").as_bytes())
-            .map_err(|fault| Error::Checkpoint(format!("cannot write {}: {fault}", shown(path))))
+            .map_err(|fault| Error::file("write", path, &fault))
     }
 }

@@ -15,7 +15,8 @@ use crate::describe::shown;
 const HEADER: &str = "ecprove family 1";
 
 pub struct Saved {
-    path: PathBuf,
+    /// With none, nothing is kept.
+    path: Option<PathBuf>,
     records: Records,
     /// What `done` is in the file, once this run has written it.
     written: Option<Option<Place>>,
@@ -29,23 +30,25 @@ impl Saved {
     }
 
     /// The progress of `scope` in `directory`, which is none if there is no file for it.
-    pub fn open(directory: &Path, scope: &SearchScope) -> Result<Self, Error> {
+    pub fn open(directory: Option<&Path>, scope: &SearchScope) -> Result<Self, Error> {
         let mut saved = Self {
-            path: Self::path_in(directory, scope),
+            path: directory.map(|directory| Self::path_in(directory, scope)),
             records: Records::new(HEADER, scope),
             written: None,
             done: None,
             found: Vec::new(),
         };
-        saved.read(scope).map_err(|fault| {
-            let path = shown(&saved.path);
-            Error::Checkpoint(format!("{path} {fault}; remove it to search afresh"))
-        })?;
+        if let Some(path) = saved.path.clone() {
+            saved.read(&path, scope).map_err(|fault| {
+                let path = shown(&path);
+                Error::Checkpoint(format!("{path} {fault}; remove it to search afresh"))
+            })?;
+        }
         Ok(saved)
     }
 
-    fn read(&mut self, scope: &SearchScope) -> Result<(), Fault> {
-        for record in self.records.read(&self.path)?.unwrap_or_default().lines() {
+    fn read(&mut self, path: &Path, scope: &SearchScope) -> Result<(), Fault> {
+        for record in self.records.read(path)?.unwrap_or_default().lines() {
             let [kind, n, gamma] = Vec::from_iter(record.split(' '))[..] else {
                 return Err(Fault::Damaged);
             };
@@ -59,18 +62,22 @@ impl Saved {
         Ok(())
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
+    /// The file, if it holds any progress.
+    pub fn resumed_from(&self) -> Option<&Path> {
+        self.done.as_ref().and(self.path.as_deref())
     }
 
     /// Replaces the file, unless this run has written the same already.
     pub fn write(&mut self) -> Result<(), Error> {
+        let Some(path) = &self.path else {
+            return Ok(());
+        };
         if self.written.replace(self.done.clone()).as_ref() == Some(&self.done) {
             return Ok(());
         }
         let done = self.done.iter().map(|place| format!("done {place}\n"));
         let found = self.found.iter().map(|place| format!("found {place}\n"));
         let records = String::from_iter(done.chain(found));
-        self.records.write(&self.path, &records)
+        self.records.write(path, &records)
     }
 }

@@ -18,7 +18,7 @@ const COST_EXPONENT: f64 = 2.5;
 
 /// The values of γ.
 #[derive(Clone)]
-pub enum Gamma {
+pub enum GammaValues {
     Range(RangeInclusive<Integer>),
     One(Value),
 }
@@ -72,7 +72,7 @@ pub struct SearchScope {
 impl SearchScope {
     pub fn new(
         sequence: Sequence,
-        gamma: Option<Gamma>,
+        gamma: Option<GammaValues>,
         exponents: Option<RangeInclusive<u32>>,
         digits: Option<u32>,
         shard: Shard,
@@ -84,19 +84,21 @@ impl SearchScope {
         let gammas = match gamma {
             None if digits.is_some() => None,
             None => only(1.into()),
-            Some(Gamma::Range(range)) => Some(range),
-            Some(Gamma::One(_)) if digits.is_some() => {
-                return bad("--digits varies gamma: give --gamma as a range, or leave it out");
+            Some(GammaValues::Range(range)) => Some(range),
+            Some(GammaValues::One(_)) if digits.is_some() => {
+                return bad("`digits` varies gamma: give `gamma` as a range, or leave it out");
             }
-            Some(Gamma::One(Value::Rational(gamma))) => only(gamma),
-            Some(Gamma::One(Value::Quadratic(gamma))) if gamma.d == d => {
+            Some(GammaValues::One(Value::Rational(gamma))) => only(gamma),
+            Some(GammaValues::One(Value::Quadratic(gamma))) if gamma.d == d => {
                 scale = gamma;
                 only(1.into())
             }
-            Some(Gamma::One(_)) => return bad("--gamma and --iota must lie in the same field"),
+            Some(GammaValues::One(_)) => {
+                return bad("`gamma` and `iota` must lie in the same field");
+            }
         };
         if gammas == only(0.into()) {
-            return bad("--gamma must not be 0");
+            return bad("`gamma` must not be 0");
         }
         let growth = log2(&sequence.iota.norm());
         let most = |bits: f64| (bits / growth) as u32;
@@ -105,11 +107,11 @@ impl SearchScope {
         let largest = most(f64::from(MAX_BITS) - gamma_bits - 16.0);
         let exponents = match (exponents, digits) {
             (_, Some(digits)) if f64::from(digits) * 10_f64.log2() > f64::from(MAX_BITS) => {
-                return bad("--digits is past the limit of 2^25 bits (about 10 million digits)");
+                return bad("`digits` is past the limit of 2^25 bits (about 10 million digits)");
             }
             (Some(range), None) if *range.end() > largest => {
                 return bad(&format!(
-                    "--n passes the limit of 2^25 bits: at most {largest} would work"
+                    "`n` passes the limit of 2^25 bits: at most {largest} would work"
                 ));
             }
             (Some(range), None) => range,
@@ -118,8 +120,8 @@ impl SearchScope {
                 let range = range.unwrap_or(1..=u32::MAX);
                 if top < *range.start() {
                     return bad(&match top {
-                        0 => "--digits is fewer than the norm of --iota has".into(),
-                        _ => format!("--n is too large for --digits: at most {top} would work"),
+                        0 => "`digits` is fewer than the norm of `iota` has".into(),
+                        _ => format!("`n` is too large for `digits`: at most {top} would work"),
                     });
                 }
                 // Below this, even the widest γ gives too few digits.
@@ -127,7 +129,7 @@ impl SearchScope {
                 let least = if gammas.is_some() { least } else { 1 };
                 least.max(*range.start())..=top.min(*range.end())
             }
-            (None, None) => return bad("give --n, or --digits"),
+            (None, None) => return bad("give `n`, or `digits`"),
         };
         Ok(Self {
             sequence,

@@ -31,10 +31,16 @@ pub struct Sieving<'a> {
     pub time_left: Option<Duration>,
 }
 
+impl Sieving<'_> {
+    pub fn fraction(&self) -> f64 {
+        self.sieve.below as f64 / self.depth.max(1) as f64
+    }
+}
+
 pub struct Search<'a> {
-    pool: &'a Pool,
-    scope: &'a SearchScope,
-    options: SearchOptions,
+    pub(super) pool: &'a Pool,
+    pub(super) scope: &'a SearchScope,
+    pub(super) options: SearchOptions,
     files: Unfinished,
     /// What earlier runs left.
     sieves: Vec<Sieve>,
@@ -51,11 +57,12 @@ struct SavedBlock {
 }
 
 impl<'a> Search<'a> {
-    /// Takes up the unfinished work in `directory`. The observer hears of that, and of faults.
+    /// Takes up the unfinished work in `directory`. The observer hears of that, and of faults. With
+    /// no directory, nothing is saved.
     pub fn open(
         (pool, scope): (&'a Pool, &'a SearchScope),
         options: SearchOptions,
-        directory: &Path,
+        directory: Option<&Path>,
         observer: Observer,
     ) -> Result<Self, Error> {
         let files = Unfinished::new(directory, scope, observer);
@@ -159,10 +166,12 @@ impl<'a> Search<'a> {
         let is_spent =
             |saved: &mut SavedBlock| is_done(&saved.block.last) || is_over && saved.is_quick;
         for saved in lock(&self.saved_blocks).extract_if(.., is_spent) {
-            remove(&self.files.sieve_path(&saved.block));
+            self.files
+                .sieve_path(&saved.block)
+                .inspect(|path| remove(path));
         }
         for place in lock(&self.saved_tests).extract_if(.., |place| is_done(place)) {
-            remove(&self.files.test_path(&place));
+            self.files.test_path(&place).inspect(|path| remove(path));
         }
     }
 

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::algebra::primes::{gcd, prime_divisors};
 use crate::algebra::quadratic::Quadratic;
 use crate::arith::probable_prime;
+use crate::context::check_cancellation;
 use crate::input::expression::Value;
 use crate::{Backend, Error};
 
@@ -85,6 +86,7 @@ impl Sequence {
         }
         let (conjugate, norm) = (self.iota.conjugate(), self.iota.norm());
         let mut increments = Vec::from_iter((low..high).map(|_| {
+            check_cancellation();
             power = power.times(&conjugate);
             power.t.div_exact_mut(&norm);
             power.v.div_exact_mut(&norm);
@@ -160,7 +162,7 @@ fn split_primes(iota: &Value) -> Result<(Quadratic, Vec<Integer>), String> {
         Value::Quadratic(x) if (MIN_DISCRIMINANT..0).contains(&x.d) => x.clone(),
         _ => {
             return Err(format!(
-                "--iota must be an imaginary quadratic integer whose discriminant is at least \
+                "`iota` must be an imaginary quadratic integer whose discriminant is at least \
                  {MIN_DISCRIMINANT}, such as 2+3*sqrt(-17) or (1+sqrt(-7))/2"
             ));
         }
@@ -169,7 +171,7 @@ fn split_primes(iota: &Value) -> Result<(Quadratic, Vec<Integer>), String> {
     if let Some(flaw) = flaw(&x) {
         let example = Value::from(split_example(x.d));
         return Err(format!(
-            "--iota is not split: {flaw}; in this field, {example} would work"
+            "`iota` is not split: {flaw}; in this field, {example} would work"
         ));
     }
     let primes = if norm.significant_bits() <= MOST_FACTORED_BITS {
@@ -179,7 +181,7 @@ fn split_primes(iota: &Value) -> Result<(Quadratic, Vec<Integer>), String> {
         vec![norm]
     } else {
         return Err(format!(
-            "the norm of --iota must be prime, or have at most {MOST_FACTORED_BITS} bits"
+            "the norm of `iota` must be prime, or have at most {MOST_FACTORED_BITS} bits"
         ));
     };
     Ok((x, primes))
@@ -221,7 +223,7 @@ fn root_of_unity(primes: &[Integer], k: u32, given: Option<&Integer>) -> Result<
     if !degrees().any(|degree| degree == k) {
         let q = listed(primes.iter());
         return Err(format!(
-            "--k must be at most {MAX_DEGREE} and divide q - 1, where q = {q}; \
+            "`k` must be at most {MAX_DEGREE} and divide q - 1, where q = {q}; \
              these would work: {}",
             listed(degrees())
         ));
@@ -231,19 +233,19 @@ fn root_of_unity(primes: &[Integer], k: u32, given: Option<&Integer>) -> Result<
     match given {
         Some(root) if has_order(root, k) => Ok(root.clone().rem_euc(modulus)),
         Some(root) => {
-            let mut advice = format!("--root {root} does not have order {k} modulo {modulus}");
+            let mut advice = format!("`root` {root} does not have order {k} modulo {modulus}");
             if let Some(order) = degrees().find(|&order| has_order(root, order)) {
-                advice += &format!(", but would work with --k {order}");
+                advice += &format!(", but would work with `k` {order}");
             }
             if let Some(roots) = primitive_roots(primes, k) {
                 let roots = listed(roots.iter().take(12));
-                advice += &format!("; with --k {k} these would work: {roots}");
+                advice += &format!("; with `k` {k} these would work: {roots}");
             }
             Err(advice)
         }
         None => match primitive_roots(primes, k) {
             Some(mut roots) => Ok(roots.swap_remove(0)),
-            None => Err("there are too many roots of unity to find the least: give --root".into()),
+            None => Err("there are too many roots of unity to find the least: give `root`".into()),
         },
     }
 }

@@ -6,6 +6,8 @@ use rug::Integer;
 
 use super::block::Block;
 use super::costs::Costs;
+use super::scope::{GammaValues, Shard};
+use super::sequence::Sequence;
 use super::*;
 use crate::arith::flips::with_flips;
 use crate::arith::tests::backends;
@@ -16,10 +18,12 @@ use crate::{Backend, Event, evaluate};
 const PAPER: &str = "2+3*sqrt(-17)";
 const J: &str = "(1+sqrt(-7))/2";
 
-fn gamma(text: &str) -> Gamma {
+fn gamma(text: &str) -> GammaValues {
     match text.split_once("..") {
-        Some((first, last)) => Gamma::Range(evaluate(first).unwrap().0..=evaluate(last).unwrap().0),
-        None => Gamma::One(value(text).unwrap()),
+        Some((first, last)) => {
+            GammaValues::Range(evaluate(first).unwrap().0..=evaluate(last).unwrap().0)
+        }
+        None => GammaValues::One(value(text).unwrap()),
     }
 }
 
@@ -138,7 +142,7 @@ fn first_test(scope: &SearchScope, backend: Backend) -> (Tested, Vec<String>) {
     let search = Search::open(
         (&pool, scope),
         options(backend, Some(3)),
-        directory.path(),
+        Some(directory.path()),
         observer,
     )
     .unwrap();

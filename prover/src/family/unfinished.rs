@@ -31,7 +31,8 @@ const TEST_HEADER: &str = "ecprove family test 1";
 /// The files of one search.
 #[derive(Clone)]
 pub struct Unfinished {
-    directory: PathBuf,
+    /// With none, nothing is kept.
+    directory: Option<PathBuf>,
     stem: String,
     sieve_records: Records,
     test_records: Records,
@@ -39,9 +40,9 @@ pub struct Unfinished {
 }
 
 impl Unfinished {
-    pub fn new(directory: &Path, scope: &SearchScope, observer: Observer) -> Self {
+    pub fn new(directory: Option<&Path>, scope: &SearchScope, observer: Observer) -> Self {
         Self {
-            directory: directory.into(),
+            directory: directory.map(PathBuf::from),
             stem: stem(scope),
             sieve_records: Records::new(SIEVE_HEADER, scope),
             test_records: Records::new(TEST_HEADER, scope),
@@ -49,21 +50,21 @@ impl Unfinished {
         }
     }
 
-    pub fn sieve_path(&self, block: &Block) -> PathBuf {
+    pub fn sieve_path(&self, block: &Block) -> Option<PathBuf> {
         self.path(&block.first, "sieve")
     }
 
-    pub fn test_path(&self, place: &Place) -> PathBuf {
+    pub fn test_path(&self, place: &Place) -> Option<PathBuf> {
         self.path(place, "test")
     }
 
-    fn path(&self, place: &Place, ending: &str) -> PathBuf {
+    fn path(&self, place: &Place, ending: &str) -> Option<PathBuf> {
         let name = format!(
             "{}.{}.{ending}",
             self.stem,
             &sha256(place.to_string())[..16]
         );
-        self.directory.join(name)
+        Some(self.directory.as_ref()?.join(name))
     }
 
     pub fn save_sieve(&self, sieve: &Sieve) {
@@ -80,17 +81,17 @@ impl Unfinished {
         } = block;
         let records =
             format!("block {first} {last} {least_gamma} {width}\nsieved {below} {cells:x}\n");
-        self.write(&self.sieve_records, &self.sieve_path(block), &records);
+        self.write(&self.sieve_records, self.sieve_path(block), &records);
     }
 
     pub fn save_test(&self, place: &Place, TestState { key, snapshot }: &TestState) {
         let (rounds, residue) = (snapshot.rounds, &snapshot.state[0][0]);
         let records = format!("test {place}\nstate {key} {rounds} {residue:x}\n");
-        self.write(&self.test_records, &self.test_path(place), &records);
+        self.write(&self.test_records, self.test_path(place), &records);
     }
 
-    fn write(&self, kind: &Records, path: &Path, records: &str) {
-        if let Err(fault) = kind.write(path, records) {
+    fn write(&self, kind: &Records, path: Option<PathBuf>, records: &str) {
+        if let Some(Err(fault)) = path.map(|path| kind.write(&path, records)) {
             self.warn(fault.to_string());
         }
     }
@@ -99,8 +100,10 @@ impl Unfinished {
         (self.observer)(&Event::Warning(warning));
     }
 
-    pub fn announce(&self, resumed: PathBuf) {
-        (self.observer)(&Event::Resumed(resumed));
+    pub fn announce(&self, resumed: Option<PathBuf>) {
+        if let Some(path) = resumed {
+            (self.observer)(&Event::Resumed(path));
+        }
     }
 
     pub fn sieves(&self, scope: &SearchScope) -> Result<Vec<Sieve>, Error> {
@@ -157,8 +160,10 @@ impl Unfinished {
         parse: impl Fn(&[&str]) -> Option<T>,
     ) -> Result<Vec<T>, Error> {
         let is_ours = |name: &str| name.starts_with(&self.stem) && name.ends_with(ending);
-        let entries = fs::read_dir(&self.directory)
-            .into_iter()
+        let entries = self
+            .directory
+            .iter()
+            .flat_map(fs::read_dir)
             .flatten()
             .flatten();
         let entries = entries.filter(|entry| entry.file_name().to_str().is_some_and(is_ours));

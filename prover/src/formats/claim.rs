@@ -81,6 +81,8 @@ pub fn quotient(order: Integer, divisor: &Integer, names: [&str; 2]) -> Checked<
     ))
 }
 
+pub const TOO_LONG: &str = "a number is past the limit of 2^25 bits";
+
 /// The value of digits in base 10 or 16, with no sign and no spaces.
 pub fn natural(digits: &str, radix: u32) -> Checked<Integer> {
     if digits.is_empty() || !digits.chars().all(|c| c.is_digit(radix)) {
@@ -91,10 +93,9 @@ pub fn natural(digits: &str, radix: u32) -> Checked<Integer> {
         };
         return Err(format!("{} is not a {name} number", quoted(digits)));
     }
-    let too_long = "a number is past the limit of 2^25 bits";
-    require(digits.len() <= MAX_BITS as usize / 3, too_long)?;
+    require(digits.len() <= MAX_BITS as usize / 3, TOO_LONG)?;
     let value = Integer::from_str_radix(digits, radix as i32).map_err(|e| e.to_string())?;
-    require(value.significant_bits() <= MAX_BITS, too_long)?;
+    require(value.significant_bits() <= MAX_BITS, TOO_LONG)?;
     Ok(value)
 }
 

@@ -5,6 +5,9 @@ use rug::Integer;
 use rug::ops::{Pow, RemRounding};
 
 use super::claim::{BasedPrime, Checked, quotient, require};
+use crate::Backend;
+use crate::arith::{LONG_BITS, Modular, Modulus, Ring as _, dispatch};
+use crate::context::check_cancellation;
 use crate::describe::shortened;
 
 /// Where a file gives no base, each one tried serves with probability at least 1/2, if n is prime.
@@ -14,6 +17,11 @@ const BASE_STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// base^exponent modulo n, for an exponent that is not negative.
 pub fn power(base: &Integer, exponent: &Integer, n: &Integer) -> Integer {
+    check_cancellation();
+    if n.is_odd() && n.significant_bits() >= LONG_BITS {
+        let modulus = Modulus::plain(Backend::Auto, n);
+        return dispatch!(modulus, m => m.lift(&m.pow(&m.constant(base), exponent)));
+    }
     let power = base.pow_mod_ref(exponent, n);
     power.expect("the exponent is not negative").into()
 }

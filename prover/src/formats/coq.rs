@@ -11,6 +11,7 @@ use rug::ops::{Pow, RemRounding};
 
 use super::classical::power;
 use super::elliptic::{Twisted, multiple};
+use super::export::PROVE_AGAIN;
 use crate::algebra::primes::primes_below;
 use crate::algebra::random::Random;
 use crate::arith::product;
@@ -69,8 +70,7 @@ pub fn to_coq(certificate: &Certificate, announce: impl Fn(&Integer)) -> Result<
                 None if n.significant_bits() > MOST_BITS_AFRESH => {
                     return Err(Error::NotApplicable(format!(
                         "step {place}, a {} step for a number of {} digits, has no counterpart in \
-                         the coq format; to get a chain that has, prove the number again with \
-                         `ecprove N --format coq`",
+                         the coq format; to get a chain that has, {PROVE_AGAIN}",
                         step_name(step),
                         digits(&n),
                     )));

@@ -5,6 +5,7 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::claim::{Checked, require};
+use crate::context::check_cancellation;
 
 /// The `ecpp` step for a curve of order cofactor·q, after the checks that need no point arithmetic.
 pub fn step(
@@ -90,6 +91,7 @@ pub fn multiple(
 ) -> Checked<MaybePoint> {
     let mut sum = None;
     for bit in (0..scalar.significant_bits()).rev() {
+        check_cancellation();
         sum = add(n, a, &sum, &sum)?;
         if scalar.get_bit(bit) {
             sum = add(n, a, &sum, point)?;

@@ -13,6 +13,9 @@ use crate::describe::{digits, step_name};
 use crate::methods::needs_step;
 use crate::{Certificate, Error};
 
+/// How the refusal of a step ends.
+pub const PROVE_AGAIN: &str = "prove the number again by ECPP";
+
 /// A Primo step's base, or its Q, is sought below this.
 const PARAMETER_BOUND: u32 = 1 << 20;
 /// How many of them get the long test. For a prime, each fails it with probability 1/R.
@@ -38,8 +41,7 @@ fn chain(
         let (text, next) = link(&n, step).ok_or_else(|| {
             Error::NotApplicable(format!(
                 "step {}, a {} step for a number of {} digits, has no counterpart in the {format} \
-                 format; to get a chain that has, prove the number again with \
-                 `ecprove N --format {format}`",
+                 format; to get a chain that has, {PROVE_AGAIN}",
                 place + 1,
                 step_name(step),
                 digits(&n),

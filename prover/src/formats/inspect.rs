@@ -1,15 +1,17 @@
 //! A certificate as a person reads it, or as JSON. Nothing here checks the proof.
 
-use ecprove_schema::{Cm, Curve, Ecpp, Order, Ring, Step};
+use ecprove_schema::{Cm, Curve, Ecpp, Ring, Step};
 use ecverify::Rejection;
 use rug::Integer;
 use serde_json::{Value, json};
 
-use crate::Certificate;
 use crate::algebra::forms::reduced_forms;
 use crate::algebra::primes::primes_below;
+use crate::call::call;
+use crate::context::check_cancellation;
 use crate::describe::{counted, digits, escaped, methods, sha256, shortened, step_name};
 use crate::methods::needs_step;
+use crate::{Certificate, Error, Options};
 
 /// An `ecpp` step does not store its D, which is shown if its primes are below this.
 const DISCRIMINANT_PRIMES: u64 = 1 << 18;
@@ -19,36 +21,69 @@ const MOST_PRIMES_SHOWN: usize = 6;
 const DEEPEST_INDENT: usize = 16;
 
 /// A certificate, with what its walk shows of each step.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Outline<'a> {
     certificate: &'a Certificate,
-    nodes: Vec<OutlinedStep<'a>>,
+    /// In the certificate's order.
+    pub steps: Vec<OutlinedStep<'a>>,
 }
 
-struct OutlinedStep<'a> {
+/// One step of an [`Outline`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OutlinedStep<'a> {
     step: &'a Step,
-    n: Integer,
+    /// `cm`, `field` or `ecpp`.
+    pub method: &'static str,
+    /// The number that it proves.
+    pub n: Integer,
     /// The step that needs this one, counted from 1.
-    parent: Option<usize>,
+    pub parent: Option<usize>,
     /// How many steps above it have several steps below them.
     depth: usize,
-    order: Order,
-    d: Option<i64>,
+    /// The primes q on which it rests, each with its exponent.
+    pub order: Vec<(Integer, u64)>,
+    /// Its curve's discriminant. An `ecpp` step does not store that, so it may not be known.
+    pub d: Option<i64>,
+    /// The degree of its ring, unless it is an `ecpp` step.
+    pub k: Option<usize>,
+}
+
+/// What a certificate holds, as `ecprove inspect` shows it. Nothing here checks the proof.
+///
+/// ```
+/// use ecprove::{Options, outline, prove};
+///
+/// let options = Options::default();
+/// let certificate = prove(&ecprove::evaluate("2^521 - 1")?.0, &options)?;
+/// let step = &outline(&certificate, &options)?.steps[0];
+/// assert_eq!((step.method, step.k), ("field", Some(2)));
+/// # Ok::<(), ecprove::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::BadInput`] if the steps do not fit together.
+pub fn outline<'a>(certificate: &'a Certificate, options: &Options) -> Result<Outline<'a>, Error> {
+    let refusal = |fault| Error::BadInput(format!("this is not a proof: {fault}"));
+    call(options, || Outline::new(certificate).map_err(refusal))
 }
 
 impl<'a> Outline<'a> {
-    /// Fails if the steps do not fit together.
-    pub fn new(certificate: &'a Certificate) -> Result<Self, Rejection> {
+    fn new(certificate: &'a Certificate) -> Result<Self, Rejection> {
         let numbers = ecverify::walk(certificate)?;
         let primes = primes_below(DISCRIMINANT_PRIMES);
         let (mut nodes, mut pending) = (Vec::new(), Vec::new());
         for (step, n) in certificate.steps.iter().zip(numbers) {
+            check_cancellation();
             let (parent, depth) = pending.pop().unwrap_or((None, 0));
-            let (order, d) = match step {
-                Step::Cm(cm) => (cm.order.clone(), Some(cm.d)),
-                Step::Field(field) => (field.order.clone(), None),
+            let (order, d, k) = match step {
+                Step::Cm(cm) => (cm.order.clone(), Some(cm.d), Some(cm.ring.f.len())),
+                Step::Field(field) => (field.order.clone(), None, Some(field.ring.f.len())),
                 Step::Ecpp(ecpp) => {
                     let q = (n.clone() + 1 - &ecpp.trace) / &ecpp.cofactor;
-                    (vec![(q, 1)], discriminant(&n, &ecpp.trace, &primes))
+                    (vec![(q, 1)], discriminant(&n, &ecpp.trace, &primes), None)
                 }
             };
             let children = order.iter().filter(|(q, _)| needs_step(q)).count();
@@ -56,16 +91,22 @@ impl<'a> Outline<'a> {
             pending.extend(std::iter::repeat_n(below, children));
             nodes.push(OutlinedStep {
                 step,
+                method: step_name(step),
                 n,
                 parent,
                 depth,
                 order,
                 d,
+                k,
             });
         }
-        Ok(Self { certificate, nodes })
+        Ok(Self {
+            certificate,
+            steps: nodes,
+        })
     }
 
+    /// A summary, and a line for each step.
     pub fn text(&self) -> String {
         let Certificate { n, note, .. } = self.certificate;
         let mut lines = vec![
@@ -77,18 +118,18 @@ impl<'a> Outline<'a> {
             ),
             format!("SHA-256  {}", sha256(n.to_string())),
             format!("methods  {}", methods(self.certificate)),
-            format!("steps    {}", self.nodes.len()),
+            format!("steps    {}", self.steps.len()),
         ];
         let version = self.certificate.version();
         lines.extend((version > 1).then(|| format!("version  {version}")));
         let note = note.iter().map(|note| escaped(note));
         lines.extend(note.map(|note| format!("note     (unchecked) {note}")));
         lines.push(String::new());
-        let width = self.nodes.len().to_string().len();
+        let width = self.steps.len().to_string().len();
         let digits_width = digits(n).to_string().len();
-        for (node, place) in self.nodes.iter().zip(1..) {
+        for (node, place) in self.steps.iter().zip(1..) {
             let indent = "  ".repeat(node.depth.min(DEEPEST_INDENT));
-            let (name, size) = (step_name(node.step), digits(&node.n));
+            let (name, size) = (node.method, digits(&node.n));
             let parent = node.parent.filter(|parent| parent + 1 != place);
             let parent = parent.map_or(String::new(), |parent| format!(" (for step {parent})"));
             let facts = node.facts().join(", ");
@@ -96,7 +137,7 @@ impl<'a> Outline<'a> {
                 "{place:width$}  {indent}{name:5} {size:digits_width$} digits{parent}: {facts}"
             ));
         }
-        lines.extend((!self.nodes.is_empty()).then(String::new));
+        lines.extend((!self.steps.is_empty()).then(String::new));
         lines.push("This does not check the proof: ecverify does.\n".into());
         lines.join("\n")
     }
@@ -104,7 +145,7 @@ impl<'a> Outline<'a> {
     /// One object. Long integers are decimal strings, and the text is all ASCII.
     pub fn json(&self) -> String {
         let Certificate { n, note, .. } = self.certificate;
-        let steps: Vec<_> = self.nodes.iter().map(OutlinedStep::json).collect();
+        let steps: Vec<_> = self.steps.iter().map(OutlinedStep::json).collect();
         let object = json!({
             "format": "ecprove", "version": self.certificate.version(), "n": n.to_string(), "digits": digits(n),
             "steps": steps, "unchecked_note": note,
@@ -119,14 +160,6 @@ impl<'a> Outline<'a> {
 }
 
 impl OutlinedStep<'_> {
-    fn degree(&self) -> Option<usize> {
-        match self.step {
-            Step::Cm(cm) => Some(cm.ring.f.len()),
-            Step::Field(field) => Some(field.ring.f.len()),
-            Step::Ecpp(_) => None,
-        }
-    }
-
     fn class_number(&self) -> Option<usize> {
         let d = self.d.filter(|&d| d >= LEAST_COUNTED);
         d.map(|d| reduced_forms(d).len())
@@ -135,7 +168,7 @@ impl OutlinedStep<'_> {
     fn facts(&self) -> Vec<String> {
         let mut facts = Vec::from_iter(self.d.map(|d| format!("D = {d}")));
         facts.extend(self.class_number().map(|h| format!("class number {h}")));
-        facts.extend(self.degree().map(|k| format!("k = {k}")));
+        facts.extend(self.k.map(|k| format!("k = {k}")));
         let value = |q: &Integer| match needs_step(q) {
             true => format!("({} digits)", digits(q)),
             false => q.to_string(),
@@ -186,13 +219,13 @@ impl OutlinedStep<'_> {
                 },
             }),
         };
-        object["method"] = step_name(self.step).into();
+        object["method"] = self.method.into();
         object["n"] = self.n.to_string().into();
         object["digits"] = digits(&self.n).into();
         object["parent"] = self.parent.into();
         object["d"] = self.d.into();
         object["class_number"] = self.class_number().into();
-        object["k"] = self.degree().into();
+        object["k"] = self.k.into();
         object
     }
 }

@@ -11,24 +11,28 @@ mod coq;
 mod elliptic;
 mod export;
 mod gp_screen;
-pub mod inspect;
+mod inspect;
 mod mpu;
 mod pari;
 mod pari_text;
 mod primo;
+mod writing;
 
 use std::fmt;
 use std::sync::Arc;
 
-use ecprove_schema::DecodeError;
+use ecprove_schema::{DecodeError, VERSION};
 
+use crate::call::call;
 use crate::contents::{gunzipped, plain_text, unpacking};
 use crate::describe::digits;
 use crate::{Certificate, Error, Event, Options};
 use assemble::{Assembled, assemble};
-use claim::{Claims, refusal};
-pub(crate) use coq::{suits_coq, to_coq};
-pub(crate) use export::{to_pari, to_primo};
+use claim::{Claims, TOO_LONG, refusal};
+pub(crate) use coq::suits_coq;
+pub(crate) use export::PROVE_AGAIN;
+pub use inspect::{Outline, OutlinedStep, outline};
+pub use writing::{ExportFormat, export};
 
 /// What [`convert`] made of a file.
 #[derive(Clone, Debug)]
@@ -86,9 +90,32 @@ pub enum ConvertError {
         /// What is wrong with it.
         reason: String,
     },
-    /// The back end is missing, or a number had to be proved afresh and that failed.
+    /// The back end is missing, the call was cancelled, or a number had to be proved afresh and that
+    /// failed.
     #[error(transparent)]
     Prover(Error),
+}
+
+impl From<Error> for ConvertError {
+    fn from(error: Error) -> Self {
+        Self::Prover(error)
+    }
+}
+
+impl ConvertError {
+    /// Whether the file is past a limit, or of a newer version. It may then be sound.
+    pub fn is_limit(&self) -> bool {
+        // As in `Error::kind`, released variants have only their phrases to tell by.
+        let (Self::Unreadable(reason) | Self::Step { reason, .. }) = self else {
+            return false;
+        };
+        let version = reason.strip_prefix("unknown version ");
+        let version = version.and_then(|rest| rest.split(':').next()?.parse::<u64>().ok());
+        reason.starts_with("check limit:")
+            || reason.ends_with(TOO_LONG)
+            || *reason == DecodeError::TooLarge.to_string()
+            || version.is_some_and(|version| version > VERSION)
+    }
 }
 
 /// Reads a certificate in any [`Source`] format, which is told by content, and gives it in ours.
@@ -106,8 +133,31 @@ pub enum ConvertError {
 /// # Ok::<(), ecprove::ConvertError>(())
 /// ```
 pub fn convert(bytes: &[u8], options: &Options) -> Result<Conversion, ConvertError> {
-    crate::arith::require(options.backend).map_err(ConvertError::Prover)?;
+    call(options, || {
+        let bytes = gunzipped(bytes).map_err(ConvertError::Unreadable)?;
+        convert_unpacked(&bytes, options)
+    })
+}
+
+/// The certificate in a file of any format, unchecked, and the version for a verifier to enforce.
+pub(crate) fn decode(bytes: &[u8], options: &Options) -> Result<(Conversion, u64), ConvertError> {
     let bytes = &*gunzipped(bytes).map_err(ConvertError::Unreadable)?;
+    let Ok((certificate, version)) = Certificate::with_version(bytes) else {
+        let unchecked = Options {
+            verify: false,
+            ..options.clone()
+        };
+        return Ok((convert(bytes, &unchecked)?, VERSION));
+    };
+    let conversion = Conversion {
+        certificate,
+        source: Source::Ecprove,
+        notices: Vec::new(),
+    };
+    Ok((conversion, version))
+}
+
+fn convert_unpacked(bytes: &[u8], options: &Options) -> Result<Conversion, ConvertError> {
     let (assembled, source) = match Certificate::from_bytes(bytes) {
         Ok(certificate) => {
             let labels = (1..=certificate.steps.len()).map(|i| format!("step {i}"));
@@ -188,8 +238,8 @@ fn from_header(mut text: &str) -> Option<&str> {
     }
 }
 
-fn verify(assembled: &Assembled, options: &Options) -> Result<(), ConvertError> {
-    let certificate = &assembled.certificate;
+/// The verifier's options for the threads and the observer of ours.
+pub(crate) fn verifier_options(certificate: &Certificate, options: &Options) -> ecverify::Options {
     let mut settings = ecverify::Options::default();
     settings.threads = options.threads;
     if let Some(observer) = options.observer.clone() {
@@ -204,6 +254,12 @@ fn verify(assembled: &Assembled, options: &Options) -> Result<(), ConvertError> 
             });
         }));
     }
+    settings
+}
+
+fn verify(assembled: &Assembled, options: &Options) -> Result<(), ConvertError> {
+    let certificate = &assembled.certificate;
+    let settings = verifier_options(certificate, options);
     crate::checking::verify(certificate, options.backend, &settings).map_err(|rejection| {
         let reason = format!("check {}: {}", rejection.check, rejection.reason);
         match rejection

@@ -1,20 +1,20 @@
 //! The grammars of lines and cells, as regular expressions. They match in linear time.
 
-use std::sync::OnceLock;
-
+use once_cell::race::OnceBox;
 use regex::Regex;
 
 /// White space in its pattern means nothing, and `\d` is an ASCII digit.
-pub struct Grammar(&'static str, OnceLock<Regex>);
+pub struct Grammar(&'static str, OnceBox<Regex>);
 
 impl Grammar {
     pub const fn new(pattern: &'static str) -> Self {
-        Self(pattern, OnceLock::new())
+        Self(pattern, OnceBox::new())
     }
 
     pub fn regex(&self) -> &Regex {
         let compile = || Regex::new(&format!("(?x){}", self.0.replace(r"\d", "[0-9]")));
-        self.1.get_or_init(|| compile().expect("a sound pattern"))
+        self.1
+            .get_or_init(|| compile().expect("a sound pattern").into())
     }
 
     pub fn matches(&self, text: &str) -> bool {

@@ -58,7 +58,7 @@ pub const SIEVED: &str = "this looks like some tool's keyword, or the header of 
      so the lines below it may not be numbers in themselves: start it with # if it is a title, or \
      give an ABC or NewPGen header alone on its line";
 pub const TEMPLATE: &str = "this formula has a variable, so the lines below could be its values or \
-     numbers in themselves: put `ABC` before it and write the variable as $a, or give --column 1";
+     numbers in themselves: put `ABC` before it and write the variable as $a, or give `column` 1";
 pub const NO_TITLE: &str = "this line could be a title, or hold a number to prove: start it with \
      #, or give the number alone";
 

@@ -20,7 +20,9 @@ mod wrapping;
 
 use rug::Integer;
 
-use crate::{Error, Hints};
+use crate::call::call;
+use crate::describe::sized;
+use crate::{Error, Event, Hints, Options};
 pub use reading::{Reading, value};
 pub use unread::text_of;
 
@@ -44,5 +46,23 @@ pub use unread::text_of;
 /// [`Error::BadInput`], with the column at fault, if the text is malformed or ambiguous, if a
 /// division is not exact, or if the value has more than 2^25 bits.
 pub fn evaluate(text: &str) -> Result<(Integer, Hints), Error> {
-    Ok(Reading::new(text)?.with_hints())
+    evaluate_with(text, &Options::default())
+}
+
+/// [`evaluate`], which `options` can cancel: `nextprime(10^5000)` takes many seconds.
+///
+/// The observer gets an [`Event::Warning`] where the text may not mean what its writer thinks, as
+/// when digits look rounded or `F` is read as Fibonacci's.
+pub fn evaluate_with(text: &str, options: &Options) -> Result<(Integer, Hints), Error> {
+    call(options, || {
+        let reading = Reading::new(text)?;
+        if let Some(observer) = &options.observer {
+            let Reading { n, naming, .. } = &reading;
+            let named = (!naming.is_empty()).then(|| format!("the number is {}{naming}", sized(n)));
+            let doubts = [reading.remark.clone(), reading.warning.clone(), named];
+            let warnings = doubts.into_iter().flatten().map(Event::Warning);
+            warnings.for_each(|warning| observer(&warning));
+        }
+        Ok(reading.with_hints())
+    })
 }

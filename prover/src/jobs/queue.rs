@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::report::{Report, thread_time};
 use super::{Affinity, Job, Notes, Parcel, kind};
+use crate::context::{Context, check_cancellation};
 
 /// How long an idle thread watches for work before it sleeps. A wake-up costs more than most gaps.
 const SPIN: Duration = Duration::from_micros(300);
@@ -52,9 +53,12 @@ impl<J: Job> AnyJob for Queued<J> {
 
     fn run(self: Box<Self>) {
         let Self { job, notes, slot } = *self;
-        let output = panic::catch_unwind(AssertUnwindSafe(|| match notes {
-            Some(notes) => job.run_noting(notes),
-            None => job.run(),
+        let output = panic::catch_unwind(AssertUnwindSafe(|| {
+            check_cancellation();
+            match notes {
+                Some(notes) => job.run_noting(notes),
+                None => job.run(),
+            }
         }));
         if let Some(slot) = slot.upgrade() {
             *lock(&slot) = Some(output);
@@ -111,6 +115,8 @@ pub struct Queue {
     /// Whether a thread that waits for a ticket runs jobs meanwhile.
     waiters_work: bool,
     report: Option<Mutex<Report>>,
+    /// The jobs run in it.
+    pub context: Context,
 }
 
 /// Locks a mutex, even after a thread has panicked with it.
@@ -119,13 +125,14 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Queue {
-    pub fn new(waiters_work: bool, report: Option<Report>) -> Self {
+    pub fn new(waiters_work: bool, report: Option<Report>, context: Context) -> Self {
         Self {
             state: Mutex::default(),
             epoch: AtomicU64::new(0),
             changed: Condvar::new(),
             waiters_work,
             report: report.map(Mutex::new),
+            context,
         }
     }
 
@@ -223,7 +230,7 @@ impl Queue {
             return false;
         };
         let (kind, items, start) = (job.kind(), job.items(), self.clock());
-        job.run();
+        self.context.enter(|| job.run());
         self.tally(|report| report.add_run(kind, items, thread_time() - start));
         self.announce();
         true
@@ -251,6 +258,11 @@ impl<T> Ticket<T> {
         lock(&self.slot).is_some()
     }
 
+    /// The output, if the job has run to its end.
+    pub fn finished(self) -> Option<T> {
+        lock(&self.slot).take()?.ok()
+    }
+
     pub fn wait(self) -> T {
         let before = self.queue.clock();
         loop {
@@ -259,6 +271,7 @@ impl<T> Ticket<T> {
                 self.queue.tally(|report| report.add_wait(before));
                 return output.unwrap_or_else(|fault| panic::resume_unwind(fault));
             }
+            check_cancellation();
             if !(self.queue.waiters_work && self.queue.run_one(self.priority)) {
                 self.queue.await_change(epoch);
             }

@@ -3,10 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
-use std::{env, fmt, fs};
+use std::{fmt, fs};
 
-/// Either names the file in which the report is written.
-const VARIABLES: [&str; 2] = ["ECPROVE_JOB_REPORT", "ECPROVE_MPI_REPORT"];
 /// The file is rewritten this often, so that a killed run leaves one.
 const SAVE_EVERY: Duration = Duration::from_secs(2);
 
@@ -37,11 +35,6 @@ pub struct Report {
 }
 
 impl Report {
-    /// The file that the user asked for.
-    pub fn wanted_in() -> Option<PathBuf> {
-        VARIABLES.iter().find_map(env::var_os).map(PathBuf::from)
-    }
-
     pub fn new(workers: usize, file: Option<PathBuf>) -> Self {
         Self {
             workers,

@@ -25,6 +25,13 @@ pub struct Proof {
     pub methods: String,
 }
 
+impl Proof {
+    pub fn certificate(&self) -> Result<Certificate, Error> {
+        Certificate::from_bytes(&self.bytes)
+            .map_err(|fault| Error::Internal(format!("a certificate does not decode: {fault}")))
+    }
+}
+
 impl Task {
     pub fn prove_on(mut self, pool: &Pool) -> Result<(Proof, HeldCheckpoint), Error> {
         let (certificate, checkpoint) = match prove_holding(pool, &self.n, &self.options) {

@@ -31,7 +31,9 @@ use ecprove_schema::MAX_BITS;
 use rug::Integer;
 
 use crate::arith::{self, Setting};
-use crate::jobs::{self, Kind, Pool};
+use crate::call::call;
+use crate::error::SIZE_LIMIT;
+use crate::jobs::{Kind, Pool};
 use crate::{Certificate, Error, Options, checking};
 use plan::Plan;
 use progress_tracker::ProgressTracker;
@@ -56,8 +58,12 @@ pub(crate) const JOBS: &[Kind] = &[
 ///
 /// The same number, options and seed give the same certificate, on any back end and on up to four
 /// threads. More threads take longer strides.
+///
+/// When it returns, its threads have ended and its tables are freed.
 pub fn prove(n: &Integer, options: &Options) -> Result<Certificate, Error> {
-    prove_on(&Pool::threads(options.threads), n, options)
+    call(options, || {
+        prove_on(&Pool::threads(options.threads), n, options)
+    })
 }
 
 /// [`prove`], with the jobs run by `pool`.
@@ -89,7 +95,7 @@ pub(crate) fn prove_holding(
     arith::require(options.backend)?;
     if n.is_positive() && n.significant_digits::<u8>() > MAX_BITS as usize / 8 {
         return Err(Error::BadInput(format!(
-            "a certificate holds no number of more than {MAX_BITS} bits"
+            "a certificate holds no number of more than {SIZE_LIMIT}"
         )));
     }
     let run = Run {
@@ -118,7 +124,6 @@ pub(crate) fn prove_holding(
         })?;
         run.progress.reach(1.0);
     }
-    pool.save_report();
     Ok((certificate, HeldCheckpoint(run.progress)))
 }
 
@@ -141,7 +146,7 @@ impl Run<'_> {
 
     /// The threads that this process may use for itself.
     fn threads(&self) -> usize {
-        self.pool.workers().min(jobs::cores())
+        self.pool.local_threads()
     }
 }
 

@@ -38,7 +38,8 @@ pub fn run(
         }
         let Arguments { max_bits, threads, quiet, .. } = *arguments;
         let (threads, progress) = (threads.map_or(0, usize::from), (!quiet).then(progress));
-        let verdict = verify(&certificate, &Options { threads, max_bits, version, progress });
+        let options = Options { threads, max_bits, version, progress, ..Options::default() };
+        let verdict = verify(&certificate, &options);
         if !quiet && io::stderr().is_terminal() {
             let _ = write!(io::stderr(), "{CLEAR_LINE}");
         }

@@ -9,6 +9,7 @@ use super::places::Places;
 use super::weighted::{Digits, Weighted};
 use crate::arith::lattice::Pair;
 use crate::arith::{COMBINE_CAPACITY, Modular, Ring, Setting};
+use crate::context::check_cancellation;
 
 /// No multiple of n has a quotient by n that seems further than this from the lattice.
 const TOLERANCE: f64 = 1.0 / (1u64 << 34) as f64;
@@ -136,6 +137,7 @@ impl Ring for Floating {
     }
 
     fn product(&self, a: &Digits, b: &Digits) -> Residues {
+        check_cancellation();
         Residues {
             modulo_q: self.weighted.products([[a, b]]),
             modulo_r: self
@@ -175,6 +177,7 @@ impl Ring for Floating {
     }
 
     fn mul(&self, a: &Digits, b: &Digits) -> Digits {
+        check_cancellation();
         match &self.general {
             Some(general) => general.mul(&self.weighted, [a, b], &general.r.products([[a, b]])),
             None => self.weighted.products([[a, b]]),
@@ -186,6 +189,7 @@ impl Ring for Floating {
     }
 
     fn sqr_alone(&self, a: &Digits) -> Digits {
+        check_cancellation();
         match &self.general {
             Some(general) => general.mul(&self.weighted, [a, a], &general.r.square(a)),
             None => self.weighted.square(a),

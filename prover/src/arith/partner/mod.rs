@@ -24,10 +24,12 @@ mod sync {
 
 use std::cell::RefCell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use crate::context::Context;
+use crate::jobs::lock;
 use desk::Client;
 
 /// The least work that is worth passing to another core.
@@ -50,20 +52,26 @@ pub fn on_cores<T>(threads: usize, seconds: f64, work: impl FnOnce() -> T) -> T 
 
 /// Runs `first` on a second thread, which then becomes the partner of `work`. Returns once both have ended.
 pub fn beside<T>(first: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
-    let first = Mutex::new(Some(first));
+    let (first, unwound) = (Mutex::new(Some(first)), Mutex::new(None));
     let once = || {
-        let first = first.lock().unwrap_or_else(PoisonError::into_inner).take();
-        first.into_iter().for_each(|first| first());
+        let first = lock(&first).take();
+        *lock(&unwound) =
+            first.and_then(|first| panic::catch_unwind(AssertUnwindSafe(first)).err());
     };
-    with_partner(&once, work)
+    let outcome = with_partner(&once, work);
+    let unwound = lock(&unwound).take();
+    unwound.map_or(outcome, |cause| panic::resume_unwind(cause))
 }
 
 fn with_partner<T>(first: &(impl Fn() + Sync), work: impl FnOnce() -> T) -> T {
+    let context = &Context::current();
     thread::scope(|scope| {
         let client = Client::open(|desk| {
             let partner = thread::Builder::new().spawn_scoped(scope, move || {
-                first();
-                desk.serve();
+                context.enter(|| {
+                    first();
+                    desk.serve();
+                });
             });
             Some(partner.ok()?.thread().clone())
         });

@@ -8,6 +8,7 @@ use super::radix::{Radix, negated_inverse};
 use super::unit::{Line, MOST_LANES, Multiples, Timings, Unit, vectorised};
 use crate::arith::buffer::Buffer;
 use crate::arith::{Operands, SmallPower};
+use crate::context::check_cancellation;
 
 /// A unit's products of numbers that each keep to one lane. Operands are tight, and equally long: two
 /// limbs at least.
@@ -147,6 +148,7 @@ impl<U: LaneProducts> Moduli<U> {
         let (doubling, one) = (bases.iter().all(|&base| base == 2), u.splat(1));
         let (lane_bits, less_one) = (u.load(&[1, 2, 4, 8, 16, 32, 64, 128]), u.load(bases) - one);
         for &lanes in bits {
+            check_cancellation();
             let chosen = (u.zero() - (u.splat(lanes.into()) & lane_bits)).down(63);
             u.lane_product(t, x, None);
             if doubling {
@@ -168,6 +170,7 @@ impl<U: LaneProducts> Moduli<U> {
         x.fill(u.zero());
         // x stays at most n + 1, as (x + R − 1 + (R − 1)·n)/R < n + 2.
         for piece in large.chunks(x.len()) {
+            check_cancellation();
             t[..x.len()].copy_from_slice(x);
             for (column, &limb) in t.iter_mut().zip(piece) {
                 *column = *column + u.splat(limb);

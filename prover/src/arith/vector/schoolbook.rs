@@ -13,6 +13,7 @@ use super::radix::{Radix, negated_inverse};
 use super::unit::{Multiples, Unit, vectorised};
 use crate::arith::buffer::Buffer;
 use crate::arith::{Modular, Operands, Ring, Setting, power};
+use crate::context::check_cancellation;
 
 /// The line of a method of products.
 type LineOf<P> = <<P as Products>::Unit as Unit>::Line;
@@ -253,6 +254,7 @@ impl Ring for Schoolbook {
     }
 
     fn reduce(&self, w: Buffer) -> Buffer {
+        check_cancellation();
         self.operations.reduce(w)
     }
 
@@ -261,10 +263,12 @@ impl Ring for Schoolbook {
     }
 
     fn mul(&self, a: &Buffer, b: &Buffer) -> Buffer {
+        check_cancellation();
         self.operations.mul(a, Some(b))
     }
 
     fn sqr(&self, a: &Buffer) -> Buffer {
+        check_cancellation();
         self.operations.mul(a, None)
     }
 
@@ -297,6 +301,7 @@ impl Modular for Schoolbook {
     }
 
     fn mul_each(&self, pairs: &[Operands<Buffer>]) -> Vec<Buffer> {
+        check_cancellation();
         let mut products = self.operations.mul_in_lanes(pairs);
         let rest = pairs[products.len()..].iter();
         products.extend(rest.map(|&(a, b)| self.operations.mul(a, b)));

@@ -15,6 +15,7 @@ use super::radix::Radix;
 use super::unit::{Line, vectorised};
 use crate::arith::buffer::Buffer;
 use crate::arith::{Modular, Ring, Setting};
+use crate::context::check_cancellation;
 
 /// The factor tree's nodes for the two convolutions.
 const CYCLIC: usize = 0;
@@ -318,6 +319,7 @@ impl Ring for Transform {
     }
 
     fn product(&self, a: &Residue, b: &Residue) -> Buffer {
+        check_cancellation();
         self.operations
             .product(self.spectra_of(a), self.spectra_of(b))
     }

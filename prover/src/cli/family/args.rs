@@ -6,11 +6,10 @@ use std::path::PathBuf;
 use clap::{Args, value_parser};
 use rug::Integer;
 
-use crate::cli::Failure;
 use crate::cli::args::{ClusterArgs, TEMPLATE, WorkArgs};
-use crate::family::{Gamma, SearchOptions, SearchScope, Sequence, Shard, Sieve};
-use crate::input::value;
-use crate::{Error, evaluate};
+use crate::cli::failure::Failure;
+use crate::family::{SearchOptions, SearchScope};
+use crate::{Error, Family, Gamma, evaluate};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -50,7 +49,7 @@ pub struct FamilyArgs {
     count: Option<u32>,
     /// Search only part i of n, counted from 1
     #[arg(long, value_name = "i/n", default_value = "1/1", value_parser = shard)]
-    shard: Shard,
+    shard: (u32, u32),
     /// Where the certificates and the progress go; the same command resumes from it
     #[arg(long, value_name = "DIR")]
     pub out: PathBuf,
@@ -70,46 +69,50 @@ pub struct FamilyArgs {
 }
 
 impl FamilyArgs {
-    pub fn scope(&self) -> Result<SearchScope, Failure> {
-        let iota = value(&self.iota).map_err(|error| Failure::from(error).about("--iota"))?;
-        let root = read("--root", self.root.as_deref(), integer)?;
-        let sequence = Sequence::new(&iota, self.k, root.as_ref())?;
-        let gamma = read("--gamma", self.gamma.as_deref(), gamma)?;
-        let exponents = read("--n", self.n.as_deref(), exponents)?;
-        Ok(SearchScope::new(
-            sequence,
-            gamma,
-            exponents,
-            self.digits,
-            self.shard,
-        )?)
+    fn family(&self) -> Result<Family, Failure> {
+        Ok(Family {
+            iota: self.iota.clone(),
+            k: self.k,
+            root: read("--root", self.root.as_deref(), integer)?,
+            gamma: read("--gamma", self.gamma.as_deref(), gamma)?,
+            n: read("--n", self.n.as_deref(), exponents)?,
+            digits: self.digits,
+            count: self.count,
+            shard: self.shard,
+            sieve_to: read("--sieve-to", self.sieve_to.as_deref(), sieve_bound)?,
+        })
     }
 
-    pub fn search_options(&self) -> Result<SearchOptions, Failure> {
+    /// What to search, and how.
+    pub fn search(&self) -> Result<(SearchScope, SearchOptions), Failure> {
+        let family = self.family()?;
+        let scope = family.scope().map_err(with_flags)?;
         if self.survivors.is_some() && self.digits.is_some() && self.gamma.is_none() {
             return Err(Failure::bad_input(
                 "with --digits alone the survivors have no end: give a range such as --gamma 1..10000",
             ));
         }
-        Ok(SearchOptions {
-            backend: self.work.backend.into(),
-            wanted: self.wanted(),
-            sieve_to: read("--sieve-to", self.sieve_to.as_deref(), sieve_bound)?,
-        })
+        let options = family.search_options(self.work.backend.into());
+        let mut options = options.map_err(with_flags)?;
+        options.wanted = options.wanted.filter(|_| self.survivors.is_none());
+        Ok((scope, options))
     }
 
-    /// How many primes end the search, if any number does.
-    pub fn wanted(&self) -> Option<usize> {
-        let count = self.count.or(self.digits.map(|_| 1));
-        count
-            .filter(|_| self.survivors.is_none())
-            .map(|count| count as usize)
-    }
-
-    /// Whether to find fewer than [`wanted`](Self::wanted) is to fail.
+    /// Whether to find fewer primes than are wanted is to fail.
     pub fn insists(&self) -> bool {
         self.digits.is_some()
     }
+}
+
+/// The library names the fields of a [`Family`], where the user gave flags.
+fn with_flags(error: Error) -> Failure {
+    let fields = ["iota", "k", "root", "gamma", "n", "digits", "sieve_to"];
+    fields.iter().fold(error.into(), |failure: Failure, field| {
+        failure.reworded(
+            &format!("`{field}`"),
+            &format!("--{}", field.replace('_', "-")),
+        )
+    })
 }
 
 fn read<T>(
@@ -126,9 +129,8 @@ fn integer(text: &str) -> Result<Integer, Error> {
 }
 
 fn sieve_bound(text: &str) -> Result<u64, Error> {
-    let bound = integer(text)?.to_u64();
-    let bound = bound.filter(|bound| (3..Sieve::LIMIT).contains(bound));
-    bound.ok_or_else(|| Error::BadInput("the bound is at least 3, and below 2^52".into()))
+    // The family names the bounds that any other number is outside.
+    Ok(integer(text)?.to_u64().unwrap_or(0))
 }
 
 fn range(text: &str) -> Result<RangeInclusive<Integer>, Error> {
@@ -150,7 +152,7 @@ fn range(text: &str) -> Result<RangeInclusive<Integer>, Error> {
 fn gamma(text: &str) -> Result<Gamma, Error> {
     match text.contains("..") {
         true => range(text).map(Gamma::Range),
-        false => value(text).map(Gamma::One),
+        false => Ok(Gamma::Formula(text.into())),
     }
 }
 
@@ -166,11 +168,11 @@ fn exponents(text: &str) -> Result<RangeInclusive<u32>, Error> {
     Ok(first..=last)
 }
 
-fn shard(text: &str) -> Result<Shard, &'static str> {
+fn shard(text: &str) -> Result<(u32, u32), &'static str> {
     let parts = text.split_once('/');
     let parts = parts.and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
     match parts {
-        Some((index, count)) if (1..=count).contains(&index) => Ok(Shard { index, count }),
+        Some((index, count)) if (1..=count).contains(&index) => Ok((index, count)),
         _ => Err("shards are counted from 1: the two halves of a search are 1/2 and 2/2"),
     }
 }

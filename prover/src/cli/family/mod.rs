@@ -2,28 +2,35 @@
 
 mod args;
 mod comparison;
-mod hunt;
 mod report;
 mod residues;
 mod survivors;
+mod table;
 
-use super::directory::{self, Reservation};
+use super::directory::reserve;
+use super::failure::{Failure, Status};
+use super::output::print;
 use super::progress::{Progress, spoken};
-use super::{Failure, Status};
 use crate::describe::{counted, shown};
-use crate::family::{Differences, Estimate, Saved, Search, SearchOptions};
+use crate::family::{Differences, Driver, Estimate, Saved, Search, SearchOptions};
 use crate::jobs::Pool;
+use crate::{Checkpoint, Options, durable};
 pub use args::FamilyArgs;
-use hunt::Hunt;
 use residues::Residues;
+use table::{HEADER, Table};
 
 pub fn run(args: &FamilyArgs, pool: &Pool) -> Result<(), Failure> {
     let progress = Progress::new(args.work.quiet, "preparing the search");
-    let (scope, options) = (args.scope()?, args.search_options()?);
+    let (scope, options) = args.search()?;
     crate::arith::require(options.backend)?;
-    directory::prepare(&args.out)?;
-    let _reservation = Reservation::new(&Saved::path_in(&args.out, &scope))?;
-    let search = Search::open((pool, &scope), options, &args.out, progress.observer())?;
+    durable::prepare_directory(&args.out)?;
+    let _reservation = reserve(&Saved::path_in(&args.out, &scope))?;
+    let search = Search::open(
+        (pool, &scope),
+        options,
+        Some(&args.out),
+        progress.observer(),
+    )?;
     let tell_estimate = |done: Option<&_>, options, workers| {
         if !args.work.quiet
             && let Some(from) = scope.after(done)
@@ -38,10 +45,10 @@ pub fn run(args: &FamilyArgs, pool: &Pool) -> Result<(), Failure> {
         return survivors::write(&search, &scope, path, &progress);
     }
 
-    let saved = Saved::open(&args.out, &scope)?;
+    let saved = Saved::open(Some(&args.out), &scope)?;
     let done = saved.done.as_ref();
-    if done.is_some() {
-        progress.tell(format_args!("resuming from {}", shown(saved.path())));
+    if let Some(path) = saved.resumed_from() {
+        progress.tell(format_args!("resuming from {}", shown(path)));
     }
     let open = |path| {
         let differences = Differences::open(&args.out, &scope)?;
@@ -59,18 +66,27 @@ pub fn run(args: &FamilyArgs, pool: &Pool) -> Result<(), Failure> {
         );
     }
     progress.begin("searching");
-    let mut hunt = Hunt::new((pool, &scope), &search, args, &progress, (saved, residues));
-    hunt.run()?;
+    print(HEADER)?;
+    let mut table = Table {
+        scope: &scope,
+        progress: &progress,
+        residues,
+    };
+    let proving = Options {
+        checkpoint: Checkpoint::IfLong(args.out.clone()),
+        ..args.work.options()
+    };
+    let totals = Driver::new((&search, saved), &proving, &progress, &mut table).run()?;
     progress.clear();
-    hunt.residues.iter().try_for_each(Residues::conclude)?;
-    let found = counted(hunt.proved as u64, "prime");
-    match args.wanted() {
-        Some(wanted) if args.insists() && hunt.proved < wanted => Err(Failure::new(
+    table.residues.iter().try_for_each(Residues::conclude)?;
+    let found = counted(totals.proved as u64, "prime");
+    match options.wanted {
+        Some(wanted) if args.insists() && totals.proved < wanted => Err(Failure::new(
             Status::NotPrime,
             format!("the search is over, with {found} of the {wanted} wanted"),
         )),
         _ => {
-            let (tests, time) = (counted(hunt.tests, "test"), spoken(progress.elapsed()));
+            let (tests, time) = (counted(totals.tests, "test"), spoken(progress.elapsed()));
             progress.tell(format_args!("{found}, after {tests}, in {time}"));
             Ok(())
         }

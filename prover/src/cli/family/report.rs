@@ -75,14 +75,8 @@ fn rough(x: f64) -> String {
     }
 }
 
-pub fn sieving(
-    progress: &Progress,
-    Sieving {
-        sieve,
-        depth,
-        time_left,
-    }: Sieving,
-) {
+pub fn sieving(progress: &Progress, sieving: Sieving) {
+    let Sieving { sieve, depth, .. } = sieving;
     let (low, high) = sieve.block.exponents().into_inner();
     let (below, end, left) = (
         rough(sieve.below as f64),
@@ -90,5 +84,5 @@ pub fn sieving(
         sieve.count(),
     );
     let what = format_args!("sieving n = {low}..{high}, at p = {below} of {end}, {left} left");
-    progress.report(sieve.below as f64 / depth as f64, time_left, what);
+    progress.report(sieving.fraction(), sieving.time_left, what);
 }

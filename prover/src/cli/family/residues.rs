@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use super::comparison::{Comparison, Difference, Row};
-use crate::cli::Failure;
+use crate::cli::failure::Failure;
 use crate::cli::inputs::Inputs;
 use crate::cli::progress::Progress;
 use crate::describe::{counted, shown};

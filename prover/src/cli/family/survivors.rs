@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
 use super::report;
-use crate::cli::Failure;
+use crate::cli::failure::Failure;
 use crate::cli::output::print;
 use crate::cli::progress::{Progress, spoken};
 use crate::describe::{counted, shown};

@@ -15,7 +15,7 @@ use crate::{Event, Observer};
 use clock::{Caption, Clock};
 use screen::Screen;
 pub use screen::{aside, say};
-pub use time::{Timer, spoken};
+pub use time::spoken;
 
 /// A stage among many is not named before it has lasted this long.
 const NOTICEABLE: Duration = Duration::from_secs(1);

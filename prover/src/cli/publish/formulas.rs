@@ -155,8 +155,8 @@ impl FormulasBeside {
         let text = fs::read_to_string(path).ok()?;
         let line = text.lines().find(|line| line.starts_with("search "))?;
         let search = SavedOptions::try_parse_from(line.split(' ').chain(["--out", "."])).ok()?;
-        let scope = search.args.scope().ok()?;
-        let saved = Saved::open(directory, &scope).ok()?;
+        let (scope, _) = search.args.search().ok()?;
+        let saved = Saved::open(Some(directory), &scope).ok()?;
         for member in saved.found.iter().map(|place| Member::new(&scope, place)) {
             self.members.insert(member.number, member.expression);
         }

@@ -1,6 +1,7 @@
 //! `ecprove publish`.
 
 mod formulas;
+mod listing;
 mod pages;
 mod site;
 mod sources;
@@ -13,13 +14,16 @@ use std::{panic, thread};
 use clap::Args;
 
 use super::args::TEMPLATE;
+use super::failure::{Failure, Status};
 use super::inputs::Inputs;
-use super::progress::{Progress, Timer, spoken};
-use super::{Failure, Status, directory};
+use super::progress::{Progress, spoken};
 use crate::describe::{counted, escaped, shown};
+use crate::durable;
+use crate::timer::Timer;
 use crate::{Options, jobs};
 use formulas::{Formula, Formulas};
-use site::{Listing, Site};
+use listing::Listing;
+use site::Site;
 use sources::{Examined, Submission};
 
 const EXAMPLES: &str = "\
@@ -70,7 +74,7 @@ pub fn run(args: &PublishArgs) -> Result<(), Failure> {
     let read = |text: &String| Formula::read(text).map_err(|e| Failure::from(e).about("--formula"));
     let given: Vec<_> = args.formula.iter().map(read).collect::<Result<_, _>>()?;
     progress.begin("opening the site");
-    directory::prepare(&args.out)?;
+    durable::prepare_directory(&args.out)?;
     let (found, unreadable) = sources::find(&args.sources, &args.out);
     let inputs = Inputs::new(found.iter().map(|source| &*source.path));
     let (site, faults) = Site::open(&args.out, args.title.as_deref(), inputs, &progress)?;

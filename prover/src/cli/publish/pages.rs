@@ -1,6 +1,6 @@
 //! The text of a site's pages. The index is the verifier's page with a table of primes set into it.
 
-use super::site::Listing;
+use super::listing::Listing;
 use crate::describe::{escaped, shortened};
 
 /// The directory of the copies that a page on a disk checks.

@@ -5,20 +5,19 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::formulas::Formula;
+use super::listing::{Filed, Listing, SUMS, file_name};
 use super::pages;
+use crate::cli::failure::{Failure, Status};
 use crate::cli::inputs::Inputs;
 use crate::cli::progress::Progress;
-use crate::cli::{Failure, Status};
-use crate::describe::{methods, sha256, shown};
+use crate::describe::{sha256, shown};
 use crate::lock::Lock;
 use crate::{Certificate, durable};
 
 pub const INDEX: &str = "index.html";
-pub const SUMS: &str = "SHA256SUMS";
 const VERIFIER: &str = "verify.html";
 const RECORD: &str = "archive.json";
 const FORMAT: &str = "ecprove archive 1";
@@ -30,56 +29,6 @@ struct SiteRecord<T> {
     format: String,
     title: String,
     certificates: Vec<T>,
-}
-
-/// What `archive.json` says of one certificate.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Filed {
-    pub file: String,
-    pub file_sha256: String,
-    pub number_sha256: String,
-    pub digits: usize,
-    /// That of the file that it came from.
-    pub name: Option<String>,
-    pub formula: Option<String>,
-}
-
-/// A certificate that the index shows.
-pub struct Listing {
-    pub filed: Filed,
-    pub n: Integer,
-    pub methods: String,
-    pub length: usize,
-    pub note: Option<String>,
-}
-
-impl Listing {
-    pub fn new(
-        certificate: &Certificate,
-        bytes: &[u8],
-        name: Option<String>,
-        formula: Option<String>,
-    ) -> Self {
-        let (decimal, file_sha256) = (certificate.n.to_string(), sha256(bytes));
-        Self {
-            filed: Filed {
-                file: file_name(decimal.len(), &file_sha256),
-                file_sha256,
-                number_sha256: sha256(&decimal),
-                digits: decimal.len(),
-                name,
-                formula,
-            },
-            n: certificate.n.clone(),
-            methods: methods(certificate),
-            length: bytes.len(),
-            note: certificate.note.clone(),
-        }
-    }
-}
-
-fn file_name(digits: usize, file_sha256: &str) -> String {
-    format!("certificates/p{digits}-{file_sha256:.16}.cbor")
 }
 
 pub struct Site {

@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use ecprove_schema::decode_text;
 
-use crate::cli::{Failure, Status, source};
+use super::listing::SUMS;
+use crate::cli::failure::{Failure, Status};
+use crate::cli::source;
 use crate::contents::gunzipped;
 use crate::describe::sha256;
 use crate::{Certificate, ConvertError, Options, convert};
@@ -80,7 +82,7 @@ impl FileSearch {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
             let ends_in = |endings: &[&str]| endings.iter().any(|&known| ending == known);
-            if name.starts_with('.') || name == super::site::SUMS || ends_in(&OTHER_ENDINGS) {
+            if name.starts_with('.') || name == SUMS || ends_in(&OTHER_ENDINGS) {
                 continue;
             }
             if path.is_dir() {

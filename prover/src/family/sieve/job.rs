@@ -10,6 +10,7 @@ use super::small;
 use super::split::SplitPrimes;
 use super::terms::Terms;
 use crate::algebra::primes::primes_in;
+use crate::context::check_cancellation;
 use crate::jobs::{Job, Parcel, Shared};
 
 /// From here on inert primes are left out. Together they would strike under a thousandth of the rest.
@@ -50,6 +51,7 @@ pub fn factors(terms: &Terms, primes: Range<u64>, mut found: impl FnMut(u32, u64
     let is_inert = Vec::from_iter((0..period).map(|p| d.kronecker(&p.into()) == -1));
     let mut split = SplitPrimes::new(terms);
     for p in primes_in(primes) {
+        check_cancellation();
         if p >= INERT_BELOW && is_inert[(p % period) as usize] {
             continue;
         }

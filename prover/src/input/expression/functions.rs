@@ -3,10 +3,10 @@
 use rug::Integer;
 
 use super::operation::{Function, MOST_FACTORED, MOST_SEARCH_BITS, TOO_LARGE, cyclotomic_index};
-use super::partitions;
 use super::sequence::{Divisibility, lucas_pair, moebius_terms};
 use super::size::{MOST_BITS, bits};
 use super::value::Value;
+use super::{nearest_prime, partitions};
 use crate::algebra::primes::primes_below;
 use crate::algebra::quadratic::{Quadratic, fundamental};
 use crate::describe::digits;
@@ -70,12 +70,12 @@ impl Function {
                 return Err("nextprime and precprime take at most 2^17 bits");
             }
             Self::NextPrime | Self::PrimeAbove if *n < 2 => 2.into(),
-            Self::NextPrime => Integer::from(n - 1).next_prime(),
-            Self::PrimeAbove => n.clone().next_prime(),
+            Self::NextPrime => nearest_prime::above(&Integer::from(n - 1)),
+            Self::PrimeAbove => nearest_prime::above(n),
             Self::PreviousPrime if *n < 2 => Integer::ZERO,
-            Self::PreviousPrime => Integer::from(n + 1).prev_prime(),
+            Self::PreviousPrime => nearest_prime::below(&Integer::from(n + 1)),
             _ if *n <= 2 => return Err("there is no prime below 2"),
-            _ => n.clone().prev_prime(),
+            _ => nearest_prime::below(n),
         })
     }
 

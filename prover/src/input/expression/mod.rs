@@ -5,6 +5,7 @@ mod functions;
 mod latex;
 mod literal;
 mod names;
+mod nearest_prime;
 mod operation;
 mod partitions;
 mod pieces;
@@ -17,6 +18,7 @@ mod value;
 use ecprove_schema::MAX_BITS;
 
 use super::fault::Fault;
+use crate::context::check_cancellation;
 pub use clues::Clues;
 pub use literal::is_date;
 use operation::Operation;
@@ -44,6 +46,7 @@ pub fn run(text: &str, named: bool) -> Result<Evaluation, Fault> {
     let (mut stack, mut makers, mut naming) = (Vec::new(), Vec::new(), String::new());
     let (mut clues, mut work) = (Clues::default(), 0.0);
     for (at, operation) in program {
+        check_cancellation();
         let fail = |reason| Fault::new(at, reason);
         let (value, maker) = match operation {
             Operation::Number(n) => (Value::Rational(n), None),

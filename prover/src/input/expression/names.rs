@@ -11,7 +11,7 @@ const LAST_FERMAT: u32 = 33;
 /// M(n) may be the n-th Mersenne prime up to here, with room for those to come.
 const LAST_MERSENNE_RANK: u32 = 60;
 
-pub const ADVICE: &str = "unknown name; `ecprove eval --help` lists the functions";
+pub const ADVICE: &str = "unknown name; the manual lists the functions";
 const PRIME_OR_PARTITIONS: &str = "p(n) is the n-th prime to PFGW, and a count of partitions to \
      the Prime Pages: write prime(n) or numbpart(n)";
 const PRIMORIAL: &str = "primorial(n) takes the primes up to n in some programs, and the first n \

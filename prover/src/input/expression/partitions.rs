@@ -6,6 +6,7 @@
 
 use std::f64::consts::{LOG2_E, PI};
 
+use crate::context::check_cancellation;
 use rug::float::Constant;
 use rug::{Float, Integer};
 
@@ -27,6 +28,7 @@ pub fn count(n: u32) -> Integer {
     let c = Float::with_val(full, scale).sqrt() * &pi / 6_u32;
     let mut sum = Float::new(full);
     for k in 1.. {
+        check_cancellation();
         let mut cosines = Float::new(precision(k));
         for l in roots(n.into(), k) {
             let cosine = (Float::with_val(precision(k), &pi) * (6 * l + 1) / (6 * k)).cos();

@@ -37,7 +37,7 @@ const TOO_MANY: &str = "this file stands for too many numbers, or too long ones:
 const GAUSSIAN: &str = "to LLR this header stands for the norms of (1+i)^p-1, and to PFGW for \
      4^p+1: write norm((1+I)^$a-1) or 2^(2*$a)+1";
 const NO_FIRST: &str = "an ABCD header ends with a first value for each variable, as in [3 189]";
-const UNREAD: &str = "this header's formula is not one that is read; `ecprove eval --help` lists \
+const UNREAD: &str = "this header's formula is not one that is read; the manual lists \
      the functions";
 const RUN_TOGETHER: &str = "a value without a sign would run into the digits beside it, where it \
      could also be added: write the sign or the operator";

@@ -26,7 +26,7 @@ static INDEX: Grammar = Grammar::new(r"^(|\#|i|idx|index|id|no\.?|nr|rank|row|li
 static PARAMETER: Grammar = Grammar::new(r"^[bcdekm]$ | \+k$");
 static NUMBERS: Grammar = Grammar::new(r"^[npq]?$ | \(n\)$ | hex");
 
-/// What `--column` asks for.
+/// The column that the user asks for.
 #[derive(Clone)]
 pub enum ColumnChoice {
     /// Counted from 1.
@@ -67,7 +67,7 @@ impl ColumnChoice {
             _ => "there is no such column of numbers",
         };
         let choices = choices(layout);
-        Err(format!("--column: {reason}; give one of {choices}"))
+        Err(format!("`column`: {reason}; give one of {choices}"))
     }
 }
 
@@ -119,7 +119,7 @@ pub fn evident_column(layout: &Layout) -> Result<usize, String> {
         _ => "it is not plain which column of this table to prove".into(),
     };
     let choices = choices(layout);
-    Err(format!("{reason}: give --column with {choices}, or all"))
+    Err(format!("{reason}: give `column` with {choices}, or all"))
 }
 
 fn choose(mut columns: Vec<Column>) -> Option<usize> {

@@ -32,7 +32,7 @@ pub fn read<'a>(text: &'a str, column: Option<&ColumnChoice>) -> Result<List<'a>
     let records = record::records(text);
     let list = match (read_tool_file(text, &records)?, column) {
         (Some(List { form, .. }), Some(_)) => {
-            let reason = format!("--column is for tables, and this is read as {form}");
+            let reason = format!("`column` is for tables, and this is read as {form}");
             return Err(Error::BadInput(reason));
         }
         (Some(list), None) => list,
@@ -97,15 +97,4 @@ pub fn one_a_line(text: &str) -> Result<Vec<Integer>, Error> {
         Ok(Reading::of_entry(&entry)?.n)
     };
     record::records(text).iter().map(number).collect()
-}
-
-/// What `ecprove batch` reads in a file with this `--column`: each number, or why there is none.
-/// It is for the project's own tests and fuzzers.
-#[doc(hidden)]
-pub fn read_list(bytes: &[u8], column: Option<&str>) -> Result<Vec<Result<Integer, Error>>, Error> {
-    let column = column.map(str::parse).transpose();
-    let column = column.map_err(Error::BadInput)?;
-    let text = unread::text_of(bytes)?;
-    let items = read(&text, column.as_ref())?.items;
-    Ok(items.iter().map(|item| Ok(item.read()?.n)).collect())
 }

@@ -25,9 +25,9 @@ const DANGLING: &str = "this may be the rest of the line above, which ends with 
 const SETTING: &str = "this label may name a setting or a summary, and not a number to prove: \
      remove the label, or start the line with #";
 const EMPTY: &str = "the rows have nothing in this header's column of numbers: to prove the first \
-     column, give --column 1";
+     column, give `column` 1";
 const SECOND: &str = "this could head another list, of other things: give each list its own file";
-const ONE_COLUMN: &str = "--column: the file has only one column";
+const ONE_COLUMN: &str = "`column`: the file has only one column";
 const HEX: &str = "this title says hexadecimal: put 0x before each number";
 /// No sieve runs over values with more digits.
 const VALUE_DIGITS: usize = 18;

@@ -22,7 +22,7 @@ const SECOND: &str = "this line could head another table, with other columns: gi
      own file, or start the line with #";
 const HEX: &str = "this column is headed as hexadecimal: put 0x before each number";
 const GROUPED: &str = "each line could be one number with its thousands marked, or a row of a \
-     table: for numbers, remove the marks; for a table, give --column";
+     table: for numbers, remove the marks; for a table, give `column`";
 
 /// The numbers of a table; none if the records are single numbers.
 pub fn read<'a>(

@@ -14,7 +14,7 @@ static DIGITS: Grammar = Grammar::new(r"^[\d\s,_;]*$");
 static PADDED: Grammar = Grammar::new(r"^0[\s,_]*\d[\d\s,_]*;?$");
 
 pub const WRAPPED: &str = "these lines could be one wrapped number or a list: for one number, end \
-     each line but the last with \\; for a list, give --column 1";
+     each line but the last with \\; for a list, give `column` 1";
 
 /// The list of one number, if the lines of `text` make sense only together.
 /// Lines that make sense both together and apart are refused.

@@ -13,6 +13,7 @@ mod tests;
 mod transport;
 mod worker;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 use std::{panic, thread};
@@ -23,25 +24,32 @@ use transport::Transport;
 
 use super::report::Report;
 use super::{Kind, Pool, Queue};
+use crate::context::Context;
 
 /// The search and the jobs get the stack that they have on a main thread.
 const STACK: usize = 8 << 20;
 
 const SHORTEST_NAP: Duration = Duration::from_micros(30);
 
-/// Joins the MPI program. Rank 0 returns what `search` makes of a pool of the other ranks. Those
-/// run jobs of these `kinds` until it is done, and return `None`.
+/// Why there is no cluster to run on.
+pub enum Unavailable {
+    /// MPI is not in this build, or does not start. The text says which.
+    Mpi(String),
+    /// Rank 0 only directs the others, and there are none.
+    OneRank,
+}
+
+/// Joins the MPI program. Rank 0 returns what `search` makes of a pool of the other ranks, and keeps
+/// any `report` of what their jobs cost. Those run jobs of these `kinds` until it is done, and return
+/// `None`.
 pub fn run<T: Send>(
     kinds: &[Kind],
+    report: Option<PathBuf>,
     search: impl FnOnce(&Pool) -> T + Send,
-) -> Result<Option<T>, String> {
-    let transport = transport::connect()?;
+) -> Result<Option<T>, Unavailable> {
+    let transport = transport::connect().map_err(Unavailable::Mpi)?;
     if transport.ranks() < 2 {
-        return Err(
-            "--mpi needs at least two ranks, since rank 0 only directs the others: \
-             start it as `mpirun -n 3 ecprove --mpi ...`"
-                .into(),
-        );
+        return Err(Unavailable::OneRank);
     }
     if transport.rank() != 0 {
         if let Err(reason) = worker::serve(&transport, kinds, HEARTBEAT) {
@@ -49,8 +57,8 @@ pub fn run<T: Send>(
         }
         return Ok(None);
     }
-    let report = Report::new(transport.ranks() - 1, Report::wanted_in());
-    let queue = Arc::new(Queue::new(false, Some(report)));
+    let report = Report::new(transport.ranks() - 1, report);
+    let queue = Arc::new(Queue::new(false, Some(report), Context::current()));
     let outcome = direct(&transport, &queue, search);
     queue.tally(Report::save);
     Ok(Some(outcome))

@@ -56,7 +56,11 @@ fn ranks(workers: usize) -> (Channels, Vec<Channels>) {
 }
 
 fn on_cluster<T: Send>(workers: usize, search: impl FnOnce(&Pool) -> T + Send) -> (T, Arc<Queue>) {
-    let queue = Arc::new(Queue::new(false, Some(Report::new(workers, None))));
+    let queue = Arc::new(Queue::new(
+        false,
+        Some(Report::new(workers, None)),
+        Default::default(),
+    ));
     let (root, workers) = ranks(workers);
     let outcome = thread::scope(|scope| {
         for rank in workers {
@@ -211,7 +215,7 @@ fn a_transfer_that_stalls_is_given_up_and_a_slow_one_is_not() {
 #[test]
 fn a_lost_rank_is_named_and_a_busy_one_is_not_and_the_rest_give_up_on_rank_0() {
     let heartbeat = Duration::from_millis(20);
-    let queue = Arc::new(Queue::new(false, None));
+    let queue = Arc::new(Queue::new(false, None, Default::default()));
     let (root, mut workers) = ranks(2);
     // Rank 2 is lost from the start. Rank 1 gets a job that outlasts everyone's patience.
     let survivor = workers.remove(0);
@@ -242,11 +246,4 @@ fn a_fault_on_a_rank_reaches_the_search() {
 #[should_panic(expected = "does not know that kind")]
 fn an_unlisted_kind_is_named() {
     on_cluster(1, |pool| pool.map([Unlisted]));
-}
-
-#[test]
-#[cfg(not(feature = "mpi"))]
-fn a_build_without_mpi_says_how_to_get_it() {
-    let message = run(&[], |_| ()).unwrap_err();
-    assert!(message.contains("--features mpi"), "{message}");
 }

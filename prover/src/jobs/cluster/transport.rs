@@ -132,12 +132,7 @@ mod without_mpi {
     pub enum Absent {}
 
     pub fn connect() -> Result<Absent, String> {
-        Err(
-            "this ecprove was built without MPI. Install an MPI library and libclang (Debian: \
-             libopenmpi-dev openmpi-bin libclang-dev), then build it with \
-             `cargo build --release -p ecprove --features mpi`"
-                .into(),
-        )
+        Err("this ecprove was built without MPI".into())
     }
 
     impl super::Transport for Absent {

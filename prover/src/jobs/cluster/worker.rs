@@ -9,6 +9,7 @@ use super::message::{Command, Reply, compose, open, relays};
 use super::pulse::{MOST_MISSED, Pulse, lost};
 use super::transport::{LONGEST_MESSAGE, Transport};
 use super::{STACK, nap};
+use crate::context::Context;
 use crate::jobs::report::thread_time;
 use crate::jobs::{Kind, Notes, kind, shared};
 
@@ -37,7 +38,7 @@ pub fn serve(
     thread::Builder::new()
         .name(format!("rank {}", transport.rank()))
         .stack_size(STACK)
-        .spawn(move || run_jobs(&kinds, inbox, outbox))
+        .spawn(move || Context::default().enter(|| run_jobs(&kinds, inbox, outbox)))
         .map_err(|fault| format!("cannot start a thread: {fault}"))?;
     let give = |item| work.send(item).map_err(|_| "a worker's thread has ended");
 

@@ -34,13 +34,6 @@ pub fn path_of(directory: &Path, name: &str) -> PathBuf {
     }
 }
 
-pub fn in_use(directory: &Path) -> Error {
-    Error::Checkpoint(format!(
-        "the checkpoint {} is in use by another run; let that end, or choose another directory",
-        directory.display()
-    ))
-}
-
 /// The saved work, by name.
 #[derive(Default)]
 pub struct Contents {
@@ -67,7 +60,7 @@ impl Claim {
     pub fn new(directory: &Path, proving: &str) -> Result<(Self, Contents), Error> {
         let existed = directory.exists();
         let lock = match Lock::take(&directory.join(LOCK)) {
-            Ok(None) => return Err(in_use(directory)),
+            Ok(None) => return Err(Error::in_use(directory)),
             taken => taken.ok().flatten(),
         };
         Ok((Self { lock, existed }, read(directory, proving)?))

@@ -15,7 +15,7 @@ use super::plan::Plan;
 use crate::arith::journal::{Snapshot, fingerprint};
 use crate::options::Observer;
 use crate::{Checkpoint, Error, Event, Method, Options, durable};
-use directory::{Claim, Contents, in_use, mark_of, path_of, remove_file};
+use directory::{Claim, Contents, mark_of, path_of, remove_file};
 use record::{Body, NUMBER, Record, name_for};
 
 #[derive(Default)]
@@ -88,7 +88,7 @@ impl Store {
                 store.start_in(&mut state, directory, n)?;
             }
             // Nobody asked for this directory, so the run does without it.
-            Err(fault) if !store.demanded && fault == in_use(directory) => {
+            Err(fault) if !store.demanded && fault == Error::in_use(directory) => {
                 store.shut_out(&mut state, &fault);
             }
             Err(fault) => return Err(fault),

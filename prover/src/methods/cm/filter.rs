@@ -1,14 +1,13 @@
 //! Finds the small primes 𝔮 modulo a high power of which an element is a root of unity.
 
-use std::collections::BTreeSet;
-use std::sync::LazyLock;
-
 use rug::Integer;
 use rug::ops::Pow;
+use std::collections::BTreeSet;
 
 use super::structure::splits;
 use crate::algebra::primes::{gcd, primes_below};
 use crate::algebra::quadratic::{Quadratic, hensel_root};
+use crate::lazy::Lazy;
 
 struct ScannedPrime {
     q: u32,
@@ -32,7 +31,7 @@ impl ScannedPrime {
     }
 }
 
-static ENTRIES: LazyLock<Vec<ScannedPrime>> = LazyLock::new(|| {
+static ENTRIES: Lazy<Vec<ScannedPrime>> = Lazy::new(|| {
     // 12·lcm(1, …, 64), in two parts that are prime to each other.
     const PARTS: [u64; 2] = [
         256 * 81 * 25 * 49 * 11 * 13 * 17 * 19 * 23 * 29,

@@ -1,13 +1,12 @@
 //! What a root of a class polynomial costs, and the limits beyond which none is sought.
 
-use std::sync::LazyLock;
-
 use serde::{Deserialize, Serialize};
 
 use crate::algebra::forms::reduced_forms;
 use crate::algebra::invariants::{Weber, log_inverse_nome};
 use crate::algebra::primes::primes_below;
 use crate::algebra::roots::root_cost;
+use crate::lazy::Lazy;
 
 /// No floor of the class field's tower has a greater degree.
 const MOST_DEGREE: usize = 61;
@@ -29,7 +28,7 @@ pub struct ClassCost {
 /// For a class number: the sum of its prime factors, and of [`root_cost`] on them.
 fn floors(class_number: u32) -> Option<(f64, f64)> {
     type Sums = Option<(u16, f32)>;
-    static SUMS: LazyLock<Vec<Sums>> = LazyLock::new(|| {
+    static SUMS: Lazy<Vec<Sums>> = Lazy::new(|| {
         let mut sums = vec![None; MOST_CLASSES as usize + 1];
         sums[1] = Some((0, 0.0));
         for p in primes_below(MOST_DEGREE as u64 + 1) {

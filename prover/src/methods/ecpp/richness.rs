@@ -1,16 +1,15 @@
 //! How well a number will be served with curve orders, told from the small primes that are squares.
 
-use std::sync::LazyLock;
-
 use rug::Integer;
 
 use crate::algebra::primes::pow_mod;
+use crate::lazy::Lazy;
 
 /// The product of each group fits in a word.
 const GROUPS: [&[u32]; 2] = [&[8, 3, 5, 7, 11, 13, 17, 19], &[23, 29, 31, 37, 41]];
 
 /// For each modulus, the term that each residue adds.
-static TERMS: LazyLock<Vec<Vec<f64>>> = LazyLock::new(|| {
+static TERMS: Lazy<Vec<Vec<f64>>> = Lazy::new(|| {
     let moduli = GROUPS.iter().copied().flatten();
     moduli.map(|&modulus| terms(modulus)).collect()
 });

@@ -8,29 +8,24 @@ mod sweep;
 mod tests;
 mod words;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
 use rug::Integer;
 
 use crate::Backend;
 use crate::algebra::primes::{primes_below, primes_in};
 use crate::arith::product;
+use crate::context::Context;
+use crate::jobs::lock;
 pub use pieces::{OpenPiece, Pieces};
 pub use sweep::Sweep;
 
-/// The product of the primes in a range. Each process computes it once.
+/// The product of the primes in a range. Each call computes it once.
 pub fn primorial(range: Range<u64>) -> Arc<Integer> {
-    type Cache = HashMap<Range<u64>, Arc<OnceLock<Arc<Integer>>>>;
-    static CACHE: LazyLock<Mutex<Cache>> = LazyLock::new(Mutex::default);
-    let cell = Arc::clone(
-        CACHE
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry(range.clone())
-            .or_default(),
-    );
+    let primorials = Context::current().primorials;
+    let cell = Arc::clone(lock(&primorials).entry(range.clone()).or_default());
     let compute = || match u32::try_from(range.end - 1) {
         Ok(last) if range.start == 0 => Integer::from(Integer::primorial(last)),
         _ => product(

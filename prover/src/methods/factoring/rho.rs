@@ -1,5 +1,6 @@
 //! Pollard's rho method.
 
+use crate::context::check_cancellation;
 use rug::Integer;
 
 /// A proper factor by Pollard's rho method, in Brent's form.
@@ -9,6 +10,7 @@ pub fn rho(n: &Integer, steps: u64) -> Option<Integer> {
         let (mut x, mut anchor, mut differences) =
             (Integer::from(2), Integer::from(2), Integer::from(1));
         for step in 1..=steps {
+            check_cancellation();
             x.square_mut();
             x += shift;
             x %= n;

@@ -5,6 +5,7 @@ use rug::integer::Order;
 use rug::ops::RemRounding;
 
 use crate::arith::{Ring, Setting, word_inverse};
+use crate::context::check_cancellation;
 
 /// An element a is held as a·2^(64W) mod n, below n. The modulus is below 2^(64W − 1).
 pub struct WordRing<const W: usize> {
@@ -105,6 +106,7 @@ impl<const W: usize> Ring for WordRing<W> {
     }
 
     fn square(&self, a: &[u64; W]) -> [u64; W] {
+        check_cancellation();
         self.product(a, a)
     }
 

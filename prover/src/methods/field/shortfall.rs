@@ -25,7 +25,7 @@ impl Survey<'_> {
         pieces.sort();
         let mut text = format!(
             "the field method does not apply: {} are factored, and over 33.3% in all is needed\n\
-             these composite pieces are left; bring their factors with --factor:",
+             these composite pieces are left; bring their factors as hints:",
             shares.join(" and ")
         );
         for (piece, name, whole) in pieces.iter().take(MOST_PIECES_SHOWN) {
