@@ -30,15 +30,25 @@ need_build_tools() {
     need gcc libc6-dev make m4 diffutils
 }
 
-# Puts the Python packages of scripts/requirements.txt in target/python, and that on the PATH.
-need_python_tools() {
-    local home=$PWD/target/python
-    if ! cmp -s scripts/requirements.txt "$home/requirements.txt"; then
+# need_environment NAME FILE: puts the Python packages of FILE in target/NAME, and that on the PATH.
+need_environment() {
+    local home=$PWD/target/$1
+    if ! cmp -s "$2" "$home/requirements.txt"; then
         python3 -c 'import ensurepip' 2>/dev/null || need python3-venv
-        echo "Installing the packages of scripts/requirements.txt in target/python" >&2
+        echo "Installing the packages of $2 in target/$1" >&2
         python3 -m venv "$home"
-        "$home/bin/pip" install --quiet --disable-pip-version-check -r scripts/requirements.txt
-        cp scripts/requirements.txt "$home"
+        "$home/bin/pip" install --quiet --disable-pip-version-check -r "$2"
+        cp "$2" "$home/requirements.txt"
     fi
     PATH=$home/bin:$PATH
+}
+
+need_python_tools() {
+    need_environment python scripts/requirements.txt
+}
+
+# What builds and tests the Python package. It is kept apart, since with gmpy2 at hand the Python
+# verifier's mpmath would run on GMP.
+need_package_tools() {
+    need_environment package-tools prover/python/requirements.txt
 }

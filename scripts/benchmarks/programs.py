@@ -88,7 +88,7 @@ class Programs:
             output([*cargo, "--target-dir", str(folder / "target")])
         return program
 
-    def _once(self, command: Sequence[str], stdout: Path) -> float:
+    def once(self, command: Sequence[str], stdout: Path) -> float:
         with stdout.open("wb") as file:
             start = time.perf_counter()
             done = subprocess.run(
@@ -107,9 +107,9 @@ class Programs:
     def timed(self, command: Sequence[str], stdout: Path) -> Timing:
         """GNU time takes the first run's peak memory: a child of ours would inherit Python's."""
         peak = self.scratch / "peak"
-        runs = [self._once(["time", "-f", "%M", "-o", str(peak), *command], stdout)]
+        runs = [self.once(["time", "-f", "%M", "-o", str(peak), *command], stdout)]
         while sum(runs) < ENOUGH_SECONDS and len(runs) < MOST_RUNS:
-            runs.append(self._once(command, stdout))
+            runs.append(self.once(command, stdout))
         return Timing(min(runs), int(peak.read_text()) / 1024)
 
     def _argument(self, text: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from . import ROOT, browser, costs, gmp, long_proofs, machine, searches, tables
+from . import ROOT, browser, costs, gmp, long_proofs, machine, package, searches, tables
 from .programs import Programs, say
 from .tables import Row
 
@@ -229,6 +229,10 @@ class Bench:
         """J_n for n from 10,000 to 16,000 on one core, beside a release that sieves each n alone"""
         yield from searches.beside_release(self.programs)
 
+    def python(self) -> Iterator[Row]:
+        """loops of `is_prime` in Python beside `ecprove batch`, and the delay after Ctrl-C"""
+        yield from package.loops(self.programs)
+
     def guard(self) -> Iterator[Row]:
         """a search's test with Gerbicz and Li's check, beside one without, on every back end"""
         for backend in [*machine.units(), "gmp"]:
@@ -291,6 +295,7 @@ DEFAULT: dict[str, Section] = {
     "rings": Bench.rings,
     "f16253": Bench.f16253,
     "browser": Bench.page,
+    "python": Bench.python,
 }
 ON_REQUEST: dict[str, Section] = {
     "ecpp-2000": Bench.ecpp_2000,

@@ -259,6 +259,16 @@ def search_targets(folder: Path) -> Iterator[Target]:
     yield Target("AVX2, the guard at 10,000 and 16,000 bits: percent, at worst", "<", 3, percent)
 
 
+def python_targets(folder: Path) -> Iterator[Target]:
+    python = Table(folder, "python")
+    seconds = python.greatest(["is_prime_s"], ["random-64"])
+    yield Target("Python, 10,000 `is_prime` calls at 64 bits: seconds", "<", 1, seconds)
+    ratio = python.ratio("is_prime_s", "batch_s", ["primes-256"])
+    yield Target("Python, `is_prime` on 256-bit primes: time over `ecprove batch`'s", "≤", 1, ratio)
+    seconds = python.greatest(["delay_s"], ["interrupts"])
+    yield Target("Python, from Ctrl-C to the end of a call: seconds, at worst", "<", 1, seconds)
+
+
 def judged(folder: Path) -> list[list[str]]:
     groups = (
         cm_targets,
@@ -269,5 +279,6 @@ def judged(folder: Path) -> list[list[str]]:
         huge_targets,
         checking_targets,
         search_targets,
+        python_targets,
     )
     return [target.judge() for group in groups for target in group(folder)]

@@ -1,0 +1,49 @@
+"""The extension module, whose source is in ../src."""
+
+from collections.abc import Sequence
+from typing import Any, final
+
+from ._arguments import Family, Settings
+
+__all__ = [
+    "VERSION",
+    "Hints",
+    "Run",
+    "convert",
+    "digits",
+    "evaluate",
+    "export",
+    "outline",
+    "panic",
+    "prove",
+    "prove_many",
+    "search",
+    "shortened",
+    "verify",
+    "write",
+]
+
+VERSION: str
+
+@final
+class Hints: ...
+
+@final
+class Run:
+    def receive(self) -> list[dict[str, Any]]: ...
+    def stop(self) -> None: ...
+
+def evaluate(text: str) -> Run: ...
+def prove(number: tuple[int, Hints | None], factors: Sequence[int], settings: Settings) -> Run: ...
+def prove_many(numbers: Sequence[tuple[int, Hints | None]], settings: Settings) -> Run: ...
+def search(family: Family, settings: Settings) -> Run: ...
+def verify(
+    file: bytes, number: int | None, max_bits: int | None, fast: bool, settings: Settings
+) -> Run: ...
+def convert(file: bytes) -> Run: ...
+def export(cbor: bytes, format: str) -> Run: ...
+def outline(cbor: bytes) -> Run: ...
+def panic() -> Run: ...
+def write(path: str, bytes: bytes) -> None: ...
+def shortened(n: int) -> str: ...
+def digits(n: int) -> int: ...
