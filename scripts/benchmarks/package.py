@@ -43,7 +43,7 @@ def interrupt():
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(float(sys.argv[2]), interrupt).start()
 try:
-    eval(sys.argv[1])
+    eval(compile(sys.argv[1], "call", "eval"))
 except KeyboardInterrupt:
     print(time.perf_counter() - sent)
 """

@@ -14,6 +14,11 @@ from ._errors import BadInput, Error, NotPrime
 from ._running import Callback, exception, items, result
 
 
+# Up to here, to look for a number's structure costs more than it can save. That only shortens the
+# certificate, which `is_prime` does not return.
+_MOST_BITS_BY_ECPP = 384
+
+
 @dataclass(frozen=True, repr=False)
 class Outcome:
     """What `prove_many` made of one number. It is true only if the number is proved prime.
@@ -110,8 +115,11 @@ def is_prime(
 
     The arguments are those of `prove`, and so are the exceptions other than NotPrime.
     """
+    how, (value, hints) = settings("auto", threads, progress, checkpoint=checkpoint), number("n", n)
+    if value.bit_length() <= _MOST_BITS_BY_ECPP:
+        how.method = "ecpp"
     try:
-        prove(n, checkpoint=checkpoint, progress=progress, threads=threads)
+        result(_native.prove((value, hints), [], how), progress)
     except NotPrime:
         return False
     return True
