@@ -9,8 +9,8 @@ static CANCELLED: AtomicUsize = AtomicUsize::new(0);
 /// Stops each call whose [`Options`](crate::Options) hold it or a clone of it.
 ///
 /// The call joins its threads, leaves its checkpoint to be resumed, and returns
-/// [`Error::Cancelled`](crate::Error::Cancelled). That takes under a second, but a single operation
-/// of GMP is never interrupted, and a gcd of millions of digits takes longer.
+/// [`Error::Cancelled`](crate::Error::Cancelled). That takes under a second. But GMP is not
+/// interrupted within a gcd or an inversion, which on a number of a million digits takes longer.
 ///
 /// Cancellation unwinds the stack, so it does nothing in a program built with `panic = "abort"`.
 ///

@@ -51,7 +51,9 @@ def build_wheel(
 
 
 def _build_programs() -> list[Path]:
-    command = ["cargo", "build", "--release", "--locked", "-p", "ecprove", "-p", "ecverify"]
+    # With the module's crate named too, the features are maturin's, and the prover is compiled once.
+    command = ["cargo", "build", "--release", "--locked", "--bins"]
+    command += ["-p", "ecprove", "-p", "ecverify", "-p", "ecprove-python"]
     output = subprocess.check_output([*command, "--message-format=json-render-diagnostics"])
     paths = (json.loads(line).get("executable") for line in output.splitlines())
     return sorted(Path(path) for path in paths if path)

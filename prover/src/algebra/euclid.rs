@@ -1,5 +1,6 @@
 //! Euclid's algorithm stopped part-way, by Lehmer's method.
 
+use crate::context::check_cancellation;
 use rug::Integer;
 use rug::integer::Order;
 
@@ -30,6 +31,7 @@ pub fn remainders_around(mut a: Integer, mut b: Integer, bound: &Integer) -> (In
 
 /// Takes as many steps as the leading words settle. Returns whether there were any.
 fn leap(a: &mut Vec<u64>, b: &mut Vec<u64>, least_bits: u32) -> bool {
+    check_cancellation();
     let len = a.len();
     let shift = a[len - 1].leading_zeros();
     if 64 * len as u32 - shift <= least_bits {

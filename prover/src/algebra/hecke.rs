@@ -13,12 +13,14 @@ use super::quadratic::Quadratic;
 use super::sqrt::non_residue;
 use super::tower::Tower;
 use crate::arith::{Modular, Ring};
+use crate::context::check_cancellation;
 
 /// a and b of y² = x³ + ax + b.
 pub type Coefficients = [Integer; 2];
 
 /// The curve with invariant j that a certificate's single number stands for.
 pub fn curve_of(j: &Integer, n: &Integer) -> Coefficients {
+    check_cancellation();
     let rest = Integer::from(1728 - j);
     let product = Integer::from(j * &rest) % n;
     [Integer::from(&product * 3u32), product * rest * 2u32].map(|c| c.rem_euc(n))
@@ -26,12 +28,14 @@ pub fn curve_of(j: &Integer, n: &Integer) -> Coefficients {
 
 /// The twist by √l.
 pub fn twisted([a, b]: &Coefficients, l: &Integer, n: &Integer) -> Coefficients {
+    check_cancellation();
     let square = l.clone().square() % n;
     [Integer::from(a * &square), square * l % n * b].map(|c| c.rem_euc(n))
 }
 
 /// x³ + ax + b.
 pub fn cubic([a, b]: &Coefficients, x: &Integer, n: &Integer) -> Integer {
+    check_cancellation();
     ((x.clone().square() + a) * x + b).rem_euc(n)
 }
 

@@ -6,6 +6,7 @@ use rug::float::Constant;
 use rug::{Complex, Float};
 
 use super::forms::Form;
+use crate::context::check_cancellation;
 
 fn one(precision: u32) -> Complex {
     Complex::with_val(precision, 1)
@@ -71,6 +72,7 @@ pub fn log_inverse_nome(form: Form) -> f64 {
 
 /// j(τ) and γ₃(τ) = E₆/η¹², at a reduced form.
 pub fn j_and_gamma3(form: Form, precision: u32) -> (Complex, Complex) {
+    check_cancellation();
     let root = nome(form, 1, precision);
     let q = root.clone().square();
     // Weber's 𝔣₂¹², and x = 𝔣₂²⁴. As |x| < 64, the principal root below is the right one.
@@ -83,6 +85,7 @@ pub fn j_and_gamma3(form: Form, precision: u32) -> (Complex, Complex) {
 /// For a discriminant that is 1 mod 8: the one of 𝔣₂²⁴, 𝔣₁²⁴ and −𝔣²⁴ that belongs to the one of 2τ, τ/2
 /// and (τ + 1)/2 whose discriminant is four times as large.
 pub fn descending_weber(form: Form, precision: u32) -> Complex {
+    check_cancellation();
     let root = nome(form, 1, precision);
     let q = root.clone().square();
     if form.a % 2 == 1 {
@@ -152,6 +155,7 @@ impl Weber {
 
     /// The conjugate at a reduced form of discriminant −4m.
     pub fn value(self, form: Form, factors: &[Complex]) -> Complex {
+        check_cancellation();
         let precision = factors[0].prec().0;
         let z = nome(form, 24, precision);
         let theta = power(&z, 24);

@@ -2,6 +2,7 @@
 //!
 //! `None` means that a non-zero coefficient had no inverse, so n is not prime.
 
+use crate::context::check_cancellation;
 use rug::Integer;
 use rug::ops::RemRounding;
 
@@ -30,6 +31,7 @@ pub fn derivative(f: &[Integer]) -> Polynomial {
 
 /// a/b modulo n.
 pub fn ratio(a: Integer, b: &Integer, n: &Integer) -> Option<Integer> {
+    check_cancellation();
     Some((a * Integer::from(b.invert_ref(n)?)).rem_euc(n))
 }
 
@@ -44,6 +46,7 @@ fn less_product(mut f: Polynomial, g: &[Integer], h: &[Integer]) -> Polynomial {
 
 /// The quotient and remainder by a normalised g other than 0.
 pub fn divide(mut f: Polynomial, g: &[Integer], n: &Integer) -> Option<(Polynomial, Polynomial)> {
+    check_cancellation();
     let (leading, lower) = g.split_last()?;
     let inverse = Integer::from(leading.invert_ref(n)?);
     let mut quotient = vec![Integer::ZERO; f.len().saturating_sub(lower.len())];

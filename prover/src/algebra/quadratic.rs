@@ -9,6 +9,7 @@ use super::polynomial::ratio;
 use super::primes::prime_divisors;
 use super::sqrt::square_root;
 use crate::arith::{Gmp, Setting};
+use crate::context::check_cancellation;
 use crate::jobs::binary;
 
 /// (t + v√d)/2, for a discriminant d < 0.
@@ -23,10 +24,12 @@ pub struct Quadratic {
 
 impl Quadratic {
     pub fn norm(&self) -> Integer {
+        check_cancellation();
         (self.t.clone().square() - self.v.clone().square() * self.d) >> 2
     }
 
     pub fn times(&self, other: &Self) -> Self {
+        check_cancellation();
         let t = Integer::from(&self.v * &other.v) * self.d + &self.t * &other.t;
         let v = Integer::from(&self.t * &other.v) + &self.v * &other.t;
         Self {

@@ -1,5 +1,6 @@
 //! The integers of Q or of an imaginary quadratic field, by their coordinates.
 
+use crate::context::check_cancellation;
 use rug::Integer;
 
 /// Z + Zω, where ω² = trace·ω − norm and the trace is 0 or 1. For Z itself both are 0.
@@ -81,6 +82,7 @@ impl Lattice {
     }
 
     pub fn times(self, a: &Pair, b: &Pair) -> Pair {
+        check_cancellation();
         if let Some(shift) = b.shift() {
             return Pair::new(&a.u << shift, &a.v << shift);
         }
@@ -108,6 +110,7 @@ impl Lattice {
 
     /// The quotient whose coordinates are nearest to those of a/b, and the remainder. b is not zero.
     pub fn divide(self, a: Pair, b: &Pair) -> (Pair, Pair) {
+        check_cancellation();
         let quotient = if let Some(shift @ 1..) = b.shift() {
             let nearest = |x: &Integer| Integer::from(x >> shift) + u32::from(x.get_bit(shift - 1));
             Pair::new(nearest(&a.u), nearest(&a.v))

@@ -152,6 +152,7 @@ fn leading_quotient(b: &Quadratic, a: &Quadratic) -> Quadratic {
 }
 
 fn power_mod(base: &Integer, exponent: &Integer, m: &Integer) -> Integer {
+    check_cancellation();
     let power = base.pow_mod_ref(exponent, m);
     power.expect("the exponent is not negative").into()
 }

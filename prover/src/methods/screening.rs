@@ -18,6 +18,7 @@ use super::progress_tracker::ProgressTracker;
 use super::{Run, choice, special_forms};
 use crate::arith::journal::{Journal, Snapshot};
 use crate::arith::{self, LONG_BITS, Modulus, Setting};
+use crate::context::check_cancellation;
 use crate::{Backend, Error, Evidence, Method, Options};
 
 /// The Lucas test's work, in squarings for each bit.
@@ -179,6 +180,7 @@ fn gives_two_a_small_order(n: &Integer) -> bool {
     powers
         .skip(2)
         .take(SMALL_ORDER)
+        .inspect(|_| check_cancellation())
         .any(|x| x.is_power_of_two())
 }
 

@@ -2,10 +2,12 @@
 
 use rug::Integer;
 use rug::integer::Order;
+use rug::ops::RemRounding;
 
 use super::unit::{Line, Unit};
 use crate::arith::buffer::Buffer;
 use crate::arith::word_inverse;
+use crate::context::check_cancellation;
 
 /// The bits of a limb: at most 52.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,4 +71,44 @@ pub fn negated_inverse(n: &Integer, bits: u32) -> Integer {
     }
     let x = negated_inverse(n, bits.div_ceil(2));
     ((Integer::from(n.keep_bits_ref(bits)) * &x + 2u32).keep_bits(bits) * x).keep_bits(bits)
+}
+
+/// 1/a modulo 2^bits − 1. A long one is joined from those modulo 2^(bits/2) ∓ 1, since a single
+/// inversion of millions of bits would hold up a cancellation.
+pub fn cyclic_inverse(a: &Integer, bits: usize) -> Option<Integer> {
+    let inverse = |m: &Integer| {
+        check_cancellation();
+        a.invert_ref(m).map(Integer::from)
+    };
+    if bits < 1 << 18 || bits % 2 == 1 {
+        return inverse(&((Integer::from(1) << bits) - 1));
+    }
+    let [minus, plus] = [-1, 1].map(|c| (Integer::from(1) << (bits / 2)) + c);
+    let (low, high) = (
+        cyclic_inverse(&Integer::from(a % &minus), bits / 2)?,
+        inverse(&plus)?,
+    );
+    // `plus` is 2 modulo `minus`.
+    let twice = (low - &high).rem_euc(&minus);
+    let quotient = if twice.is_odd() { twice + minus } else { twice } >> 1u32;
+    Some(high + quotient * plus)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::random::Random;
+
+    #[test]
+    fn the_inverse_by_halves_is_that_of_gmp() {
+        let (mut random, bits, mut units) = (Random::new(1), 1 << 19, 0);
+        let whole = (Integer::from(1) << bits) - 1;
+        for _ in 0..8 {
+            let a = -random.below(&whole);
+            let inverse = cyclic_inverse(&a, bits);
+            units += u32::from(inverse.is_some());
+            assert_eq!(inverse, a.invert(&whole).ok());
+        }
+        assert!((1..8).contains(&units));
+    }
 }

@@ -11,7 +11,7 @@ use rug::ops::RemRounding;
 
 use super::linear::{CAPACITY, LEAST_BITS, Limbs, in_parts};
 use super::ntt::{Butterflies, Factor, Field, Ntt, PRIMES, invert_mod, mul_mod};
-use super::radix::Radix;
+use super::radix::{Radix, cyclic_inverse};
 use super::unit::{Line, vectorised};
 use crate::arith::buffer::Buffer;
 use crate::arith::{Modular, Ring, Setting};
@@ -256,8 +256,9 @@ impl Transform {
             .filter(|&(r, groups)| limbs(r, groups) >= least)
             .take(3);
         let (r, groups, whole, inverse) = shapes.find_map(|(r, groups)| {
-            let whole: Integer = (Integer::from(1) << (radix.0 as usize * limbs(r, groups))) - 1;
-            let inverse = Integer::from(-n).invert(&whole).ok()?;
+            let bits = radix.0 as usize * limbs(r, groups);
+            let inverse = cyclic_inverse(&Integer::from(-n), bits)?;
+            let whole: Integer = (Integer::from(1) << bits) - 1;
             Some((r, groups, whole, inverse))
         })?;
         let (operations, modulus) = (

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::class_cost::ClassCost;
 use crate::algebra::primes::primes_below;
+use crate::context::check_cancellation;
 use crate::jobs::{Job, Pool};
 
 /// The first octave is all |D| below 2 to this power.
@@ -93,6 +94,7 @@ impl Table {
     /// Calls `action` on each entry of an octave all of whose primes are `allowed`. Neighbours share
     /// their least primes.
     pub fn visit(&self, octave: usize, allowed: &[bool], mut action: impl FnMut(Entry)) {
+        check_cancellation();
         let nodes = &self.octaves[octave];
         // For each ancestor of node i: its prime, and its product and the end of its descendants.
         let (mut factors, mut above) = (Vec::new(), Vec::<(i64, usize)>::new());
@@ -168,6 +170,7 @@ struct Trie<'a> {
 impl Trie<'_> {
     /// Adds the entries that are `product`, of `depth` primes, times primes from place `first` on.
     fn add_children(&mut self, product: i64, depth: u32, first: usize) {
+        check_cancellation();
         let (size, Range { start, end }) = (product.abs(), self.sizes.clone());
         let up_to = |bound: i64| self.primes.partition_point(|p| p.abs() <= bound).max(first);
         // A child is of use if it has room for another prime, or lies in the segment itself.

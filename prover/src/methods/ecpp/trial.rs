@@ -11,6 +11,7 @@ use crate::Backend;
 use crate::arith::{
     LANES, Modular, Modulus, dispatch, lanes, product, real_seconds, shared_factors,
 };
+use crate::context::check_cancellation;
 use crate::jobs::{Affinity, Binary, Job, Parcel, Pool, Shared};
 use crate::methods::factoring::{primorial, strip};
 
@@ -167,7 +168,14 @@ fn without(primes: &[Arc<Integer>], numbers: Vec<Integer>, backend: Backend) -> 
     if long < LEAST_FOLDS * length || 2.0 * speed(backend) > speed(Backend::Gmp) {
         let modulus = product(&numbers);
         let times = |x: Integer, p: &Arc<Integer>| x * Integer::from(&**p % &modulus) % &modulus;
-        return coprime_parts(&primes.iter().fold(1.into(), times), numbers, backend);
+        return coprime_parts(
+            &primes
+                .iter()
+                .inspect(|_| check_cancellation())
+                .fold(1.into(), times),
+            numbers,
+            backend,
+        );
     }
     // A transform wants its modulus prime to a number 2^k − 1, which has many small factors.
     let rough = coprime_parts(&primorial(0..1 << 16), numbers.clone(), backend);

@@ -17,7 +17,7 @@ use rug::Integer;
 use crate::Backend;
 use crate::algebra::primes::{primes_below, primes_in};
 use crate::arith::product;
-use crate::context::Context;
+use crate::context::{Context, check_cancellation};
 use crate::jobs::lock;
 pub use pieces::{OpenPiece, Pieces};
 pub use sweep::Sweep;
@@ -27,7 +27,8 @@ pub fn primorial(range: Range<u64>) -> Arc<Integer> {
     let primorials = Context::current().primorials;
     let cell = Arc::clone(lock(&primorials).entry(range.clone()).or_default());
     let compute = || match u32::try_from(range.end - 1) {
-        Ok(last) if range.start == 0 => Integer::from(Integer::primorial(last)),
+        // GMP's routine is the quicker, but cannot be cancelled.
+        Ok(last) if range.start == 0 && last < 1 << 23 => Integer::from(Integer::primorial(last)),
         _ => product(
             &primes_in(range)
                 .chunks(16)
@@ -41,6 +42,7 @@ pub fn primorial(range: Range<u64>) -> Arc<Integer> {
 /// x without any prime that divides `shared`, itself a divisor of x.
 pub fn strip(mut x: Integer, mut shared: Integer) -> Integer {
     while shared != 1 {
+        check_cancellation();
         x.div_exact_mut(&shared);
         shared = shared.square().gcd(&x);
     }
@@ -49,6 +51,7 @@ pub fn strip(mut x: Integer, mut shared: Integer) -> Integer {
 
 /// The exponent of q in x ≠ 0.
 pub fn valuation(x: &Integer, q: &Integer) -> u32 {
+    check_cancellation();
     if x.is_divisible(q) {
         x.clone().remove_factor_mut(q)
     } else {
@@ -73,6 +76,7 @@ pub fn small_primes(x: Integer, bound: u64) -> (Vec<Integer>, Integer) {
     let mut primes = Vec::new();
     let root = shared.clone().sqrt().to_u64().unwrap_or(bound);
     for p in primes_below(bound.min(root.saturating_add(1))) {
+        check_cancellation();
         if shared < p * p {
             break;
         }
