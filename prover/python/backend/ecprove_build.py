@@ -51,7 +51,7 @@ def build_wheel(
 
 
 def _build_programs() -> list[Path]:
-    # With the module's crate named too, the features are maturin's, and the prover is compiled once.
+    # With the module's crate, the features are maturin's, and the prover is not compiled again.
     command = ["cargo", "build", "--release", "--locked", "--bins"]
     command += ["-p", "ecprove", "-p", "ecverify", "-p", "ecprove-python"]
     output = subprocess.check_output([*command, "--message-format=json-render-diagnostics"])

@@ -13,7 +13,6 @@ from ._certificate import Certificate, certificate_of, record_repr
 from ._errors import BadInput, Error, NotPrime
 from ._running import Callback, exception, items, result
 
-
 # Up to here, to look for a number's structure costs more than it can save. That only shortens the
 # certificate, which `is_prime` does not return.
 _MOST_BITS_BY_ECPP = 384
