@@ -45,7 +45,7 @@ fn name(modulus: &Modulus) -> &'static str {
 
 /// a^e mod n.
 pub fn power(backend: Backend, a: &Integer, e: &Integer, n: &Integer) -> Integer {
-    dispatch!(general(backend, n), m => m.lift(&m.pow(&m.constant(a), e)))
+    dispatch!(general(backend, n), m => m.to_integer(&m.pow(&m.constant(a), e)))
 }
 
 /// 2^e mod n, and the seconds that a Fermat test of n would take at that rate. They include finding the
@@ -58,7 +58,7 @@ pub fn fermat(backend: Backend, n: &Integer, hints: Option<&Hints>, e: &Integer)
     dispatch!(modulus, m => {
         let power = m.pow_small(2, e);
         let (rounds, start) = (start.elapsed().as_secs_f64() / share, Instant::now());
-        (m.lift(&power), ready + rounds + start.elapsed().as_secs_f64())
+        (m.to_integer(&power), ready + rounds + start.elapsed().as_secs_f64())
     })
 }
 
@@ -72,7 +72,7 @@ pub fn search_test(backend: Backend, n: &Integer, hints: &Hints, guarded: bool) 
     dispatch!(modulus, m => {
         let power = small_base(m, 3, &exponent);
         let seconds = start.elapsed().as_secs_f64();
-        (m.lift(&power), seconds)
+        (m.to_integer(&power), seconds)
     })
 }
 

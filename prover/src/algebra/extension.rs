@@ -208,7 +208,7 @@ impl<M: Modular> Ring for Extension<'_, M> {
 
     fn export(&self, a: &Self::Element) -> Vec<Integer> {
         a.iter()
-            .map(|c| self.base.lift(c) * &self.scale[0] % self.n())
+            .map(|c| self.base.to_integer(c) * &self.scale[0] % self.n())
             .collect()
     }
 

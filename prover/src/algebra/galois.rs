@@ -36,7 +36,7 @@ fn binomial<M: Modular>(m: &M, k: usize, primes: &[u64]) -> Option<Presentation>
     let n = m.n();
     let is_power = |a: u32, r: u64| match r {
         2 => Integer::from(a).jacobi(n) != -1,
-        _ => m.lift(&m.pow_small(a, &Integer::from(n / r))) == 1,
+        _ => m.to_integer(&m.pow_small(a, &Integer::from(n / r))) == 1,
     };
     let a = (2..u32::MAX).find(|&a| !primes.iter().any(|&r| is_power(a, r)))?;
     let [mut f, mut sigma] = [(); 2].map(|()| vec![Integer::ZERO; k]);
@@ -44,7 +44,7 @@ fn binomial<M: Modular>(m: &M, k: usize, primes: &[u64]) -> Option<Presentation>
     sigma[n.mod_u(k as u32) as usize] = if k == 2 {
         Integer::from(-1)
     } else {
-        m.lift(&m.pow_small(a, &Integer::from(n / k)))
+        m.to_integer(&m.pow_small(a, &Integer::from(n / k)))
     };
     Some(Presentation { f, sigma })
 }

@@ -147,7 +147,7 @@ fn class_values<M: Modular>(m: &M, psi: &Quadratic) -> Option<(bool, Vec<Integer
             &m.constant(six_b.square() * (j - 1728u32)),
             &Integer::from(n >> 2),
         );
-        (m.lift(&symbol) * epsilon).rem_euc(n) == 1
+        (m.to_integer(&symbol) * epsilon).rem_euc(n) == 1
     } else {
         let positive: &[_] = match d.rem_euclid(32) {
             8 => &[(1, 0), (1, 3), (3, 2), (3, 3)],
@@ -202,7 +202,7 @@ fn by_residue_symbol<M: Modular>(m: &M, psi: &Quadratic) -> Option<Coefficients>
         1.into()
     } else {
         candidates.into_iter().find_map(|c| {
-            let symbol = m.lift(&m.pow_small(c, &exponent));
+            let symbol = m.to_integer(&m.pow_small(c, &exponent));
             let matches = |&i: &u32| {
                 symbol
                     .clone()

@@ -78,7 +78,7 @@ impl<M: Modular> Ring for LongExtension<'_, M> {
     }
 
     fn export(&self, a: &Self::Element) -> Vec<Integer> {
-        a.iter().map(|c| self.base.lift(c)).collect()
+        a.iter().map(|c| self.base.to_integer(c)).collect()
     }
 
     fn is_zero(&self, a: &Self::Element) -> bool {

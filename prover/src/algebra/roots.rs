@@ -67,7 +67,7 @@ fn cardano<M: Modular>(m: &M, a: &Integer, b: &Integer, c: &Integer) -> Option<I
     let third = Integer::from(n + 1) / 3u32;
     let exponent = Integer::from(3).invert(&third).ok()?;
     let cube_trace = ratio(r.clone().square(), &(s.clone().square() * &s), n)? - 2;
-    let trace = m.lift(&lucas(m, &m.constant(cube_trace), &exponent).0);
+    let trace = m.to_integer(&lucas(m, &m.constant(cube_trace), &exponent).0);
     // y² = s·(trace + 2), and y = r/(y² − 3s).
     let y = ratio(r, &(s * (trace - 1u32)), n)?;
     ratio(y - a, &3.into(), n)

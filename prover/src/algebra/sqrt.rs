@@ -28,20 +28,20 @@ pub fn square_root<M: Modular>(m: &M, a: &Integer) -> Option<Integer> {
     }
     let x = m.constant(&a);
     let root = match twos(n) {
-        1 => m.lift(&m.pow(&x, &(Integer::from(n + 1) >> 2))),
+        1 => m.to_integer(&m.pow(&x, &(Integer::from(n + 1) >> 2))),
         2 => {
             // Atkin: 2 is no square, so 2a·v² is a square root of −1.
             let twice = m.add(&x, &x);
             let v = m.pow(&twice, &Integer::from(n >> 3));
             let i_less_one = m.sub(&m.mul(&twice, &m.sqr(&v)), &m.constant(1));
-            m.lift(&m.mul(&m.mul(&x, &v), &i_less_one))
+            m.to_integer(&m.mul(&m.mul(&x, &v), &i_less_one))
         }
         _ => {
             // Müller: if at² − 4 is no square, V_((n−1)/4) for P = at² − 2 is ±t√a.
             let scaled = |t: u32| Integer::from(&a * t) * t;
             let t = (1..1 << 16).find(|&t| (scaled(t) - 4u32).jacobi(n) == -1)?;
             let v = lucas(m, &m.constant(scaled(t) - 2u32), &Integer::from(n >> 2)).0;
-            ratio(m.lift(&v), &t.into(), n)?
+            ratio(m.to_integer(&v), &t.into(), n)?
         }
     };
     checked(root, &a, n)
@@ -83,5 +83,5 @@ pub fn tonelli_shanks<M: Modular>(
         (unity, order) = (m.sqr(&factor), least);
         (root, excess) = (m.mul(&root, &factor), m.mul(&excess, &unity));
     }
-    checked(m.lift(&root), &a.into(), m.n())
+    checked(m.to_integer(&root), &a.into(), m.n())
 }

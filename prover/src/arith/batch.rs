@@ -46,7 +46,7 @@ pub fn lanes(backend: Backend, bits: u32) -> usize {
 pub fn small_powers(powers: &[SmallPower], backend: Backend) -> Vec<Integer> {
     let alone = |power: &SmallPower| {
         let modulus = Modulus::quickest(backend, Setting::new(power.modulus, None));
-        dispatch!(modulus, m => m.lift(&m.pow_small(power.base, power.exponent)))
+        dispatch!(modulus, m => m.to_integer(&m.pow_small(power.base, power.exponent)))
     };
     let bits = most_bits(powers.iter().map(|power| power.modulus));
     let together = |set: &[SmallPower]| {

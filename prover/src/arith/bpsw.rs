@@ -97,7 +97,7 @@ pub fn strong_test(modulus: &Modulus, backend: Backend, base: u32) -> Result<(),
 fn unless_strong<M: Modular>(m: &M, base: u32) -> Option<Integer> {
     let (odd, twos) = split_twos(m.n().clone() - 1);
     let (x, minus_one) = (m.pow_small(base, &odd), m.constant(-1));
-    if m.lift(&x) == 1 {
+    if m.to_integer(&x) == 1 {
         return None;
     }
     let walk = Loop {
@@ -109,7 +109,7 @@ fn unless_strong<M: Modular>(m: &M, base: u32) -> Option<Integer> {
         round_cost: 1.0,
     };
     let last = squarings(&walk, base, x.clone(), |_| 0, |x| m.equal(x, &minus_one))?;
-    Some(m.lift(&last))
+    Some(m.to_integer(&last))
 }
 
 /// The extra strong Lucas test, for an n that trial division has not settled.

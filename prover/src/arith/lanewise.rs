@@ -38,7 +38,7 @@ impl<M: Modular> Ring for Lanewise<'_, M> {
     }
 
     fn export(&self, a: &Self::Element) -> Vec<Integer> {
-        a.iter().map(|lane| self.0.lift(lane)).collect()
+        a.iter().map(|lane| self.0.to_integer(lane)).collect()
     }
 
     fn is_zero(&self, a: &Self::Element) -> bool {

@@ -23,6 +23,7 @@ pub mod tests;
 #[cfg(vectors)]
 pub mod vector;
 mod word_field;
+mod word_ring;
 
 pub use batch::{LANES, SmallPower, first_pass, lanes, product, shared_factors, small_powers};
 pub use bpsw::{bpsw, is_small_prime, lucas_test, probable_prime, strong_test};
@@ -36,3 +37,4 @@ pub use partner::{beside, on_cores};
 pub use ring::{COMBINE_CAPACITY, Guard, Modular, Operands, Ring, Setting};
 pub use special_form::SpecialForm;
 pub use word_field::{WordField, word_inverse};
+pub use word_ring::WordRing;

@@ -107,7 +107,7 @@ pub trait Modular: Ring + Sized {
     }
 
     /// The value in [0, n).
-    fn lift(&self, a: &Self::Element) -> Integer {
+    fn to_integer(&self, a: &Self::Element) -> Integer {
         self.export(a).swap_remove(0)
     }
 

@@ -34,7 +34,7 @@ pub fn agrees_with_integers<M: Modular>(m: &M, extremes: Vec<M::Element>, random
     let check = |x: &M::Element, expected: Integer| {
         let expected = expected.rem_euc(n);
         assert!(
-            m.lift(x) == expected,
+            m.to_integer(x) == expected,
             "modulo {} bits",
             n.significant_bits()
         );
@@ -43,7 +43,7 @@ pub fn agrees_with_integers<M: Modular>(m: &M, extremes: Vec<M::Element>, random
     let plain = [Integer::ZERO, Integer::from(n - 1), random.below(n)];
     let values = plain.into_iter().map(|a| (m.constant(&a), a));
     let values: Vec<_> = values
-        .chain(extremes.into_iter().map(|x| (x.clone(), m.lift(&x))))
+        .chain(extremes.into_iter().map(|x| (x.clone(), m.to_integer(&x))))
         .collect();
     let (big, bigger) = (m.capacity().min(1 << 40) / 2, COMBINE_CAPACITY / 2);
     let pairs = values.iter().zip(values.iter().cycle().skip(1));
@@ -94,7 +94,7 @@ fn gmp_meets_the_contract() {
 fn a_modulus_that_the_transform_declines_still_gets_a_kernel() {
     for (backend, bits) in backends().flat_map(|backend| [(backend, 16_384), (backend, 65_536)]) {
         let n = power_of_two(bits) - 1;
-        dispatch!(Modulus::plain(backend, &n), m => assert_eq!(m.lift(&m.pow_small(2, &(bits + 3).into())), 8));
+        dispatch!(Modulus::plain(backend, &n), m => assert_eq!(m.to_integer(&m.pow_small(2, &(bits + 3).into())), 8));
     }
 }
 
@@ -171,10 +171,10 @@ fn powers_agree_with_mpz_powm() {
         ] {
             dispatch!(Modulus::plain(backend, &n), m => {
                 let ours = power::sliding_window(m, &m.constant(&a), &e);
-                assert!(m.lift(&ours) == a.clone().pow_mod(&e, &n).unwrap());
+                assert!(m.to_integer(&ours) == a.clone().pow_mod(&e, &n).unwrap());
                 for base in [2, 7, 1_000, u32::MAX] {
                     let ours = power::small_base(m, base, &e);
-                    assert!(m.lift(&ours) == Integer::from(base).pow_mod(&e, &n).unwrap());
+                    assert!(m.to_integer(&ours) == Integer::from(base).pow_mod(&e, &n).unwrap());
                 }
             });
         }

@@ -139,7 +139,7 @@ impl TestCandidates {
             Integer::from(n - 1),
         );
         // A kernel's own power may not be a run of squarings, and so not be checked.
-        dispatch!(modulus, m => m.lift(&power::small_base(m, BASE, &exponent)))
+        dispatch!(modulus, m => m.to_integer(&power::small_base(m, BASE, &exponent)))
     }
 }
 

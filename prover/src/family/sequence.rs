@@ -65,7 +65,7 @@ impl Sequence {
     pub fn term(&self, n: u32, scale: &Quadratic) -> Term {
         let power = Value::from(self.iota.clone()).power(n.into());
         let power = power.in_field(self.iota.d);
-        let root = Value::Rational(self.lift(n)).in_field(self.iota.d);
+        let root = Value::Rational(self.hensel_lift(n)).in_field(self.iota.d);
         Term {
             offset: root.minus(&nearest_quotient(&root, &power).times(&power)),
             power: power.times(scale),
@@ -99,7 +99,7 @@ impl Sequence {
     }
 
     /// The k-th root of unity modulo Norm(ι)^n that the root lifts to, by Newton's method.
-    fn lift(&self, n: u32) -> Integer {
+    fn hensel_lift(&self, n: u32) -> Integer {
         if self.k == 1 {
             return 1.into();
         }

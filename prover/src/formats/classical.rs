@@ -20,7 +20,7 @@ pub fn power(base: &Integer, exponent: &Integer, n: &Integer) -> Integer {
     check_cancellation();
     if n.is_odd() && n.significant_bits() >= LONG_BITS {
         let modulus = Modulus::plain(Backend::Auto, n);
-        return dispatch!(modulus, m => m.lift(&m.pow(&m.constant(base), exponent)));
+        return dispatch!(modulus, m => m.to_integer(&m.pow(&m.constant(base), exponent)));
     }
     let power = base.pow_mod_ref(exponent, n);
     power.expect("the exponent is not negative").into()

@@ -45,13 +45,13 @@ struct Lemma {
     primes: Vec<Integer>,
 }
 
-/// Whether a glance finds a `field` step for n that Coqprime can check.
+/// Whether trial division finds a `field` step for n that Coqprime can check.
 pub fn suits_coq(n: &Integer, options: &Options) -> bool {
     let holds = |found: Subgroup| found.settles(n) && (found.k == 1 || mersenne(n).is_some());
     n.is_positive()
         && n.is_odd()
         && needs_step(n)
-        && Survey::new(options, n).glance().is_some_and(holds)
+        && Survey::new(options, n).trial_divide().is_some_and(holds)
 }
 
 /// The text of a file for `coqc`. `announce` is told of each number that is to be proved afresh.

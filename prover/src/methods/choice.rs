@@ -90,7 +90,7 @@ pub fn at_sight(run: &Run, n: &Integer, is_special: bool) -> Option<Plan> {
     match method {
         Method::Ecpp => None,
         Method::Cm => hinted(cm::Scope::widest(bits).next()?),
-        Method::Field | Method::Auto => match Survey::new(run.options, n).glance() {
+        Method::Field | Method::Auto => match Survey::new(run.options, n).trial_divide() {
             Some(found) => found.settles(n).then_some(Plan::Field(found)),
             None if method == Method::Auto => hinted(automatic_scope(bits)).filter(is_complete),
             None => None,
@@ -115,7 +115,7 @@ fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, Setback> {
     let mut survey = Survey::new(run.options, n);
     let settles = |found: &Subgroup| found.settles(n);
     run.progress.begin(FACTORING, n, 1.0);
-    if let Some(found) = survey.glance().filter(settles) {
+    if let Some(found) = survey.trial_divide().filter(settles) {
         return Ok(found);
     }
     tested(run, n)?;
@@ -132,7 +132,7 @@ fn by_structure(radicals: &mut Radicals) -> Result<Option<Plan>, Setback> {
     let mut survey = Survey::new(run.options, n);
     let settles = |found: &Subgroup| found.settles(n);
     run.progress.begin(FACTORING, n, 1.0);
-    let glance = survey.glance();
+    let glance = survey.trial_divide();
     if glance.as_ref().is_some_and(settles) {
         return Ok(glance.map(Plan::Field));
     }

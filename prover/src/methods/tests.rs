@@ -160,7 +160,7 @@ fn every_long_loop_resumes_from_its_middle_on_either_back_end() {
             let (x, curve) = (m.constant(5), Curve::new(m, &7.into()));
             let powers = [power::sliding_window(m, &x, &e), power::small_base(m, 3, &e), power::lucas(m, &x, &e).0];
             let multiple = curve.multiple(&curve.point(x.clone(), &x), &e).unwrap().unwrap();
-            (powers.map(|power| m.lift(&power)), curve.coordinates(&multiple))
+            (powers.map(|power| m.to_integer(&power)), curve.coordinates(&multiple))
         })
     };
     let (expected, journal) = (results(Backend::Gmp, None), Arc::new(Forgetful::default()));

@@ -117,7 +117,7 @@ impl Ring for Floating {
     }
 
     fn is_zero(&self, a: &Digits) -> bool {
-        self.may_be_integral(self.quotient(a)) && self.lift(a).is_zero()
+        self.may_be_integral(self.quotient(a)) && self.to_integer(a).is_zero()
     }
 
     fn equal(&self, a: &Digits, b: &Digits) -> bool {
@@ -126,7 +126,7 @@ impl Ring for Floating {
     }
 
     fn invert(&self, a: &Digits) -> Option<Digits> {
-        Some(self.constant(self.lift(a).invert(self.n()).ok()?))
+        Some(self.constant(self.to_integer(a).invert(self.n()).ok()?))
     }
 
     fn combine(&self, terms: &[(i64, &Digits)]) -> Digits {

@@ -168,14 +168,18 @@ fn multiplies_as_gmp_does(m: &Floating, random: &mut Random) {
     );
     let fourth = m.sqr_alone(&m.sqr(&m.constant(&a)));
     assert!(
-        m.lift(&fourth) == a.pow_mod(&4.into(), n).unwrap(),
+        m.to_integer(&fourth) == a.pow_mod(&4.into(), n).unwrap(),
         "{context}"
     );
-    let elements = Vec::from_iter(extremes(m, random).into_iter().map(|x| (m.lift(&x), x)));
+    let elements = Vec::from_iter(
+        extremes(m, random)
+            .into_iter()
+            .map(|x| (m.to_integer(&x), x)),
+    );
     for (i, j) in [(0, 0), (1, 1), (2, 2), (3, 1)] {
         let ((a, x), (b, y)) = (&elements[i], &elements[j]);
         assert!(
-            m.lift(&m.mul(x, y)) == Integer::from(a * b).rem_euc(n),
+            m.to_integer(&m.mul(x, y)) == Integer::from(a * b).rem_euc(n),
             "{context}: {i} by {j}"
         );
         assert!(
@@ -319,8 +323,8 @@ fn digits_of_a_short_period_do_not_hide_their_round_off() {
             let m = kernel(set, Places::new(&form(family, exponent), cells).unwrap()).unwrap();
             for share in (100..500).map(|i| f64::from(i) / 1e3) {
                 for x in patterns(&m, share, &mut random) {
-                    let square = m.lift(&x).square() % m.n();
-                    assert!(m.lift(&m.sqr(&x)) == square, "{family:?} {share}");
+                    let square = m.to_integer(&x).square() % m.n();
+                    assert!(m.to_integer(&m.sqr(&x)) == square, "{family:?} {share}");
                 }
             }
         }
@@ -359,7 +363,7 @@ fn a_value_that_is_corrupted_in_mid_loop_changes_no_power() {
         unreachable!()
     };
     let expected = Integer::from(3).pow_mod(&e, &n).unwrap();
-    let power = || m.lift(&m.pow_small(3, &e));
+    let power = || m.to_integer(&m.pow_small(3, &e));
     let count = with_faults(&[], power).1;
     // In the run and in its check; and in the second try too.
     let faults = (0..count)
@@ -370,7 +374,7 @@ fn a_value_that_is_corrupted_in_mid_loop_changes_no_power() {
         assert!(with_faults(&at, power).0 == expected, "{at:?}");
     }
     // Without the check, such a fault does show.
-    assert!(with_faults(&[300], || m.lift(&m.pow(&m.constant(3), &e))).0 != expected);
+    assert!(with_faults(&[300], || m.to_integer(&m.pow(&m.constant(3), &e))).0 != expected);
 }
 
 #[test]

@@ -234,7 +234,7 @@ impl Ring for Schoolbook {
     }
 
     fn invert(&self, a: &Buffer) -> Option<Buffer> {
-        Some(self.constant(self.lift(a).invert(self.n()).ok()?))
+        Some(self.constant(self.to_integer(a).invert(self.n()).ok()?))
     }
 
     fn combine(&self, terms: &[(i64, &Buffer)]) -> Buffer {
@@ -275,7 +275,7 @@ impl Ring for Schoolbook {
     fn pow(&self, a: &Buffer, e: &Integer) -> Buffer {
         if self.short && e.significant_bits() > 64 {
             return self.constant(
-                self.lift(a)
+                self.to_integer(a)
                     .pow_mod(e, self.n())
                     .expect("e is not negative"),
             );

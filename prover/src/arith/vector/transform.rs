@@ -310,7 +310,7 @@ impl Ring for Transform {
     }
 
     fn invert(&self, a: &Residue) -> Option<Residue> {
-        Some(self.constant(self.lift(a).invert(self.n()).ok()?))
+        Some(self.constant(self.to_integer(a).invert(self.n()).ok()?))
     }
 
     fn combine(&self, terms: &[(i64, &Residue)]) -> Residue {

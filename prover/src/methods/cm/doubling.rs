@@ -90,5 +90,5 @@ fn doubled<M: Modular>(m: &M, b: &Integer, u: &Integer, count: u32) -> Option<In
         }
         state
     });
-    ratio(m.lift(&state[0]), &m.lift(&state[1]), m.n())
+    ratio(m.to_integer(&state[0]), &m.to_integer(&state[1]), m.n())
 }

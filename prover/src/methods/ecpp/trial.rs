@@ -236,5 +236,5 @@ fn folded<M: Modular>(m: &M, numbers: &[Arc<Integer>]) -> Integer {
             })
     };
     let residues = numbers.iter().map(residue);
-    m.lift(&residues.fold(m.constant(1), |x, residue| m.mul(&x, &residue)))
+    m.to_integer(&residues.fold(m.constant(1), |x, residue| m.mul(&x, &residue)))
 }

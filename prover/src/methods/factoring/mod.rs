@@ -6,7 +6,6 @@ mod rho;
 mod sweep;
 #[cfg(test)]
 mod tests;
-mod words;
 
 use std::collections::BTreeSet;
 use std::ops::Range;

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::curves::{Bounds, Stages, elliptic, p_minus_one};
 use super::rho::rho;
-use super::words::WordRing;
 use crate::Backend;
 use crate::algebra::random::Random;
+use crate::arith::WordRing;
 use crate::arith::{LANES, Lanewise, Modulus, Ring, dispatch, mul_seconds};
 use crate::jobs::Job;
 

@@ -3,10 +3,10 @@
 use rug::ops::{Pow, RemRounding};
 
 use super::curves::{Bounds, Stages, elliptic, p_minus_one};
-use super::words::WordRing;
 use super::*;
 use crate::algebra::primes::{factors, pow_mod};
 use crate::algebra::random::Random;
+use crate::arith::WordRing;
 use crate::arith::{Lanewise, Modulus, Ring, dispatch};
 use crate::jobs::Job;
 

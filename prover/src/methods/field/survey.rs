@@ -33,7 +33,7 @@ impl<'a> Survey<'a> {
 
     /// Trial division of n ± 1, the hints, and tests of short pieces: a small share of one power.
     /// It comes first.
-    pub fn glance(&mut self) -> Option<Subgroup> {
+    pub fn trial_divide(&mut self) -> Option<Subgroup> {
         let (bits, backend) = (self.n.significant_bits(), self.options.backend);
         // Trial division alone settles most special forms, which then pay for nothing else.
         for _ in 0..2 {
