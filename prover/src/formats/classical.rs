@@ -2,11 +2,12 @@
 
 use ecprove_schema::{Field, Order, Ring};
 use rug::Integer;
-use rug::ops::{Pow, RemRounding};
+use rug::ops::Pow;
 
 use super::claim::{BasedPrime, Checked, quotient, require};
 use crate::Backend;
-use crate::arith::{LONG_BITS, Modular, Modulus, Ring as _, dispatch};
+use crate::algebra::extension::Extension;
+use crate::arith::{Gmp, LONG_BITS, Modular, Modulus, Ring as _, Setting, dispatch};
 use crate::context::check_cancellation;
 use crate::describe::shortened;
 
@@ -137,9 +138,6 @@ pub struct NPlusOne<'a> {
     lucas: [Integer; 2],
 }
 
-/// c₀ + c₁x.
-type Linear = [Integer; 2];
-
 impl<'a> NPlusOne<'a> {
     pub fn new(n: &'a Integer, q: &'a Integer, lucas: &[Integer; 2]) -> Checked<Self> {
         let cofactor = quotient(n.clone() + 1, q, ["N + 1", "its prime"])?;
@@ -167,54 +165,41 @@ impl<'a> NPlusOne<'a> {
         let (n, q, [lp, lq]) = (self.n, self.q, &self.lucas);
         let inverse = lq.clone().invert(n);
         let inverse = inverse.map_err(|_| "the Lucas sequence's Q is not prime to N")?;
-        let minus_one = [Integer::from(n - 1), Integer::ZERO];
-        // x/x̄ = x²/Q = (P/Q)x − 1.
-        let u = [Integer::from(n - 1), (inverse * lp).rem_euc(n)];
-
-        let twos = self.cofactor.find_one(0).expect("n + 1 is positive");
-        let wide = self.power(&u, &(self.cofactor.clone() >> twos));
-        let half = self.power(&wide, &(Integer::from(1) << (twos - 1)));
-        require(half != minus_one, "the Lucas term V((N + 1)/2q) is 0")?;
-        require(
-            self.power(&half, q) == minus_one,
-            "the Lucas term V((N + 1)/2) is not 0",
-        )?;
-
-        // `wide` has order 2^twos·q. The power of 2 is needed only where q² < n.
-        let mut order = vec![(q.clone(), 1)];
-        let element = if q.clone().square() > *n {
-            self.product(&half, &half)
-        } else {
-            order.insert(0, (2.into(), twos.into()));
-            wide
-        };
-        let ring = Ring {
+        let presentation = Ring {
             f: vec![lq.clone(), -lp.clone()],
             sigma: vec![lp.clone(), Integer::from(-1)],
         };
+        // `new` has checked that n is odd. Powers in this ring need no inverse, so n may be composite.
+        let base = Gmp::new(Setting::new(n, None));
+        let ring = Extension::new(&base, &presentation.f);
+        let minus_one = ring.constant(-1);
+        // x/x̄ = x²/Q = (P/Q)x − 1.
+        let u = ring.import(&[Integer::from(-1), inverse * lp]);
+
+        let twos = self.cofactor.find_one(0).expect("n + 1 is positive");
+        let odd_power = ring.pow(&u, &(self.cofactor.clone() >> twos));
+        let half = ring.pow(&odd_power, &(Integer::from(1) << (twos - 1)));
+        require(
+            !ring.equal(&half, &minus_one),
+            "the Lucas term V((N + 1)/2q) is 0",
+        )?;
+        require(
+            ring.equal(&ring.pow(&half, q), &minus_one),
+            "the Lucas term V((N + 1)/2) is not 0",
+        )?;
+
+        // `odd_power` has order 2^twos·q. The power of 2 is needed only where q² < n.
+        let mut order = vec![(q.clone(), 1)];
+        let element = if q.clone().square() > *n {
+            ring.sqr(&half)
+        } else {
+            order.insert(0, (2.into(), twos.into()));
+            odd_power
+        };
         Ok(Field {
-            ring,
-            element: element.into(),
+            ring: presentation,
+            element: ring.export(&element),
             order,
         })
-    }
-
-    fn product(&self, [a, b]: &Linear, [c, d]: &Linear) -> Linear {
-        let [lp, lq] = &self.lucas;
-        let top = Integer::from(b * d);
-        let constant = Integer::from(a * c) - &top * lq;
-        let linear = top * lp + a * d + b * c;
-        [constant, linear].map(|value| value.rem_euc(self.n))
-    }
-
-    fn power(&self, base: &Linear, exponent: &Integer) -> Linear {
-        let mut result = [Integer::from(1), Integer::ZERO];
-        for bit in (0..exponent.significant_bits()).rev() {
-            result = self.product(&result, &result);
-            if exponent.get_bit(bit) {
-                result = self.product(&result, base);
-            }
-        }
-        result
     }
 }

@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use ecprove_schema::{Ecpp, Step};
 use rug::Integer;
-use rug::ops::{Pow, RemRounding};
+use rug::ops::Pow;
 
 use super::classical::power;
-use super::elliptic::{Twisted, multiple};
+use super::elliptic::{Twisted, prime_of};
 use super::export::PROVE_AGAIN;
 use crate::algebra::primes::primes_below;
 use crate::algebra::random::Random;
@@ -229,8 +229,7 @@ fn has_every_prime(a: &Integer, primes: &[Integer], n: &Integer) -> bool {
 }
 
 fn curve(n: &Integer, step: &Ecpp) -> Option<Lemma> {
-    let Twisted { a, point } = Twisted::new(n, step).ok()?;
-    let q = (n.clone() + 1u32 - &step.trace).div_exact(&step.cofactor);
+    let (twisted, q) = (Twisted::new(n, step).ok()?, prime_of(n, step));
     if q >= *n {
         return None;
     }
@@ -238,8 +237,8 @@ fn curve(n: &Integer, step: &Ecpp) -> Option<Lemma> {
     let (cofactor, primes) = if (q.clone() - 1u32).square() > n.clone() * 4 {
         (step.cofactor.clone(), vec![q])
     } else {
-        let rest = multiple(n, &a, &Some(point.clone()), &q).ok()?;
-        let survives = |s: &Integer| multiple(n, &a, &rest, s).is_ok_and(|p| p.is_some());
+        let rest = twisted.times(n, &q).ok()??;
+        let survives = |s: &Integer| rest.times(n, s).is_ok_and(|p| p.is_some());
         // The cofactor is lowered by one prime until a point of that order is left over.
         let divisors = primes_below(1 << 20).into_iter().map(Integer::from);
         let (cofactor, p) = (divisors.filter(|p| step.cofactor.is_divisible(p))).find_map(|p| {
@@ -249,8 +248,7 @@ fn curve(n: &Integer, step: &Ecpp) -> Option<Lemma> {
         })?;
         (cofactor, vec![p, q])
     };
-    let [x, y] = point;
-    let b = (y.clone().square() - (x.clone().square() + &a) * &x).rem_euc(n);
+    let ([a, b], [x, y]) = (twisted.curve, twisted.point);
     let order = list(primes.iter().map(|q| format!("({}, 1)", literal(q))));
     let [n, cofactor, a, b, x, y] = [n, &cofactor, &a, &b, &x, &y].map(literal);
     Some(Lemma {

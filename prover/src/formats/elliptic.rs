@@ -5,7 +5,12 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::claim::{Checked, require};
-use crate::context::check_cancellation;
+use crate::Backend;
+use crate::algebra::curve::Curve as CurveGroup;
+use crate::algebra::hecke::{Coefficients, cubic, curve_of, twisted};
+use crate::arith::{Gmp, Ring, Setting, probable_prime};
+
+const NOT_PRIME: &str = "its N is not prime";
 
 /// The `ecpp` step for a curve of order cofactor·q, after the checks that need no point arithmetic.
 pub fn step(
@@ -39,81 +44,58 @@ pub fn step(
     })
 }
 
-/// A step's curve Y² = X³ + aX + b after its twist, and its point, all in \[0, n).
+/// The prime q on which an `ecpp` step rests: the order of its curve divided by its cofactor.
+pub fn prime_of(n: &Integer, step: &Ecpp) -> Integer {
+    (n.clone() + 1u32 - &step.trace).div_exact(&step.cofactor)
+}
+
+/// The twist of a step's curve on which its point lies, and that point. All values are in \[0, n).
 pub struct Twisted {
-    pub a: Integer,
+    pub curve: Coefficients,
     pub point: [Integer; 2],
 }
 
 impl Twisted {
+    /// Succeeds only if n is prime to 6.
     pub fn new(n: &Integer, step: &Ecpp) -> Checked<Self> {
-        let [a, b] = match &step.curve {
+        let curve = match &step.curve {
             Curve::Coefficients(pair) => pair.clone(),
-            Curve::J(j) => {
-                let rest = 1728u32 - j.clone();
-                let product = rest.clone() * j % n;
-                [product.clone() * 3, product * rest * 2 % n]
-            }
+            Curve::J(j) => curve_of(j, n),
         };
-        let l = ((step.x.clone().square() + &a) * &step.x + &b) % n;
-        let discriminant = (a.clone().square() * &a * 4u32 + b.square() * 27u32) % n;
+        let ([a, b], l) = (&curve, cubic(&curve, &step.x, n));
+        let discriminant = (a.clone().square() * a * 4u32 + b.clone().square() * 27u32) % n;
         require(
             (discriminant * &l * 6u32).gcd(n) == 1,
             "the curve is singular, or its point has order 2",
         )?;
-        let l_squared = l.clone().square() % n;
         Ok(Self {
-            a: (a * &l_squared).rem_euc(n),
-            point: [(l * &step.x).rem_euc(n), l_squared],
+            curve: twisted(&curve, &l, n),
+            point: [(l.clone() * &step.x).rem_euc(n), l.square() % n],
         })
     }
-}
 
-/// An affine point; `None` is the point at infinity.
-type MaybePoint = Option<[Integer; 2]>;
+    /// The point times `scalar`, on the same curve, or `None` if that is the point at infinity.
+    /// `n` is the modulus that [`Self::new`] accepted, so it is odd.
+    pub fn times(&self, n: &Integer, scalar: &Integer) -> Checked<Option<Self>> {
+        let (ring, [x, y]) = (Gmp::new(Setting::new(n, None)), &self.point);
+        let group = CurveGroup::new(&ring, &self.curve[0]);
+        let point = group.point(ring.constant(x), &ring.constant(y));
+        let multiple = group.multiple(&point, scalar).map_err(|_| NOT_PRIME)?;
+        Ok(multiple.map(|p| Self {
+            curve: self.curve.clone(),
+            point: group.coordinates(&p).map(|mut c| c.swap_remove(0)),
+        }))
+    }
+}
 
 /// Checks the point of a step that the verifier will not see, since our proof leaves it out.
 pub fn check_point(n: &Integer, q: &Integer, step: &Ecpp) -> Checked {
-    let Twisted { a, point } = Twisted::new(n, step)?;
-    let cleared = multiple(n, &a, &Some(point), &step.cofactor)?;
-    require(
-        cleared.is_some() && multiple(n, &a, &cleared, q)?.is_none(),
-        "the point does not have the order claimed",
-    )
-}
-
-/// A multiple of a point, on a curve with this coefficient a.
-pub fn multiple(
-    n: &Integer,
-    a: &Integer,
-    point: &MaybePoint,
-    scalar: &Integer,
-) -> Checked<MaybePoint> {
-    let mut sum = None;
-    for bit in (0..scalar.significant_bits()).rev() {
-        check_cancellation();
-        sum = add(n, a, &sum, &sum)?;
-        if scalar.get_bit(bit) {
-            sum = add(n, a, &sum, point)?;
-        }
-    }
-    Ok(sum)
-}
-
-fn add(n: &Integer, a: &Integer, first: &MaybePoint, second: &MaybePoint) -> Checked<MaybePoint> {
-    let (Some([x1, y1]), Some([x2, y2])) = (first, second) else {
-        return Ok(first.clone().or_else(|| second.clone()));
+    let has_order_q = match Twisted::new(n, step)?.times(n, &step.cofactor)? {
+        Some(cleared) => cleared.times(n, q)?.is_none(),
+        None => false,
     };
-    let (rise, run) = if x1 == x2 && (y1.clone() + y2).is_divisible(n) {
-        return Ok(None);
-    } else if first == second {
-        (x1.clone().square() * 3 + a, y1.clone() * 2)
-    } else {
-        (y2.clone() - y1, x2.clone() - x1)
-    };
-    let inverse: Result<Integer, _> = run.invert(n);
-    let slope: Integer = inverse.map_err(|_| "its N is not prime")? * rise % n;
-    let x = (slope.clone().square() - x1 - x2).rem_euc(n);
-    let y = (slope * (x1.clone() - &x) - y1).rem_euc(n);
-    Ok(Some([x, y]))
+    require(has_order_q, "the point does not have the order claimed")?;
+    // Jacobian formulas assume a field. Modulo a composite, they can reach infinity at a different
+    // multiple for each prime factor, without any inversion failing.
+    require(probable_prime(n, Backend::Gmp).is_ok(), NOT_PRIME)
 }

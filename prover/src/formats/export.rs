@@ -7,7 +7,7 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::classical::{NMinusOne, NPlusOne};
-use super::elliptic::Twisted;
+use super::elliptic::{Twisted, prime_of};
 use super::primo::{HEADER, lucas_parameters};
 use crate::describe::{digits, step_name};
 use crate::methods::needs_step;
@@ -53,15 +53,14 @@ fn chain(
     Ok(texts)
 }
 
-fn prime_of(n: &Integer, step: &Ecpp) -> Integer {
-    (n.clone() + 1u32 - &step.trace).div_exact(&step.cofactor)
-}
-
 /// The text that PARI/GP's `read` takes, and `primecertisvalid` checks.
 pub fn to_pari(certificate: &Certificate) -> Result<String, Error> {
     let steps = chain(certificate, "pari", |n, step| {
         let Step::Ecpp(step) = step else { return None };
-        let Twisted { a, point: [x, y] } = Twisted::new(n, step).ok()?;
+        let Twisted {
+            curve: [a, _],
+            point: [x, y],
+        } = Twisted::new(n, step).ok()?;
         let (t, s) = (&step.trace, &step.cofactor);
         Some((
             format!("[{n}, {t}, {s}, {a}, [{x}, {y}]]"),

@@ -9,6 +9,7 @@ use super::ConvertError;
 use super::claim::{
     Checked, Claim, Claims, Criterion, Fields, natural, quoted, quotient, refusal, require, signed,
 };
+use crate::algebra::hecke::cubic;
 
 pub const HEADER: &str = "[MPU - Primality Certificate]";
 
@@ -182,13 +183,13 @@ fn one_base(primes: Vec<Integer>, base: Integer) -> Criterion {
 /// With L = Y², the point of an `ecpp` step is (X, Y) on an isomorphic curve.
 fn curve_and_point(fields: &mut Fields, n: &Integer) -> Checked<Criterion> {
     let [a, b, m, q, x, y] = ["A", "B", "M", "Q", "X", "Y"].map(|key| fields.take(key));
-    let (a, b, m, q, x, y) = (a?, b?, m?, q?, x?, y?);
-    let difference = (x.clone().square() + &a) * &x + &b - y.square();
+    let (curve, m, q, x, y) = ([a?, b?], m?, q?, x?, y?);
+    let difference = cubic(&curve, &x, n) - y.square();
     require(difference.is_divisible(n), "the point is not on the curve")?;
     Ok(Criterion::Curve {
         cofactor: quotient(m, &q, ["M", "Q"])?,
         q,
-        curve: Curve::Coefficients([a, b]),
+        curve: Curve::Coefficients(curve),
         x,
     })
 }
