@@ -2,8 +2,7 @@
 
 use rug::Integer;
 
-pub use super::convolution::total;
-use super::convolution::{convolve, products, weight};
+use super::convolution::{convolve, products, total, weight};
 use super::evaluation::{self, Evaluation};
 use super::polynomial::{self, Polynomial};
 use crate::arith::{LANES, Modular, Operands, Ring, Setting, by_coordinate};
@@ -16,6 +15,13 @@ enum Reduction<M: Modular> {
     Small(Vec<i64>),
     /// Long division by full-size coefficients.
     General(Vec<M::Element>),
+    /// Barrett's method, which takes two products of polynomials in place of long division's k² products.
+    Barrett {
+        /// The coefficients of f below its leading 1.
+        lower: Vec<M::Element>,
+        /// ⌊x^(2k−1)/f⌋.
+        reciprocal: Vec<M::Element>,
+    },
     /// The product is held by its values. If `early` they are reduced at once, as no wide could bear the
     /// weight of interpolation.
     Interpolation { maps: Evaluation, early: bool },
@@ -47,6 +53,9 @@ pub struct Extension<'m, M: Modular> {
 
 /// The weight that curve formulas need.
 const LEAST_CAPACITY: i64 = 16;
+
+/// The least degree at which Barrett's method is quicker than long division by a full-size f.
+pub const BARRETT_FROM: usize = 17;
 
 /// x^k, …, x^(2k−2) modulo f and the weight of applying them, if that is at most `most`.
 fn table(f: &[i64], most: i64) -> Option<(Vec<Vec<i64>>, i64)> {
@@ -92,6 +101,27 @@ impl<'m, M: Modular> Extension<'m, M> {
             scale: [1.into(), 1.into()],
         };
         plain.by_evaluation(&f).unwrap_or(plain)
+    }
+
+    /// The ring with Barrett's reduction, for an f of high degree with full-size coefficients. `f` is
+    /// normalised, and includes its leading 1.
+    pub fn with_barrett(base: &'m M, f: &[Integer]) -> Option<Self> {
+        let k = f.len() - 1;
+        let power = (0..2 * k).map(|i| Integer::from(i == 2 * k - 1)).collect();
+        let reciprocal = polynomial::divide(power, f, base.n())?.0;
+        let imported =
+            |coefficients: &[Integer]| coefficients.iter().map(|c| base.constant(c)).collect();
+        Some(Self {
+            base,
+            f: f.to_vec(),
+            reduction: Reduction::Barrett {
+                lower: imported(&f[..k]),
+                reciprocal: imported(&reciprocal),
+            },
+            // One product's weight is kept for the multiple of f.
+            capacity: base.capacity() / weight(k, base.karatsuba_from()) - 1,
+            scale: [1.into(), 1.into()],
+        })
     }
 
     /// The same ring with 2k − 1 products, if that is the quicker and their denominator is a unit.
@@ -187,6 +217,24 @@ impl<'m, M: Modular> Extension<'m, M> {
         }
         done.into_iter().rev().take(k).collect()
     }
+
+    /// The remainder of `w` by f, from the fields of [`Reduction::Barrett`].
+    fn barrett(
+        &self,
+        mut w: Vec<M::Wide>,
+        lower: &[M::Element],
+        reciprocal: &[M::Element],
+    ) -> Vec<M::Element> {
+        let (m, k) = (self.base, self.degree());
+        let reduced = |wides: Vec<M::Wide>| wides.into_iter().map(|w| m.reduce(w));
+        let upper: Vec<_> = reduced(w.split_off(k)).chain([m.constant(0)]).collect();
+        // Polynomials have no carries, so the estimate of the quotient is exact.
+        let quotient: Vec<_> =
+            reduced(convolve(m, &upper, Some(reciprocal)).split_off(k - 1)).collect();
+        let multiple = convolve(m, &quotient, Some(lower));
+        let difference = |(w, multiple)| m.reduce(m.sum(&[(1, w), (-1, multiple)]));
+        w.iter().zip(&multiple).map(difference).collect()
+    }
 }
 
 impl<M: Modular> Ring for Extension<'_, M> {
@@ -276,6 +324,7 @@ impl<M: Modular> Ring for Extension<'_, M> {
                 let products = above.map(|(j, q)| (-1, m.product(&f[j], q)));
                 m.reduce(total(m, [(1, w)].into_iter().chain(products).collect()))
             }),
+            Reduction::Barrett { lower, reciprocal } => self.barrett(w, lower, reciprocal),
         }
     }
 
@@ -287,6 +336,7 @@ impl<M: Modular> Ring for Extension<'_, M> {
         let k = self.degree() as f64;
         match self.reduction {
             Reduction::General(_) => multiplication_cost(self.degree()) + k * k / 2.0,
+            Reduction::Barrett { .. } => barrett_cost(self.degree()),
             _ => multiplication_cost(self.degree()),
         }
     }
@@ -300,4 +350,9 @@ pub fn multiplication_cost(k: usize) -> f64 {
     } else {
         1.0
     }
+}
+
+/// The same with Barrett's reduction.
+pub fn barrett_cost(k: usize) -> f64 {
+    2.8 * multiplication_cost(k)
 }

@@ -3,7 +3,8 @@
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::extension::{Extension, total};
+use super::convolution::total;
+use super::extension::Extension;
 use super::polynomial::Polynomial;
 use super::primes::{factors, pow_mod, prime_divisors};
 use super::sqrt::square_root;

@@ -10,7 +10,6 @@ pub mod galois;
 pub mod hecke;
 pub mod invariants;
 pub mod lifts;
-mod long_extension;
 pub mod polynomial;
 pub mod primes;
 pub mod quadratic;

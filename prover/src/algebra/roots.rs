@@ -3,8 +3,7 @@
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::extension::{Extension, multiplication_cost};
-use super::long_extension::{LONG_FROM, LongExtension, long_multiplication_cost};
+use super::extension::{BARRETT_FROM, Extension, barrett_cost, multiplication_cost};
 use super::polynomial::{self, Polynomial, evaluate, ratio};
 use super::sqrt::square_root;
 use crate::arith::power::{labelled_power, lucas};
@@ -32,11 +31,12 @@ pub fn root<M: Modular>(m: &M, mut f: Polynomial) -> Option<Integer> {
             _ => {}
         }
         // The roots r for which r + shift is a square, and the rest.
-        let less_one = if f.len() > LONG_FROM {
-            symbol_less_one(&LongExtension::new(m, &f)?, &f, shift)
+        let ring = if f.len() > BARRETT_FROM {
+            Extension::with_barrett(m, &f)?
         } else {
-            symbol_less_one(&Extension::new(m, &f[..f.len() - 1]), &f, shift)
+            Extension::new(m, &f[..f.len() - 1])
         };
+        let less_one = symbol_less_one(&ring, &f, shift);
         let squares = polynomial::gcd(f.clone(), less_one, n)?;
         if squares.len() > 1 && squares.len() < f.len() {
             let rest = polynomial::divide(f, &squares, n)?.0;
@@ -76,8 +76,8 @@ fn cardano<M: Modular>(m: &M, a: &Integer, b: &Integer, c: &Integer) -> Option<I
 /// The expected cost of [`root`] in full-size powers.
 pub fn root_cost(degree: usize) -> f64 {
     let split = |k: usize| match k {
-        ..LONG_FROM => 1.15 * (multiplication_cost(k) + (k * k) as f64 / 2.0),
-        _ => 1.15 * long_multiplication_cost(k),
+        ..BARRETT_FROM => 1.15 * (multiplication_cost(k) + (k * k) as f64 / 2.0),
+        _ => 1.15 * barrett_cost(k),
     };
     match degree {
         0 | 1 => 0.0,

@@ -147,6 +147,25 @@ fn extension_products_agree_with_long_division() {
 }
 
 #[test]
+fn barretts_remainders_are_those_of_long_division() {
+    let mut random = Random::new(1);
+    for (k, bits) in [(17, 200), (18, 2_600), (31, 2_600), (61, 200), (61, 19_000)] {
+        let n = random.below(&(Integer::from(1) << bits)) | 1u32;
+        let [f, a, b] = [0; 3].map(|_| Vec::from_iter((0..k).map(|_| random.below(&n))));
+        dispatch!(Modulus::plain(Backend::Auto, &n), m => {
+            let barrett = Extension::with_barrett(m, &[&f[..], &[1.into()]].concat()).unwrap();
+            assert!(barrett.capacity() >= 16);
+            assert!(products(&barrett, &a, &b) == products(&Extension::new(m, &f), &a, &b), "k = {k}");
+        });
+    }
+}
+
+fn products(ring: &impl Ring, a: &[Integer], b: &[Integer]) -> [Vec<Integer>; 2] {
+    let (a, b) = (ring.import(a), ring.import(b));
+    [ring.mul(&a, &b), ring.sqr(&a)].map(|c| ring.export(&c))
+}
+
+#[test]
 fn sigma_is_the_nth_power_and_squares_have_roots_in_every_degree() {
     let mut random = Random::new(4);
     for k in 2..=64 {
