@@ -8,6 +8,7 @@ use rug::integer::Order::Lsf;
 
 use super::*;
 use crate::algebra::extension::Extension;
+use crate::algebra::random::Random;
 use crate::arith::{self, Modulus, dispatch};
 
 const BACKENDS: [Backend; 3] = [Backend::Gmp, Backend::Avx2, Backend::Auto];
@@ -35,23 +36,16 @@ fn one_thread() -> Options {
     options
 }
 
-/// SplitMix64.
-struct Seeded(u64);
+/// The draws that the mutations need.
+struct Seeded(Random);
 
 impl Seeded {
-    fn word(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ (z >> 31)
-    }
-
     fn index(&mut self, length: usize) -> usize {
-        self.word() as usize % length
+        self.0.word() as usize % length
     }
 
     fn bits(&mut self, count: u32) -> Integer {
-        let words = Vec::from_iter((0..count.div_ceil(64)).map(|_| self.word()));
+        let words = Vec::from_iter((0..count.div_ceil(64)).map(|_| self.0.word()));
         Integer::from_digits(&words, Lsf).keep_bits(count)
     }
 }
@@ -126,7 +120,7 @@ fn every_back_end_agrees_with_ecverify_on_ten_thousand_mutations() {
     // The few long vectors would take most of the time.
     let is_short = |certificate: &Certificate| certificate.to_cbor().len() < 1500;
     let originals = Vec::from_iter(valid().into_iter().chain(forged()).filter(is_short));
-    let mut random = Seeded(13);
+    let mut random = Seeded(Random::new(13));
     let draw = || {
         Some(mutate(
             &originals[random.index(originals.len())],
@@ -155,7 +149,7 @@ fn every_back_end_agrees_with_ecverify_on_ten_thousand_mutations() {
 /// This calls the kernels directly, so that no cheap check stands in the way of a hostile ring.
 #[test]
 fn products_are_exact_for_composite_n_and_any_f() {
-    let mut random = Seeded(5);
+    let mut random = Seeded(Random::new(5));
     for (bits, k) in [
         (65, 64),
         (416, 5),

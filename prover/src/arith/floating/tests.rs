@@ -48,13 +48,11 @@ fn sets() -> Vec<InstructionSet> {
 
 fn form((d, parts, divisor): Family, exponent: u32) -> SpecialForm {
     let [gamma, iota, offset] = parts.map(|(u, v)| Pair::new(u, v));
-    let lattice = if d == 0 {
-        Lattice::RATIONAL
-    } else {
-        Lattice::quadratic(d)
-    };
     SpecialForm {
-        lattice,
+        lattice: match d {
+            0 => Lattice::RATIONAL,
+            _ => Lattice::quadratic(d),
+        },
         gamma,
         iota,
         exponent,

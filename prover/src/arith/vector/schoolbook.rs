@@ -204,11 +204,6 @@ impl Schoolbook {
             r_squared: radix.split(&((Integer::from(1) << (2 * r_bits)) % n), limbs),
         })
     }
-
-    /// The element whose own limbs hold `value`, which is in [0, 2n).
-    pub fn with_limbs(&self, value: &Integer) -> Buffer {
-        self.radix.split(value, self.r_squared.len())
-    }
 }
 
 impl Ring for Schoolbook {
@@ -221,11 +216,11 @@ impl Ring for Schoolbook {
 
     fn import(&self, coordinates: &[Integer]) -> Buffer {
         let value = coordinates.first().cloned().unwrap_or_default();
-        self.mul(&self.with_limbs(&value.rem_euc(self.n())), &self.r_squared)
+        self.mul(&self.scaled(&value.rem_euc(self.n())), &self.r_squared)
     }
 
     fn export(&self, a: &Buffer) -> Vec<Integer> {
-        let plain = self.mul(a, &self.with_limbs(Integer::ONE));
+        let plain = self.mul(a, &self.scaled(Integer::ONE));
         vec![self.radix.join(plain.iter()) % self.n()]
     }
 
@@ -285,8 +280,9 @@ impl Ring for Schoolbook {
 }
 
 impl Modular for Schoolbook {
+    /// The element whose own limbs hold `value`, which here may be anywhere in [0, 2n).
     fn scaled(&self, value: &Integer) -> Buffer {
-        self.with_limbs(value)
+        self.radix.split(value, self.r_squared.len())
     }
 
     fn karatsuba_from(&self) -> usize {

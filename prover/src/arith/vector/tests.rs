@@ -15,7 +15,9 @@ use super::schoolbook::Products;
 use super::unit::{MOST_TERMS, Multiples, Unit, vectorised};
 use super::*;
 use crate::algebra::random::Random;
+use crate::arith::batch::SmallPower;
 use crate::arith::buffer::Buffer;
+use crate::arith::ring::{Modular, Setting};
 use crate::arith::tests::{agrees_with_integers, moduli, power_of_two};
 
 /// Runs `$body` on the emulated unit, for which `$size` is `$short`, and on each real one.
@@ -247,7 +249,7 @@ fn the_schoolbook_kernel_meets_the_contract_at_every_limb_count() {
                 let n = &three[(i + limbs as usize) % 3];
                 let m = u.schoolbook(&Setting::new(n, None)).unwrap();
                 let extremes = extreme_residues(Radix(radix), n, limbs as usize);
-                agrees_with_integers(&m, extremes.iter().map(|x| m.with_limbs(x)).collect(), &mut random);
+                agrees_with_integers(&m, extremes.iter().map(|x| m.scaled(x)).collect(), &mut random);
             }
         }
     });
@@ -273,7 +275,7 @@ fn transform_meets_the_contract<U: Butterflies>(u: U, most_limbs: usize) {
             let extremes = extreme_residues(radix, &n, limbs / least + i);
             agrees_with_integers(
                 &m,
-                extremes.iter().map(|x| m.with_limbs(x)).collect(),
+                extremes.iter().map(|x| m.scaled(x)).collect(),
                 &mut random,
             );
         }

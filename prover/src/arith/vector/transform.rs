@@ -276,11 +276,6 @@ impl Transform {
         })
     }
 
-    /// The element whose own limbs hold `value`, which is in [0, 2n).
-    pub fn with_limbs(&self, value: &Integer) -> Residue {
-        self.radix.split(value, self.modulus.n.len()).into()
-    }
-
     fn spectra_of<'a>(&self, a: &'a Residue) -> &'a Buffer {
         a.spectra
             .get_or_init(|| self.operations.spectra([&a.limbs, &a.limbs]))
@@ -297,11 +292,11 @@ impl Ring for Transform {
 
     fn import(&self, coordinates: &[Integer]) -> Residue {
         let value = coordinates.first().cloned().unwrap_or_default();
-        self.mul(&self.with_limbs(&value.rem_euc(self.n())), &self.r_squared)
+        self.mul(&self.scaled(&value.rem_euc(self.n())), &self.r_squared)
     }
 
     fn export(&self, a: &Residue) -> Vec<Integer> {
-        let plain = self.mul(&a.clone(), &self.with_limbs(Integer::ONE));
+        let plain = self.mul(&a.clone(), &self.scaled(Integer::ONE));
         vec![self.radix.join(plain.limbs.iter()) % self.n()]
     }
 
@@ -346,8 +341,9 @@ impl Ring for Transform {
 }
 
 impl Modular for Transform {
+    /// The element whose own limbs hold `value`, which here may be anywhere in [0, 2n).
     fn scaled(&self, value: &Integer) -> Residue {
-        self.with_limbs(value)
+        self.radix.split(value, self.modulus.n.len()).into()
     }
 
     /// A sum of operands needs transforms of its own, which cost more than several products.
