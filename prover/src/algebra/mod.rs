@@ -20,6 +20,4 @@ pub mod sqrt;
 mod tests;
 mod tower;
 
-/// Something failed that cannot fail modulo a prime.
-#[derive(Debug)]
-pub struct NotPrime;
+pub use primes::NotPrime;

@@ -3,6 +3,10 @@
 use crate::context::check_cancellation;
 use std::ops::Range;
 
+/// Something failed that cannot fail modulo a prime.
+#[derive(Debug)]
+pub struct NotPrime;
+
 /// The primes in a range, in order.
 pub fn primes_in(range: Range<u64>) -> Vec<u64> {
     if range.end <= 2 {

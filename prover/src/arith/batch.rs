@@ -2,9 +2,10 @@
 
 use rug::Integer;
 
+use super::modulus::{Modulus, dispatch};
+use super::ring::{Modular, Setting};
 #[cfg(vectors)]
 use super::vector::{self, Kernels};
-use super::{Modular, Modulus, Setting, dispatch};
 use crate::Backend;
 use crate::context::check_cancellation;
 

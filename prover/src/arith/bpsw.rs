@@ -9,8 +9,9 @@ use rug::Integer;
 
 use super::gerbicz::squarings;
 use super::journal::{Loop, Unconfirmed};
+use super::modulus::{Modulus, dispatch};
 use super::power::{any_iterate, lucas};
-use super::{Modular, Modulus, Setting, dispatch};
+use super::ring::{Modular, Setting};
 use crate::context::check_cancellation;
 use crate::{Backend, Evidence};
 

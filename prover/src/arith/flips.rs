@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::Ring;
+use super::ring::Ring;
 
 thread_local! {
     /// The squarings that this thread has made, and those that are to be damaged.

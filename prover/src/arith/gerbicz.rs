@@ -9,8 +9,9 @@ use std::ops::Range;
 
 use rug::Integer;
 
+use super::gmp::Gmp;
 use super::journal::Loop;
-use super::{Gmp, Guard, Modular, Ring, Setting};
+use super::ring::{Guard, Modular, Ring, Setting};
 
 /// One round: x²·base^digit.
 fn round<R: Ring>(ring: &R, base: u32, x: &R::Element, digit: u8) -> R::Element {

@@ -3,7 +3,8 @@
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::{Modular, Ring, Setting, power};
+use super::power;
+use super::ring::{Modular, Ring, Setting};
 use crate::context::{check_cancellation, is_cancellable};
 
 /// Below this many bits a power is too short to watch or resume, and goes to `mpz_powm` whole.

@@ -9,8 +9,8 @@ use rug::integer::Order;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::Ring;
 use super::partner::Pace;
+use super::ring::Ring;
 
 /// A loop's state after some of its rounds.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

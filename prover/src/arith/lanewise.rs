@@ -2,7 +2,8 @@
 
 use rug::Integer;
 
-use super::{LANES, Modular, Ring, Setting};
+use super::batch::LANES;
+use super::ring::{Modular, Ring, Setting};
 
 /// The ring (Z/n)^[`LANES`], whose products share the vector lanes where that is quicker.
 ///

@@ -36,5 +36,5 @@ pub use modulus::{Modulus, require};
 pub use partner::{beside, on_cores};
 pub use ring::{COMBINE_CAPACITY, Guard, Modular, Operands, Ring, Setting};
 pub use special_form::SpecialForm;
-pub use word_field::{WordField, word_inverse};
+pub use word_field::WordField;
 pub use word_ring::WordRing;

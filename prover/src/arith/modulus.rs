@@ -3,9 +3,10 @@
 use rug::Integer;
 
 use super::floating::{self, Floating};
+use super::gmp::Gmp;
+use super::ring::{Modular, Ring, Setting};
 #[cfg(vectors)]
 use super::vector::{self, Schoolbook, Transform};
-use super::{Gmp, Modular, Ring, Setting};
 use crate::error::MISSING_BACKEND;
 use crate::{Backend, Error};
 

@@ -4,7 +4,7 @@ use rug::Integer;
 
 use super::gerbicz::squarings;
 use super::journal::Loop;
-use super::{Modular, Ring};
+use super::ring::{Modular, Ring};
 
 /// The bits of `e` from `low` up to but not including `high`.
 fn bits_of(e: &Integer, low: usize, high: usize) -> usize {

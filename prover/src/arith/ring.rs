@@ -10,8 +10,10 @@ use std::sync::Arc;
 
 use rug::Integer;
 
+use super::costs::real_seconds;
 use super::journal::Journal;
-use super::{SpecialForm, partner, power, real_seconds};
+use super::special_form::SpecialForm;
+use super::{partner, power};
 use crate::Backend;
 
 /// The greatest sum of the sizes of the multipliers in one [`Ring::combine`].

@@ -4,7 +4,8 @@ use rug::Integer;
 use rug::integer::Order;
 use rug::ops::RemRounding;
 
-use super::{Ring, Setting, word_inverse};
+use super::ring::{Ring, Setting};
+use super::word_field::word_inverse;
 use crate::context::check_cancellation;
 
 /// An element a is held as a·2^(64W) mod n, below n. The modulus is below 2^(64W − 1).

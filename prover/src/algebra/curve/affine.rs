@@ -1,8 +1,8 @@
 //! Many independent sums of affine points. They share their inversions, so that an addition takes six
 //! multiplications in place of eleven.
 
-use super::{Affine, Curve, Point};
-use crate::algebra::NotPrime;
+use super::jacobian::{Affine, Curve, Point};
+use crate::algebra::primes::NotPrime;
 use crate::arith::Ring;
 
 /// A point with a sign.

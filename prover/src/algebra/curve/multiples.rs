@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use rug::Integer;
 
+use super::jacobian::{Affine, Automorphism, Curve, Jacobian, Point};
 use super::windows::{aligned_windows, signed_windows};
-use super::{Affine, Automorphism, Curve, Jacobian, Point};
-use crate::algebra::NotPrime;
+use crate::algebra::primes::NotPrime;
 use crate::arith::Ring;
 use crate::arith::journal::Loop;
 

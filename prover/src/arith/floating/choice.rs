@@ -5,7 +5,9 @@ use super::kernel::Floating;
 use super::mclaughlin::McLaughlin;
 use super::places::Places;
 use crate::Backend;
-use crate::arith::{Setting, SpecialForm, require};
+use crate::arith::modulus::require;
+use crate::arith::ring::Setting;
+use crate::arith::special_form::SpecialForm;
 
 /// No back end uses a special form below this many bits.
 pub const SPECIAL_FROM: u32 = 3_000;

@@ -8,7 +8,7 @@ use super::mclaughlin::McLaughlin;
 use super::places::Places;
 use super::weighted::{Digits, Weighted};
 use crate::arith::lattice::Pair;
-use crate::arith::{COMBINE_CAPACITY, Modular, Ring, Setting};
+use crate::arith::ring::{COMBINE_CAPACITY, Modular, Ring, Setting};
 use crate::context::check_cancellation;
 
 /// No multiple of n has a quotient by n that seems further than this from the lattice.

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 
 use super::doubles::{Doubles, FloatLine};
-use super::intrinsics;
+use super::macros::{intrinsics, operators};
 use super::unit::{Line, MOST_LANES, Timings, Unit};
 
 /// The token. See [`super::unit`] for why it makes each `unsafe` here sound.
@@ -112,7 +112,7 @@ impl FloatLine for Ymm {
     }
 }
 
-super::operators! { Ymm:
+operators! { Ymm:
     Add add _mm256_add_epi64;
     Sub sub _mm256_sub_epi64;
     BitAnd bitand _mm256_and_si256;

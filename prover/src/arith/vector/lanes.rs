@@ -6,8 +6,9 @@ use rug::Integer;
 
 use super::radix::{Radix, negated_inverse};
 use super::unit::{Line, MOST_LANES, Multiples, Timings, Unit, vectorised};
+use crate::arith::batch::SmallPower;
 use crate::arith::buffer::Buffer;
-use crate::arith::{Operands, SmallPower};
+use crate::arith::ring::Operands;
 use crate::context::check_cancellation;
 
 /// A unit's products of numbers that each keep to one lane. Operands are tight, and equally long: two

@@ -6,7 +6,7 @@ use rug::ops::RemRounding;
 
 use super::unit::{Line, Unit};
 use crate::arith::buffer::Buffer;
-use crate::arith::word_inverse;
+use crate::arith::word_field::word_inverse;
 use crate::context::check_cancellation;
 
 /// The bits of a limb: at most 52.

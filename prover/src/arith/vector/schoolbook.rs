@@ -12,7 +12,8 @@ use super::linear::{CAPACITY, LEAST_BITS, Limbs, in_parts, loosen, tighten, weig
 use super::radix::{Radix, negated_inverse};
 use super::unit::{Multiples, Unit, vectorised};
 use crate::arith::buffer::Buffer;
-use crate::arith::{Modular, Operands, Ring, Setting, power};
+use crate::arith::power;
+use crate::arith::ring::{Modular, Operands, Ring, Setting};
 use crate::context::check_cancellation;
 
 /// The line of a method of products.

@@ -9,7 +9,8 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::emulated::Emulated;
-use super::ntt::{Field, Ntt, PRIMES, invert_mod, mul_mod};
+use super::lanes::LaneProducts;
+use super::ntt::{Butterflies, Field, Ntt, PRIMES, invert_mod, mul_mod};
 use super::radix::{Radix, negated_inverse};
 use super::schoolbook::Products;
 use super::unit::{MOST_TERMS, Multiples, Unit, vectorised};

@@ -14,7 +14,7 @@ use super::ntt::{Butterflies, Factor, Field, Ntt, PRIMES, invert_mod, mul_mod};
 use super::radix::{Radix, cyclic_inverse};
 use super::unit::{Line, vectorised};
 use crate::arith::buffer::Buffer;
-use crate::arith::{Modular, Ring, Setting};
+use crate::arith::ring::{Modular, Ring, Setting};
 use crate::context::check_cancellation;
 
 /// The factor tree's nodes for the two convolutions.

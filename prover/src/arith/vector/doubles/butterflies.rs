@@ -1,6 +1,7 @@
 //! The transform's arithmetic on doubles. A value is an integer of either sign, at most 2^52 in size.
 
-use super::{BLOCK, Doubles, ExactChain, FloatLine, LOW_START, RADIX, link, two_to};
+use super::accumulator::{BLOCK, ExactChain, LOW_START, RADIX, link};
+use super::fma::{Doubles, FloatLine, two_to};
 use crate::arith::vector::ntt::{Butterflies, Factor, Field, PRIME_BITS, PRIMES, cofactor};
 use crate::arith::vector::radix::Radix;
 

@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use super::{BLOCK, Doubles, FloatLine, OFFSET, PLAIN, RADIX, block, link, surplus};
+use super::accumulator::{BLOCK, PLAIN, RADIX, block, link, surplus};
+use super::fma::{Doubles, FloatLine, OFFSET};
 use crate::arith::buffer::Buffer;
 use crate::arith::vector::lanes::{LaneCarry, LaneProducts};
 use crate::arith::vector::radix::Radix;

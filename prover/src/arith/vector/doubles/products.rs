@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use super::{Doubles, FloatLine, OFFSET, PLAIN, RADIX, block, link, surplus};
+use super::accumulator::{PLAIN, RADIX, block, link, surplus};
+use super::fma::{Doubles, FloatLine, OFFSET};
 use crate::arith::buffer::Buffer;
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::schoolbook::Products;

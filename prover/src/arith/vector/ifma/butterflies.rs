@@ -1,7 +1,7 @@
 //! The transform's arithmetic on IFMA. A value is the low 52 bits of its lane, which is all that a
 //! multiplier reads, and is not negative.
 
-use super::{FULL, Ifma, Zmm};
+use super::line::{FULL, Ifma, Zmm};
 use crate::arith::vector::ntt::{Butterflies, Factor, Field, PRIME_BITS, PRIMES, cofactor};
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::unit::{Line, Unit};

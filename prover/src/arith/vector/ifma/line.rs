@@ -3,9 +3,14 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 
-use crate::arith::vector::unit::{Line, MOST_LANES, Unit};
-use crate::arith::vector::{intrinsics, operators};
+use crate::arith::vector::macros::{intrinsics, operators};
+use crate::arith::vector::radix::Radix;
+use crate::arith::vector::unit::{Line, MOST_LANES, Multiples, Unit};
 
+/// All that a multiplier reads.
+pub const FULL: Radix = Radix(52);
+
+/// A value of this type proves that the processor has AVX-512 F, DQ and IFMA.
 #[derive(Clone, Copy)]
 pub struct Ifma(());
 
@@ -114,4 +119,26 @@ operators! { Zmm:
     BitAnd bitand _mm512_and_si512;
     BitOr bitor _mm512_or_si512;
     BitXor bitxor _mm512_xor_si512;
+}
+
+impl Multiples for Ifma {
+    #[inline(always)]
+    fn multiplier(self, c: Zmm) -> Zmm {
+        c
+    }
+
+    #[inline(always)]
+    fn no_multiples(self) -> [Zmm; 2] {
+        [self.zero(); 2]
+    }
+
+    #[inline(always)]
+    fn add_multiple(self, [low, high]: [Zmm; 2], limb: Zmm, c: Zmm) -> [Zmm; 2] {
+        [low.add_low(limb, c), high.add_high(limb, c)]
+    }
+
+    #[inline(always)]
+    fn halves(self, radix: Radix, [low, high]: [Zmm; 2], _: Zmm) -> [Zmm; 2] {
+        [low, high.up(FULL.0 - radix.0)]
+    }
 }

@@ -4,8 +4,8 @@
 //! other. Only ac + bd is wanted. But ab and cd recur from column to column, so their sums are taken
 //! off beforehand. Limbs have 51 bits, so that the sum of two still fits a multiplier.
 
+use super::line::{Ifma, Zmm};
 use super::products::{add_squares, carry_across, lanes_above, shifts, with_reversed};
-use super::{Ifma, Zmm};
 use crate::arith::buffer::Buffer;
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::schoolbook::Products;

@@ -1,6 +1,6 @@
 //! Plain schoolbook products of tight limbs, with one operand across the lanes.
 
-use super::{FULL, Ifma, Zmm};
+use super::line::{FULL, Ifma, Zmm};
 use crate::arith::buffer::Buffer;
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::schoolbook::Products;

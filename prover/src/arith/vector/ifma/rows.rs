@@ -1,6 +1,6 @@
 //! Products of numbers that each keep to one lane, in sweeps of several rows.
 
-use super::{FULL, Ifma, Zmm};
+use super::line::{FULL, Ifma, Zmm};
 use crate::arith::buffer::Buffer;
 use crate::arith::vector::lanes::LaneProducts;
 use crate::arith::vector::radix::Radix;
@@ -97,7 +97,16 @@ fn sweeps(limbs: usize) -> impl Iterator<Item = (usize, usize)> {
 /// A column gains under 2^53 for each limb, in a product and again in its reduction.
 impl LaneProducts for Ifma {
     const LANE_RADIX: Radix = FULL;
-    const TIMINGS: Timings = super::TIMINGS;
+    const TIMINGS: Timings = Timings {
+        schoolbook_from: 96,
+        powers_from: 600,
+        transform_from: 17_951,
+        lane_bits: 4_400,
+        turned_bits: 4_400,
+        bits_for_a_lane: 624,
+        divisor_bits: u64::MAX,
+        slowdown: 1.0,
+    };
 
     /// The first limb of −1/n, and then n.
     #[inline(always)]

@@ -1,0 +1,37 @@
+//! What an instruction set must supply to multiply in doubles.
+
+use crate::arith::vector::unit::{Line, Timings, Unit};
+
+/// A limb in *offset form* is this double plus the limb, so its low bits are those of the limb.
+pub const OFFSET: f64 = two_to(52);
+
+pub const fn two_to(exponent: u32) -> f64 {
+    f64::from_bits((1023 + exponent as u64) << 52)
+}
+
+/// A line whose lanes are read as doubles. Each operation rounds once.
+pub trait FloatLine: Line {
+    fn plus(self, b: Self) -> Self;
+    fn minus(self, b: Self) -> Self;
+    fn times(self, b: Self) -> Self;
+    /// self + a·b.
+    fn plus_product(self, a: Self, b: Self) -> Self;
+    /// self − a·b.
+    fn minus_product(self, a: Self, b: Self) -> Self;
+}
+
+/// A unit of four lanes that has a fused multiply-add. That is all that the kernels need of it.
+pub trait Doubles: Unit<Line: FloatLine> {
+    const TIMINGS: Timings;
+
+    #[inline(always)]
+    fn float(self, value: f64) -> Self::Line {
+        self.splat(value.to_bits())
+    }
+
+    /// The double 2^52 + limb, for a limb in [0, 2^52).
+    #[inline(always)]
+    fn offset(self, limb: Self::Line) -> Self::Line {
+        limb | self.float(OFFSET)
+    }
+}

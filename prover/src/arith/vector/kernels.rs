@@ -1,0 +1,55 @@
+//! The kernels of one instruction set, behind a trait object.
+
+use rug::Integer;
+
+use super::lanes::{self, LaneProducts};
+use super::ntt::Butterflies;
+use super::schoolbook::Schoolbook;
+use super::transform::Transform;
+use super::unit::Timings;
+use crate::arith::batch::SmallPower;
+use crate::arith::ring::Setting;
+
+/// A unit that supplies all that the algorithms need.
+pub trait Complete: LaneProducts + Butterflies {
+    /// Montgomery arithmetic by the unit's quickest products for this size.
+    fn quickest_schoolbook(self, setting: &Setting) -> Option<Schoolbook>;
+}
+
+/// The algorithms on one unit.
+pub trait Kernels {
+    fn width(&self) -> usize;
+    fn timings(&self) -> Timings;
+    fn schoolbook(&self, setting: &Setting) -> Option<Schoolbook>;
+    fn transform(&self, setting: &Setting) -> Option<Transform>;
+    /// At most a power for each lane, with moduli of at most [`Timings::lane_bits`].
+    fn small_powers(&self, powers: &[SmallPower]) -> Vec<Integer>;
+    /// For each odd number of at most [`Timings::lane_bits`], `large` over some power of 2.
+    fn scaled_remainders(&self, large: &Integer, numbers: &[Integer]) -> Vec<Integer>;
+}
+
+impl<U: Complete> Kernels for U {
+    fn width(&self) -> usize {
+        U::WIDTH
+    }
+
+    fn timings(&self) -> Timings {
+        U::TIMINGS
+    }
+
+    fn schoolbook(&self, setting: &Setting) -> Option<Schoolbook> {
+        self.quickest_schoolbook(setting)
+    }
+
+    fn transform(&self, setting: &Setting) -> Option<Transform> {
+        Transform::new(*self, setting)
+    }
+
+    fn small_powers(&self, powers: &[SmallPower]) -> Vec<Integer> {
+        lanes::small_powers(*self, powers)
+    }
+
+    fn scaled_remainders(&self, large: &Integer, numbers: &[Integer]) -> Vec<Integer> {
+        lanes::scaled_remainders(*self, large, numbers)
+    }
+}
