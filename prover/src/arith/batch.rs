@@ -53,7 +53,7 @@ pub fn small_powers(powers: &[SmallPower], backend: Backend) -> Vec<Integer> {
     let together = |set: &[SmallPower]| {
         #[cfg(vectors)]
         if let Some(kernels) = in_lanes(backend, bits) {
-            let least = 2 + (bits / kernels.timings().bits_for_a_lane) as usize;
+            let least = 2 + (bits / kernels.timings().bits_per_lane) as usize;
             if set.len() >= least.min(kernels.width()) {
                 return kernels.small_powers(set);
             }

@@ -134,7 +134,7 @@ const HOME_SHIFT: u32 = 32;
 impl Buffer {
     /// A buffer that holds whatever it held last.
     #[inline]
-    pub fn stale(words: usize) -> Self {
+    pub fn recycled(words: usize) -> Self {
         assert!((words as u64) < 1 << HOME_SHIFT);
         let len = words.div_ceil(LINE_WORDS);
         STOCK.with_borrow_mut(|stock| {
@@ -167,7 +167,7 @@ impl Buffer {
     #[cfg(vectors)]
     #[inline(always)]
     pub fn zeroed(words: usize) -> Self {
-        let mut buffer = Self::stale(words);
+        let mut buffer = Self::recycled(words);
         buffer.fill(0);
         buffer
     }
@@ -180,7 +180,7 @@ impl Drop for Buffer {
             self.words().div_ceil(LINE_WORDS),
             (self.shape >> HOME_SHIFT) as u32,
         );
-        // SAFETY: `stale` leaked this box, which has this length.
+        // SAFETY: `recycled` leaked this box, which has this length.
         let lines =
             unsafe { Box::from_raw(ptr::slice_from_raw_parts_mut(self.first.as_ptr(), len)) };
         // This fails only while the thread ends, and then the buffer is simply freed.
@@ -197,7 +197,7 @@ impl Drop for Buffer {
 
 impl Clone for Buffer {
     fn clone(&self) -> Self {
-        let mut copy = Self::stale(self.len());
+        let mut copy = Self::recycled(self.len());
         copy.copy_from_slice(self);
         copy
     }

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::ops::{Add, Mul, Sub};
 
 use super::simd::{Floats, Lanes, Simd};
-use crate::arith::vector::{Avx2, Unit, intrinsics, operators};
+use crate::arith::vector::{Avx2, InstructionSet, intrinsics, operators};
 
 #[derive(Clone, Copy)]
 pub struct Avx2Vector(__m256d);
@@ -14,7 +14,7 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        Unit::run(self, work)
+        InstructionSet::run(self, work)
     }
 
     intrinsics! {

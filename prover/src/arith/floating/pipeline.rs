@@ -73,7 +73,7 @@ impl<S: Simd, const RATIONAL: bool> Pipeline<S, RATIONAL> {
     }
 
     fn buffer(&self) -> Buffer {
-        Buffer::stale(8 * self.fft.cells())
+        Buffer::recycled(8 * self.fft.cells())
     }
 
     /// A quadratic digit takes a complex weight, and each rational digit a real one.

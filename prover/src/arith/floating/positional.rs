@@ -102,7 +102,7 @@ impl Positional {
 
     /// `value` is a remainder by γιⁿ + b.
     pub fn digits(&self, value: Pair) -> Buffer {
-        let mut buffer = Buffer::stale(8 * self.places.cells);
+        let mut buffer = Buffer::recycled(8 * self.places.cells);
         self.split(buffer.cells_mut(), 0..self.places.digits(), value);
         buffer
     }

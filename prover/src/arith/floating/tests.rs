@@ -140,7 +140,7 @@ fn patterns(m: &Floating, share: f64, random: &mut Random) -> Vec<Digits> {
     // A general modulus leaves the last digits empty.
     let used = |j: &usize| m.is_special() || places.place(j + 1) < m.n().significant_bits();
     let element = |period: usize| {
-        let mut buffer = Buffer::stale(8 * places.cells);
+        let mut buffer = Buffer::recycled(8 * places.cells);
         buffer.fill(0);
         let digits = places.are_wide().enumerate().take(places.digits() - 1);
         for (j, wide) in digits.filter(|(j, _)| used(j)) {

@@ -26,7 +26,7 @@ pub fn weights(places: &Places) -> [Buffer; 2] {
     let narrow = (log_iota * places.width() - log_rho).exp();
     let steps = [narrow.clone(), narrow * embed(&form.iota)];
     let table = |first: Precise, steps: [Precise; 2]| {
-        let (mut buffer, mut weight) = (Buffer::stale(8 * places.cells), first);
+        let (mut buffer, mut weight) = (Buffer::recycled(8 * places.cells), first);
         let cells = buffer.cells_mut();
         for (j, wide) in places.are_wide().enumerate() {
             cells::store(cells, rational, j, weight.rounded());

@@ -3,11 +3,11 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 
-use super::doubles::{Doubles, FloatLine};
+use super::doubles::{Doubles, FloatVector};
+use super::instruction_set::{InstructionSet, MOST_LANES, Timings, Vector};
 use super::macros::{intrinsics, operators};
-use super::unit::{Line, MOST_LANES, Timings, Unit};
 
-/// The token. See [`super::unit`] for why it makes each `unsafe` here sound.
+/// The token. See [`super::instruction_set`] for why it makes each `unsafe` here sound.
 #[derive(Clone, Copy)]
 pub struct Avx2(());
 
@@ -23,8 +23,8 @@ impl Doubles for Avx2 {
         powers_from: 1_000,
         transform_from: 13_500,
         lane_bits: 7_000,
-        turned_bits: 4_000,
-        bits_for_a_lane: 1_200,
+        transposed_bits: 4_000,
+        bits_per_lane: 1_200,
         divisor_bits: 400_000,
         slowdown: 1.7,
     };
@@ -35,8 +35,8 @@ impl Doubles for Avx2 {
 pub struct Ymm(__m256i);
 
 // SAFETY: a `__m256i` is four words.
-unsafe impl Unit for Avx2 {
-    type Line = Ymm;
+unsafe impl InstructionSet for Avx2 {
+    type Vector = Ymm;
     const WIDTH: usize = 4;
 
     #[inline(always)]
@@ -69,15 +69,15 @@ impl Ymm {
     }
 }
 
-impl Line for Ymm {
+impl Vector for Ymm {
     /// There is no signed shift of whole lanes, so the sign is turned into an offset.
     #[inline(always)]
-    fn down(self, bits: u32) -> Self {
-        (self + self.all(1 << 63)).shifted(bits) - self.all(1 << (63 - bits))
+    fn shift_right_signed(self, bits: u32) -> Self {
+        (self + self.all(1 << 63)).shift_right(bits) - self.all(1 << (63 - bits))
     }
 
     #[inline(always)]
-    fn raised(self, lanes: usize, below: Self) -> Self {
+    fn lanes_up(self, lanes: usize, below: Self) -> Self {
         let middle = below.join::<0x21>(self);
         match lanes {
             1 => middle.straddle(self),
@@ -94,13 +94,13 @@ impl Line for Ymm {
     }
 
     intrinsics! {
-        fn shifted(self, bits: u32) -> Self = Self(_mm256_srlv_epi64(self.0, self.all(bits.into()).0));
-        fn up(self, bits: u32) -> Self = Self(_mm256_sllv_epi64(self.0, self.all(bits.into()).0));
+        fn shift_right(self, bits: u32) -> Self = Self(_mm256_srlv_epi64(self.0, self.all(bits.into()).0));
+        fn shift_left(self, bits: u32) -> Self = Self(_mm256_sllv_epi64(self.0, self.all(bits.into()).0));
         fn is_zero(self) -> bool = _mm256_testz_si256(self.0, self.0) == 1;
     }
 }
 
-impl FloatLine for Ymm {
+impl FloatVector for Ymm {
     intrinsics! {
         fn plus(self, b: Self) -> Self = self.with(_mm256_add_pd(self.doubles(), b.doubles()));
         fn minus(self, b: Self) -> Self = self.with(_mm256_sub_pd(self.doubles(), b.doubles()));
@@ -125,7 +125,8 @@ impl Mul for Ymm {
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        let cross = self.shifted(32).low_product(other) + self.low_product(other.shifted(32));
-        self.low_product(other) + cross.up(32)
+        let cross =
+            self.shift_right(32).low_product(other) + self.low_product(other.shift_right(32));
+        self.low_product(other) + cross.shift_left(32)
     }
 }

@@ -3,8 +3,8 @@
 use std::array::from_fn;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 
-use super::doubles::{Doubles, FloatLine};
-use super::unit::{Line, MOST_LANES, Timings, Unit};
+use super::doubles::{Doubles, FloatVector};
+use super::instruction_set::{InstructionSet, MOST_LANES, Timings, Vector};
 
 #[derive(Clone, Copy)]
 pub struct Emulated;
@@ -15,8 +15,8 @@ impl Doubles for Emulated {
         powers_from: 0,
         transform_from: 4_000,
         lane_bits: 2_000,
-        turned_bits: 2_000,
-        bits_for_a_lane: 1,
+        transposed_bits: 2_000,
+        bits_per_lane: 1,
         divisor_bits: 0,
         slowdown: 100.0,
     };
@@ -24,36 +24,36 @@ impl Doubles for Emulated {
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct EmulatedLine([u64; 4]);
+pub struct EmulatedVector([u64; 4]);
 
 // SAFETY: the line is four words.
-unsafe impl Unit for Emulated {
-    type Line = EmulatedLine;
+unsafe impl InstructionSet for Emulated {
+    type Vector = EmulatedVector;
     const WIDTH: usize = 4;
 
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
         work()
     }
 
-    fn splat(self, word: u64) -> EmulatedLine {
-        EmulatedLine([word; 4])
+    fn splat(self, word: u64) -> EmulatedVector {
+        EmulatedVector([word; 4])
     }
 }
 
-impl Line for EmulatedLine {
-    fn down(self, bits: u32) -> Self {
+impl Vector for EmulatedVector {
+    fn shift_right_signed(self, bits: u32) -> Self {
         Self(self.0.map(|word| (word as i64 >> bits) as u64))
     }
 
-    fn shifted(self, bits: u32) -> Self {
+    fn shift_right(self, bits: u32) -> Self {
         Self(self.0.map(|word| word >> bits))
     }
 
-    fn up(self, bits: u32) -> Self {
+    fn shift_left(self, bits: u32) -> Self {
         Self(self.0.map(|word| word << bits))
     }
 
-    fn raised(self, lanes: usize, below: Self) -> Self {
+    fn lanes_up(self, lanes: usize, below: Self) -> Self {
         Self(from_fn(|i| [below.0, self.0].as_flattened()[4 + i - lanes]))
     }
 
@@ -61,21 +61,21 @@ impl Line for EmulatedLine {
         self.0 == [0; 4]
     }
 
-    fn transpose(lines: &mut [Self; MOST_LANES]) {
-        let old = *lines;
-        (0..4).for_each(|i| lines[i] = Self(from_fn(|j| old[j].0[i])));
+    fn transpose(vectors: &mut [Self; MOST_LANES]) {
+        let old = *vectors;
+        (0..4).for_each(|i| vectors[i] = Self(from_fn(|j| old[j].0[i])));
     }
 }
 
-impl EmulatedLine {
+impl EmulatedVector {
     #[inline(never)]
     fn floats(self, a: Self, b: Self, operation: fn([f64; 3]) -> f64) -> Self {
-        let lane = |i: usize| [self, a, b].map(|line| f64::from_bits(line.0[i]));
+        let lane = |i: usize| [self, a, b].map(|vector| f64::from_bits(vector.0[i]));
         Self(from_fn(|i| operation(lane(i)).to_bits()))
     }
 }
 
-impl FloatLine for EmulatedLine {
+impl FloatVector for EmulatedVector {
     fn plus(self, b: Self) -> Self {
         self.floats(b, b, |[a, b, _]| a + b)
     }
@@ -99,7 +99,7 @@ impl FloatLine for EmulatedLine {
 
 macro_rules! operators {
     ($($trait:ident $name:ident $operation:ident;)*) => {$(
-        impl $trait for EmulatedLine {
+        impl $trait for EmulatedVector {
             type Output = Self;
 
             fn $name(self, other: Self) -> Self {

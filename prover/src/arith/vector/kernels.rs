@@ -2,16 +2,16 @@
 
 use rug::Integer;
 
+use super::instruction_set::Timings;
 use super::lanes::{self, LaneProducts};
 use super::ntt::Butterflies;
 use super::schoolbook::Schoolbook;
 use super::transform::Transform;
-use super::unit::Timings;
 use crate::arith::batch::SmallPower;
 use crate::arith::ring::Setting;
 
 /// A unit that supplies all that the algorithms need.
-pub trait Complete: LaneProducts + Butterflies {
+pub trait VectorBackend: LaneProducts + Butterflies {
     /// Montgomery arithmetic by the unit's quickest products for this size.
     fn quickest_schoolbook(self, setting: &Setting) -> Option<Schoolbook>;
 }
@@ -28,13 +28,13 @@ pub trait Kernels {
     fn scaled_remainders(&self, large: &Integer, numbers: &[Integer]) -> Vec<Integer>;
 }
 
-impl<U: Complete> Kernels for U {
+impl<I: VectorBackend> Kernels for I {
     fn width(&self) -> usize {
-        U::WIDTH
+        I::WIDTH
     }
 
     fn timings(&self) -> Timings {
-        U::TIMINGS
+        I::TIMINGS
     }
 
     fn schoolbook(&self, setting: &Setting) -> Option<Schoolbook> {

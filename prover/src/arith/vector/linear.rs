@@ -6,8 +6,8 @@
 
 use rug::Integer;
 
+use super::instruction_set::{InstructionSet, MOST_LANES, MOST_TERMS, Multiples, Vector};
 use super::radix::Radix;
-use super::unit::{Line, MOST_LANES, MOST_TERMS, Multiples, Unit};
 use crate::arith::buffer::Buffer;
 
 /// The greatest sum of multipliers that `weighted_sum` takes: 3·2^26 times it stays below 2^62.
@@ -15,11 +15,11 @@ pub const CAPACITY: i64 = 1 << 34;
 
 /// Moves each raw limb's carry up one place, which leaves the limbs loose.
 #[inline(always)]
-pub fn loosen<U: Unit>(u: U, radix: Radix, x: &mut [U::Line]) {
-    let mut below = u.zero();
-    for line in x {
-        let carry = radix.carry(*line);
-        *line = radix.limb(u, *line) + carry.raised(1, below);
+pub fn loosen<I: InstructionSet>(isa: I, radix: Radix, x: &mut [I::Vector]) {
+    let mut below = isa.zero();
+    for vector in x {
+        let carry = radix.carry(*vector);
+        *vector = radix.limb(isa, *vector) + carry.lanes_up(1, below);
         below = carry;
     }
 }
@@ -32,43 +32,55 @@ struct Carries<L> {
     seen: L,
 }
 
-impl<L: Line> Carries<L> {
+impl<L: Vector> Carries<L> {
     #[inline(always)]
-    fn new<U: Unit<Line = L>>(u: U) -> Self {
-        let [below, last, seen] = [u.zero(); 3];
+    fn new<I: InstructionSet<Vector = L>>(isa: I) -> Self {
+        let [below, last, seen] = [isa.zero(); 3];
         Self { below, last, seen }
     }
 
     /// The next line, from its raw limbs. It is almost always tight.
     #[inline(always)]
-    fn next<U: Unit<Line = L>>(&mut self, u: U, radix: Radix, raw: L) -> L {
+    fn next<I: InstructionSet<Vector = L>>(&mut self, isa: I, radix: Radix, raw: L) -> L {
         let carry = radix.carry(raw);
-        let line = radix.limb(u, raw) + carry.raised(1, self.below);
-        (self.below, self.last, self.seen) = (carry, line, self.seen | self.last);
-        line
+        let vector = radix.limb(isa, raw) + carry.lanes_up(1, self.below);
+        (self.below, self.last, self.seen) = (carry, vector, self.seen | self.last);
+        vector
     }
 
     /// Makes sure of the lines that `next` gave, and keeps only the first `top` lanes of the last.
     #[inline(always)]
-    fn finish<U: Unit<Line = L>>(mut self, u: U, radix: Radix, out: &mut [L], top: usize) {
+    fn finish<I: InstructionSet<Vector = L>>(
+        mut self,
+        isa: I,
+        radix: Radix,
+        out: &mut [L],
+        top: usize,
+    ) {
         // A second carry needs a limb within 2^12 of wrapping, which is rare. The top limb's is dropped.
-        let seen = self.seen | (self.last & u.first_lanes(top - 1));
-        if !(seen & u.splat(!radix.mask())).is_zero() {
-            ripple(radix, u.words_mut(out));
+        let seen = self.seen | (self.last & isa.first_lanes(top - 1));
+        if !(seen & isa.splat(!radix.mask())).is_zero() {
+            ripple(radix, isa.words_mut(out));
             self.last = out[out.len() - 1];
         }
-        out[out.len() - 1] = radix.limb(u, self.last) & u.first_lanes(top);
+        out[out.len() - 1] = radix.limb(isa, self.last) & isa.first_lanes(top);
     }
 }
 
 /// Writes the raw `x` with tight limbs, keeping only the first `top` lanes of the last line.
 #[inline(always)]
-pub fn tighten<U: Unit>(u: U, radix: Radix, out: &mut [U::Line], x: &[U::Line], top: usize) {
-    let mut carries = Carries::new(u);
+pub fn tighten<I: InstructionSet>(
+    isa: I,
+    radix: Radix,
+    out: &mut [I::Vector],
+    x: &[I::Vector],
+    top: usize,
+) {
+    let mut carries = Carries::new(isa);
     for (out, &raw) in out.iter_mut().zip(x) {
-        *out = carries.next(u, radix, raw);
+        *out = carries.next(isa, radix, raw);
     }
-    carries.finish(u, radix, out, top);
+    carries.finish(isa, radix, out, top);
 }
 
 #[cold]
@@ -82,16 +94,16 @@ fn ripple(radix: Radix, limbs: &mut [u64]) {
 
 /// Σ c·x in loose limbs, from loose terms of one length.
 #[inline(always)]
-pub fn weighted_sum<U: Unit>(u: U, radix: Radix, terms: &[(i64, &Buffer)]) -> Buffer {
-    let mut buffer = Buffer::stale(terms[0].1.len());
-    let total = u.lines_mut(&mut buffer);
+pub fn weighted_sum<I: InstructionSet>(isa: I, radix: Radix, terms: &[(i64, &Buffer)]) -> Buffer {
+    let mut buffer = Buffer::recycled(terms[0].1.len());
+    let total = isa.vectors_mut(&mut buffer);
     if terms.iter().map(|(c, _)| c.abs()).sum::<i64>() <= 1 << (60 - radix.0) {
-        let c = u.splat(terms[0].0 as u64);
-        for (total, &x) in total.iter_mut().zip(u.lines(terms[0].1)) {
+        let c = isa.splat(terms[0].0 as u64);
+        for (total, &x) in total.iter_mut().zip(isa.vectors(terms[0].1)) {
             *total = x * c;
         }
         for &(c, x) in &terms[1..] {
-            let (pairs, multiplier) = (total.iter_mut().zip(u.lines(x)), u.splat(c as u64));
+            let (pairs, multiplier) = (total.iter_mut().zip(isa.vectors(x)), isa.splat(c as u64));
             match c {
                 1 => pairs.for_each(
                     #[inline(always)]
@@ -108,23 +120,28 @@ pub fn weighted_sum<U: Unit>(u: U, radix: Radix, terms: &[(i64, &Buffer)]) -> Bu
                 }
             }
         }
-        loosen(u, radix, total);
+        loosen(isa, radix, total);
         return buffer;
     }
     // Half limbs leave room for the multipliers.
     let mut uppers = Buffer::zeroed(terms[0].1.len());
-    let (upper, half) = (u.lines_mut(&mut uppers), u.splat((1 << 26) - 1));
-    total.fill(u.zero());
+    let (upper, half) = (isa.vectors_mut(&mut uppers), isa.splat((1 << 26) - 1));
+    total.fill(isa.zero());
     for &(c, x) in terms {
-        let c = u.splat(c as u64);
-        for ((lower, upper), &x) in total.iter_mut().zip(upper.iter_mut()).zip(u.lines(x)) {
-            (*lower, *upper) = (*lower + (x & half) * c, *upper + x.down(26) * c);
+        let c = isa.splat(c as u64);
+        for ((lower, upper), &x) in total.iter_mut().zip(upper.iter_mut()).zip(isa.vectors(x)) {
+            (*lower, *upper) = (
+                *lower + (x & half) * c,
+                *upper + x.shift_right_signed(26) * c,
+            );
         }
     }
-    let mut below = u.zero();
+    let mut below = isa.zero();
     for (lower, upper) in total.iter_mut().zip(upper.iter()) {
-        let carry = radix.carry(*lower) + upper.down(radix.0 - 26);
-        *lower = radix.limb(u, *lower) + radix.limb(u, upper.up(26)) + carry.raised(1, below);
+        let carry = radix.carry(*lower) + upper.shift_right_signed(radix.0 - 26);
+        *lower = radix.limb(isa, *lower)
+            + radix.limb(isa, upper.shift_left(26))
+            + carry.lanes_up(1, below);
         below = carry;
     }
     buffer
@@ -133,44 +150,44 @@ pub fn weighted_sum<U: Unit>(u: U, radix: Radix, terms: &[(i64, &Buffer)]) -> Bu
 /// A sum of terms c·x with tight limbs, on its way to a residue.
 ///
 /// −x is the complement of x, plus 1. So no multiplier need be negative.
-struct Sum<'a, U: Unit, T> {
-    u: U,
+struct Sum<'a, I: InstructionSet, T> {
+    isa: I,
     radix: Radix,
     terms: &'a [(i64, &'a T)],
     /// A last term, and raw lines below 2^61 in size that are added too.
     last: (i64, &'a Buffer),
-    raw: Option<&'a [U::Line]>,
+    raw: Option<&'a [I::Vector]>,
 }
 
-impl<U: Multiples, T: AsRef<Buffer>> Sum<'_, U, T> {
+impl<I: Multiples, T: AsRef<Buffer>> Sum<'_, I, T> {
     #[inline(always)]
-    fn write(&self, out: &mut [U::Line], top: usize) {
-        let u = self.u;
+    fn write(&self, out: &mut [I::Vector], top: usize) {
+        let isa = self.isa;
         let (mut total, mut ones) = (self.last.0.abs(), (-self.last.0).max(0));
         for &(c, _) in self.terms {
             (total, ones) = (total + c.abs(), ones + (-c).max(0));
         }
-        let total = u.splat(total as u64);
-        let mut state = (u.splat(ones as u64), Carries::new(u));
+        let total = isa.splat(total as u64);
+        let mut state = (isa.splat(ones as u64), Carries::new(isa));
         // Several lines at a time hide the multiplier's latency, and share each term's setting up. The
         // widest unit has the registers for eight.
         let mut done = 0;
-        if U::WIDTH == MOST_LANES {
+        if I::WIDTH == MOST_LANES {
             self.write_all::<8>(out, &mut done, total, &mut state);
         }
         self.write_all::<4>(out, &mut done, total, &mut state);
         self.write_all::<2>(out, &mut done, total, &mut state);
         self.write_all::<1>(out, &mut done, total, &mut state);
-        state.1.finish(u, self.radix, out, top);
+        state.1.finish(isa, self.radix, out, top);
     }
 
     #[inline(always)]
-    fn add<const N: usize>(&self, sums: &mut [[U::Line; 2]; N], c: i64, x: &Buffer, at: usize) {
-        let (u, x) = (self.u, &self.u.lines(x)[at..at + N]);
-        let flip = u.splat((c >> 63) as u64 & self.radix.mask());
-        let c = u.multiplier(u.splat(c.unsigned_abs()));
+    fn add<const N: usize>(&self, sums: &mut [[I::Vector; 2]; N], c: i64, x: &Buffer, at: usize) {
+        let (isa, x) = (self.isa, &self.isa.vectors(x)[at..at + N]);
+        let flip = isa.splat((c >> 63) as u64 & self.radix.mask());
+        let c = isa.multiplier(isa.splat(c.unsigned_abs()));
         for i in 0..N {
-            sums[i] = u.add_multiple(sums[i], x[i] ^ flip, c);
+            sums[i] = isa.add_multiple(sums[i], x[i] ^ flip, c);
         }
     }
 
@@ -178,23 +195,23 @@ impl<U: Multiples, T: AsRef<Buffer>> Sum<'_, U, T> {
     #[inline(always)]
     fn write_all<const N: usize>(
         &self,
-        out: &mut [U::Line],
+        out: &mut [I::Vector],
         at: &mut usize,
-        total: U::Line,
-        (below, carries): &mut (U::Line, Carries<U::Line>),
+        total: I::Vector,
+        (below, carries): &mut (I::Vector, Carries<I::Vector>),
     ) {
         while let Some(out) = out[*at..].first_chunk_mut::<N>() {
-            let (u, mut sums) = (self.u, [self.u.no_multiples(); N]);
+            let (isa, mut sums) = (self.isa, [self.isa.no_multiples(); N]);
             for &(c, x) in self.terms {
                 self.add(&mut sums, c, x.as_ref(), *at);
             }
             self.add(&mut sums, self.last.0, self.last.1, *at);
             for i in 0..N {
-                let [mut low, high] = u.halves(self.radix, sums[i], total);
+                let [mut low, high] = isa.halves(self.radix, sums[i], total);
                 if let Some(raw) = self.raw {
                     low = low + raw[*at + i];
                 }
-                out[i] = carries.next(u, self.radix, low + high.raised(1, *below));
+                out[i] = carries.next(isa, self.radix, low + high.lanes_up(1, *below));
                 *below = high;
             }
             *at += N;
@@ -210,7 +227,7 @@ impl AsRef<Buffer> for Buffer {
 }
 
 /// The modulus as limbs. A *residue* has as many, which are tight and have a value in [0, 2n).
-pub struct Limbs {
+pub struct ModulusLimbs {
     pub n: Buffer,
     /// The lanes of the last line that a residue can use.
     pub top: usize,
@@ -220,25 +237,25 @@ pub struct Limbs {
     reciprocal: f64,
 }
 
-/// The bits of n above [`Limbs::shift`].
-const HEAD_BITS: u32 = 18;
+/// The bits of n above [`ModulusLimbs::shift`].
+const LEADING_BITS: u32 = 18;
 /// A multiplier magnifies the error in a term's head, so that takes this many bits more.
 const FINE_BITS: u32 = 44;
 /// A shorter modulus has no head to estimate from.
-pub const LEAST_BITS: u32 = HEAD_BITS + FINE_BITS;
+pub const LEAST_BITS: u32 = LEADING_BITS + FINE_BITS;
 
 /// The limbs from the one that holds `bit`, over 2^bit, where that is known to fit an `i64`. Limbs
 /// above the first three cannot then change it.
 #[inline(always)]
-fn head(radix: Radix, limbs: &[u64], bit: u32) -> i64 {
+fn leading(radix: Radix, limbs: &[u64], bit: u32) -> i64 {
     let three = limbs[(bit / radix.0) as usize..].iter().take(3).rev();
-    let head = three.fold(0i128, |head, &limb| {
-        (head << radix.0).wrapping_add((limb as i64).into())
+    let leading = three.fold(0i128, |leading, &limb| {
+        (leading << radix.0).wrapping_add((limb as i64).into())
     });
-    (head >> (bit % radix.0)) as i64
+    (leading >> (bit % radix.0)) as i64
 }
 
-impl Limbs {
+impl ModulusLimbs {
     /// For n of at least [`LEAST_BITS`]. The lines have room for 4n.
     pub fn new(radix: Radix, width: usize, n: &Integer) -> Self {
         let bits = n.significant_bits();
@@ -246,8 +263,8 @@ impl Limbs {
         Self {
             n: radix.split(n, radix.limbs(bits + 2, width)),
             top: ((bits + 1) / radix.0) as usize % width + 1,
-            shift: bits - HEAD_BITS,
-            reciprocal: 1.0 / (mantissa * f64::from(1 << HEAD_BITS)),
+            shift: bits - LEADING_BITS,
+            reciprocal: 1.0 / (mantissa * f64::from(1 << LEADING_BITS)),
         }
     }
 
@@ -258,19 +275,25 @@ impl Limbs {
     /// The multiple of n that leaves between 0.3n and 1.7n of a value below 2^44·n in size, from its
     /// quotient by 2^shift to within 2^14, which is n/8. Rounding here adds under n/64.
     #[inline(always)]
-    fn quotient(&self, head: i64) -> i64 {
-        (head as f64 * self.reciprocal - 0.5).floor() as i64
+    fn quotient(&self, leading: i64) -> i64 {
+        (leading as f64 * self.reciprocal - 0.5).floor() as i64
     }
 
     /// Writes the residue of raw lines, below 2^61 in size, whose value is below 2^43·n in size. They
     /// reach a limb past n.
     #[inline(always)]
-    pub fn settle<U: Multiples>(&self, u: U, radix: Radix, out: &mut [U::Line], x: &[U::Line]) {
+    pub fn reduce_raw<I: Multiples>(
+        &self,
+        isa: I,
+        radix: Radix,
+        out: &mut [I::Vector],
+        x: &[I::Vector],
+    ) {
         // The limbs below the head add under 2^12 to it.
-        let q = self.quotient(head(radix, u.words(x), self.shift));
+        let q = self.quotient(leading(radix, isa.words(x), self.shift));
         let (terms, last, raw) = (&[][..], (-q, &self.n), Some(x));
-        Sum::<U, Buffer> {
-            u,
+        Sum::<I, Buffer> {
+            isa,
             radix,
             terms,
             last,
@@ -281,9 +304,9 @@ impl Limbs {
 
     /// The residue of Σ c·x, for residues x. The multipliers total at most 2^42.
     #[inline(always)]
-    pub fn combine<U: Multiples, T: AsRef<Buffer>>(
+    pub fn combine<I: Multiples, T: AsRef<Buffer>>(
         &self,
-        u: U,
+        isa: I,
         radix: Radix,
         terms: &[(i64, &T)],
     ) -> Buffer {
@@ -296,20 +319,20 @@ impl Limbs {
             let third = limbs
                 .get(2)
                 .map_or(0, |limb| limb.wrapping_shl(2 * radix.0 - skip));
-            let head = limbs[0] >> skip | limbs[1] << (radix.0 - skip) | third;
-            fine += i128::from(c) * i128::from(head as i64);
+            let leading = limbs[0] >> skip | limbs[1] << (radix.0 - skip) | third;
+            fine += i128::from(c) * i128::from(leading as i64);
         }
         // The quotient is at most twice the multipliers' total, and 2 more.
         let last = (-self.quotient((fine >> FINE_BITS) as i64), &self.n);
-        let (mut residue, raw) = (Buffer::stale(self.n.len()), None);
+        let (mut residue, raw) = (Buffer::recycled(self.n.len()), None);
         Sum {
-            u,
+            isa,
             radix,
             terms,
             last,
             raw,
         }
-        .write(u.lines_mut(&mut residue), self.top);
+        .write(isa.vectors_mut(&mut residue), self.top);
         residue
     }
 }

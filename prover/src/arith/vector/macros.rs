@@ -17,8 +17,8 @@ pub(in crate::arith) use intrinsics;
 
 /// Declares a line's operators.
 macro_rules! operators {
-    ($line:ident: $($trait:ident $name:ident $intrinsic:ident;)*) => {$(
-        impl $trait for $line {
+    ($vector:ident: $($trait:ident $name:ident $intrinsic:ident;)*) => {$(
+        impl $trait for $vector {
             type Output = Self;
             intrinsics! { fn $name(self, other: Self) -> Self = Self($intrinsic(self.0, other.0)); }
         }

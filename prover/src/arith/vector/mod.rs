@@ -1,4 +1,4 @@
-//! The vector back ends: algorithms that are written once, over what [`unit`] asks of each unit.
+//! The vector back ends: algorithms that are written once, over what [`isa`] asks of each unit.
 
 #[cfg(avx2)]
 #[allow(unsafe_code)]
@@ -10,6 +10,8 @@ mod doubles;
 mod emulated;
 #[cfg(ifma)]
 mod ifma;
+#[allow(unsafe_code)]
+mod instruction_set;
 mod kernels;
 mod lanes;
 mod linear;
@@ -20,8 +22,6 @@ mod schoolbook;
 #[cfg(test)]
 mod tests;
 mod transform;
-#[allow(unsafe_code)]
-mod unit;
 
 use crate::Backend;
 pub use kernels::Kernels;
@@ -30,7 +30,7 @@ pub(super) use macros::{intrinsics, operators};
 pub use schoolbook::Schoolbook;
 pub use transform::Transform;
 #[cfg(avx2)]
-pub use {avx2::Avx2, unit::Unit};
+pub use {avx2::Avx2, instruction_set::InstructionSet};
 
 /// The unit that `backend` means in this build, on this processor. A token has no size, so its box is free.
 pub fn detect(backend: Backend) -> Option<Box<dyn Kernels>> {

@@ -8,8 +8,8 @@
 //! and an inverse one at most doubles. Spectra are below 2p in size, and an inverse transform takes and
 //! gives values below 4p.
 
+use super::instruction_set::{InstructionSet, MOST_LANES, Multiples, Vector, vectorised};
 use super::radix::Radix;
-use super::unit::{Line, MOST_LANES, Multiples, Unit, vectorised};
 use crate::arith::buffer::Buffer;
 
 pub const PRIME_BITS: u32 = 47;
@@ -35,7 +35,7 @@ pub type Factor<T> = [T; 2];
 
 /// A unit's arithmetic modulo the transform's primes.
 pub trait Butterflies: Multiples {
-    type Field: Field<Self::Line>;
+    type Field: Field<Self::Vector>;
     const TRANSFORM_RADIX: Radix;
     /// [`Field::finish`] divides by this.
     const LEAF_DIVISOR: u64;
@@ -45,10 +45,10 @@ pub trait Butterflies: Multiples {
     fn factor(w: u64, p: u64) -> Factor<u64>;
     /// Three raw limbs of Σ y·P/p − e·P, where P is the product of the primes, each y is from
     /// [`Field::times`], and e brings the sum below P/4 in size.
-    fn recombine(self, y: [Self::Line; 3]) -> [Self::Line; 3];
+    fn recombine(self, y: [Self::Vector; 3]) -> [Self::Vector; 3];
 
     #[inline(always)]
-    fn splat_factor(self, w: Factor<u64>) -> Factor<Self::Line> {
+    fn splat_factor(self, w: Factor<u64>) -> Factor<Self::Vector> {
         [self.splat(w[0]), self.splat(w[1])]
     }
 }
@@ -66,17 +66,17 @@ pub trait Field<L>: Copy {
     /// x·w, below 2p.
     fn times(self, x: L, w: Factor<L>) -> L;
     /// The same value, below 2p.
-    fn shrink(self, x: L) -> L;
+    fn partial_reduce(self, x: L) -> L;
     fn negated(self, w: Factor<L>) -> Factor<L>;
-    /// u + v·w, and u − v·w.
-    fn forward(self, u: L, v: L, w: Factor<L>) -> [L; 2];
-    /// u + v, and (u − v)·w, for values below 2^step·4p.
-    fn inverse(self, u: L, v: L, w: Factor<L>, step: u32) -> [L; 2];
+    /// x + y·w, and x − y·w.
+    fn forward(self, x: L, y: L, w: Factor<L>) -> [L; 2];
+    /// x + y, and (x − y)·w, for values below 2^step·4p.
+    fn inverse(self, x: L, y: L, w: Factor<L>, step: u32) -> [L; 2];
     /// a + b, below 2p as they are.
     fn add(self, a: L, b: L) -> L;
 
     fn no_products(self) -> [L; 2];
-    /// Adds a·b, or twice that. Each is from `shrink` or `times`, and a sum holds at most 7 products.
+    /// Adds a·b, or twice that. Each is from `partial_reduce` or `times`, and a sum holds at most 7 products.
     fn add_product(self, sum: [L; 2], a: L, b: L, twice: bool) -> [L; 2];
     /// The sum over [`Butterflies::LEAF_DIVISOR`], below 2p.
     fn finish(self, sum: [L; 2]) -> L;
@@ -84,7 +84,7 @@ pub trait Field<L>: Copy {
 
 /// The levels of a subtree with `leaves` leaves, whose twiddles are in breadth-first order.
 #[inline(always)]
-fn levels<L: Line, const INVERSE: bool>(
+fn levels<L: Vector, const INVERSE: bool>(
     field: impl Field<L>,
     leaves: usize,
     x: &mut [L; MOST_LANES],
@@ -105,7 +105,7 @@ fn levels<L: Line, const INVERSE: bool>(
     }
     // Only these have been through enough sums to pass 4p.
     for x in x.iter_mut().take(if INVERSE { 1 + leaves / 8 } else { 0 }) {
-        *x = field.shrink(*x);
+        *x = field.partial_reduce(*x);
     }
 }
 
@@ -125,8 +125,8 @@ fn descendant(root: usize, position: usize) -> usize {
 
 impl Twiddles {
     /// `root` has order 2^24, and each half has `groups` groups.
-    fn new<U: Butterflies>(root: u64, p: u64, groups: usize) -> Self {
-        let (width, mut values) = (U::WIDTH, vec![1]);
+    fn new<I: Butterflies>(root: u64, p: u64, groups: usize) -> Self {
+        let (width, mut values) = (I::WIDTH, vec![1]);
         while values.len() < width * width * groups {
             let step = pow_mod(root, (1 << 22) / values.len() as u64, p);
             values.extend_from_within(..);
@@ -135,8 +135,8 @@ impl Twiddles {
                 .iter_mut()
                 .for_each(|w| *w = mul_mod(*w, step, p));
         }
-        let mut single: Vec<_> = values.iter().map(|&w| U::factor(w, p)).collect();
-        let mut lanes = Buffer::stale(2 * groups * (width - 1) * 2 * width);
+        let mut single: Vec<_> = values.iter().map(|&w| I::factor(w, p)).collect();
+        let mut lanes = Buffer::recycled(2 * groups * (width - 1) * 2 * width);
         for (i, factor) in lanes.chunks_exact_mut(2 * width).enumerate() {
             let (group, position) = (i / (width - 1), i % (width - 1));
             for lane in 0..width {
@@ -150,28 +150,28 @@ impl Twiddles {
 
     /// Those of the subtree at `node` that has this many leaves.
     #[inline(always)]
-    fn below<U: Butterflies>(
+    fn below<I: Butterflies>(
         &self,
-        u: U,
+        isa: I,
         node: usize,
         leaves: usize,
-    ) -> [Factor<U::Line>; MOST_LANES - 1] {
-        let mut w = [[u.zero(); 2]; MOST_LANES - 1];
+    ) -> [Factor<I::Vector>; MOST_LANES - 1] {
+        let mut w = [[isa.zero(); 2]; MOST_LANES - 1];
         for (position, w) in w.iter_mut().enumerate().take(leaves - 1) {
-            *w = u.splat_factor(self.single[descendant(node, position)]);
+            *w = isa.splat_factor(self.single[descendant(node, position)]);
         }
         w
     }
 
     #[inline(always)]
-    fn of_group<U: Unit>(&self, u: U, group: usize) -> &[Factor<U::Line>] {
-        &u.lines(&self.lanes).as_chunks().0[group * (U::WIDTH - 1)..][..U::WIDTH - 1]
+    fn of_group<I: InstructionSet>(&self, isa: I, group: usize) -> &[Factor<I::Vector>] {
+        &isa.vectors(&self.lanes).as_chunks().0[group * (I::WIDTH - 1)..][..I::WIDTH - 1]
     }
 }
 
 /// The transforms of one length over one prime.
-pub struct Ntt<U> {
-    u: U,
+pub struct Ntt<I> {
+    isa: I,
     pub p: u64,
     r: usize,
     /// Forward, then inverse.
@@ -182,46 +182,56 @@ pub struct Ntt<U> {
 macro_rules! with_r {
     ($ntt:ident . $method:ident $arguments:tt) => {
         match $ntt.r {
-            4 => vectorised!($ntt.u, $ntt.$method::<4> $arguments),
-            5 => vectorised!($ntt.u, $ntt.$method::<5> $arguments),
-            6 => vectorised!($ntt.u, $ntt.$method::<6> $arguments),
-            _ => vectorised!($ntt.u, $ntt.$method::<7> $arguments),
+            4 => vectorised!($ntt.isa, $ntt.$method::<4> $arguments),
+            5 => vectorised!($ntt.isa, $ntt.$method::<5> $arguments),
+            6 => vectorised!($ntt.isa, $ntt.$method::<6> $arguments),
+            _ => vectorised!($ntt.isa, $ntt.$method::<7> $arguments),
         }
     };
 }
 
 /// Every R-th line from `first`.
 #[inline(always)]
-fn column<U: Unit, const R: usize>(u: U, x: &[U::Line], first: usize) -> [U::Line; MOST_LANES] {
-    let mut column = [u.zero(); MOST_LANES];
-    for (i, line) in column.iter_mut().enumerate().take(U::WIDTH) {
-        *line = x[first + i * R];
+fn column<I: InstructionSet, const R: usize>(
+    isa: I,
+    x: &[I::Vector],
+    first: usize,
+) -> [I::Vector; MOST_LANES] {
+    let mut column = [isa.zero(); MOST_LANES];
+    for (i, vector) in column.iter_mut().enumerate().take(I::WIDTH) {
+        *vector = x[first + i * R];
     }
     column
 }
 
-impl<U: Butterflies> Ntt<U> {
+impl<I: Butterflies> Ntt<I> {
     /// For polynomials of WIDTH·r·`groups` lines, where `groups` is a power of 2.
-    pub fn new(u: U, p: u64, r: usize, groups: usize) -> Self {
+    pub fn new(isa: I, p: u64, r: usize, groups: usize) -> Self {
         let generator = (2..p)
             .find(|&g| pow_mod(g, p / 2, p) != 1)
             .expect("half are not squares");
         let root = pow_mod(generator, p >> 24, p);
-        let twiddles = [root, invert_mod(root, p)].map(|w| Twiddles::new::<U>(w, p, groups));
-        Self { u, p, r, twiddles }
+        let twiddles = [root, invert_mod(root, p)].map(|w| Twiddles::new::<I>(w, p, groups));
+        Self {
+            isa,
+            p,
+            r,
+            twiddles,
+        }
     }
 
     /// Turns coefficients from [`Field::value`] into the spectrum at `node`.
-    pub fn forward(&self, x: &mut [U::Line], node: usize) {
+    pub fn forward(&self, x: &mut [I::Vector], node: usize) {
         self.descend(
             x,
             node,
-            self.u.lines_mut(&mut self.u.stale(U::WIDTH * self.r)),
+            self.isa
+                .vectors_mut(&mut self.isa.recycled(I::WIDTH * self.r)),
         );
     }
 
-    fn descend(&self, x: &mut [U::Line], node: usize, scratch: &mut [U::Line]) {
-        let (u, group) = (self.u, scratch.len());
+    fn descend(&self, x: &mut [I::Vector], node: usize, scratch: &mut [I::Vector]) {
+        let (isa, group) = (self.isa, scratch.len());
         if x.len() == group {
             return with_r!(self.forward_group(x, node, scratch));
         }
@@ -229,31 +239,32 @@ impl<U: Butterflies> Ntt<U> {
         if node > 1
             && [1 << 13, 1 << 14]
                 .map(|n| n * self.r)
-                .contains(&(x.len() * U::WIDTH))
+                .contains(&(x.len() * I::WIDTH))
         {
-            vectorised!(u, {
+            vectorised!(isa, {
                 for x in x.iter_mut() {
-                    *x = u.field(self.p).shrink(*x);
+                    *x = isa.field(self.p).partial_reduce(*x);
                 }
             });
         }
         let parts = if x.len() >= 4 * group { 4 } else { 2 };
-        vectorised!(u, self.pass::<false>(x, node, parts));
+        vectorised!(isa, self.pass::<false>(x, node, parts));
         for (i, part) in x.chunks_exact_mut(x.len() / parts).enumerate() {
             self.descend(part, parts * node + i, scratch);
         }
     }
 
     /// Undoes `forward`, but for a factor of n/r.
-    pub fn inverse(&self, x: &mut [U::Line], node: usize) {
+    pub fn inverse(&self, x: &mut [I::Vector], node: usize) {
         self.ascend(
             x,
             node,
-            self.u.lines_mut(&mut self.u.stale(U::WIDTH * self.r)),
+            self.isa
+                .vectors_mut(&mut self.isa.recycled(I::WIDTH * self.r)),
         );
     }
 
-    fn ascend(&self, x: &mut [U::Line], node: usize, scratch: &mut [U::Line]) {
+    fn ascend(&self, x: &mut [I::Vector], node: usize, scratch: &mut [I::Vector]) {
         if x.len() == scratch.len() {
             return with_r!(self.inverse_group(x, node, scratch));
         }
@@ -261,37 +272,37 @@ impl<U: Butterflies> Ntt<U> {
         for (i, part) in x.chunks_exact_mut(x.len() / parts).enumerate() {
             self.ascend(part, parts * node + i, scratch);
         }
-        vectorised!(self.u, self.pass::<true>(x, node, parts));
+        vectorised!(self.isa, self.pass::<true>(x, node, parts));
     }
 
     /// The spectrum of a·b over [`Butterflies::LEAF_DIVISOR`], at node 0 or 1.
-    pub fn multiply(&self, out: &mut [U::Line], a: &[U::Line], b: &[U::Line], node: usize) {
+    pub fn multiply(&self, out: &mut [I::Vector], a: &[I::Vector], b: &[I::Vector], node: usize) {
         with_r!(self.multiply_leaves(out, a, b, node));
     }
 
     /// One level or two, which split `node` into `parts`.
     #[inline(always)]
-    fn pass<const INVERSE: bool>(&self, x: &mut [U::Line], node: usize, parts: usize) {
-        let (u, twiddles) = (self.u, &self.twiddles[usize::from(INVERSE)]);
-        let (field, mut lines) = (u.field(self.p), [u.zero(); MOST_LANES]);
+    fn pass<const INVERSE: bool>(&self, x: &mut [I::Vector], node: usize, parts: usize) {
+        let (isa, twiddles) = (self.isa, &self.twiddles[usize::from(INVERSE)]);
+        let (field, mut vectors) = (isa.field(self.p), [isa.zero(); MOST_LANES]);
         let (low, high) = x.split_at_mut(x.len() / 2);
         if parts == 2 {
-            let w = twiddles.below(u, node, 2);
+            let w = twiddles.below(isa, node, 2);
             for (a, b) in low.iter_mut().zip(high) {
-                (lines[0], lines[1]) = (*a, *b);
-                levels::<_, INVERSE>(field, 2, &mut lines, &w);
-                [*a, *b, ..] = lines;
+                (vectors[0], vectors[1]) = (*a, *b);
+                levels::<_, INVERSE>(field, 2, &mut vectors, &w);
+                [*a, *b, ..] = vectors;
             }
         } else {
-            let w = twiddles.below(u, node, 4);
+            let w = twiddles.below(isa, node, 4);
             let ((a, b), (c, d)) = (
                 low.split_at_mut(low.len() / 2),
                 high.split_at_mut(high.len() / 2),
             );
             for ((a, b), (c, d)) in a.iter_mut().zip(b).zip(c.iter_mut().zip(d)) {
-                (lines[0], lines[1], lines[2], lines[3]) = (*a, *b, *c, *d);
-                levels::<_, INVERSE>(field, 4, &mut lines, &w);
-                [*a, *b, *c, *d, ..] = lines;
+                (vectors[0], vectors[1], vectors[2], vectors[3]) = (*a, *b, *c, *d);
+                levels::<_, INVERSE>(field, 4, &mut vectors, &w);
+                [*a, *b, *c, *d, ..] = vectors;
             }
         }
     }
@@ -301,25 +312,25 @@ impl<U: Butterflies> Ntt<U> {
     #[inline(always)]
     fn forward_group<const R: usize>(
         &self,
-        x: &mut [U::Line],
+        x: &mut [I::Vector],
         node: usize,
-        turned: &mut [U::Line],
+        transposed: &mut [I::Vector],
     ) {
-        let (u, width, twiddles) = (self.u, U::WIDTH, &self.twiddles[0]);
-        let (x, turned) = (&mut x[..width * R], &mut turned[..width * R]);
-        let (field, w) = (u.field(self.p), twiddles.below(u, node, width));
-        for (c, turned) in turned.chunks_exact_mut(width).enumerate() {
-            let mut lines = column::<U, R>(u, x, c);
-            levels::<_, false>(field, width, &mut lines, &w);
-            Line::transpose(&mut lines);
-            turned.copy_from_slice(&lines[..width]);
+        let (isa, width, twiddles) = (self.isa, I::WIDTH, &self.twiddles[0]);
+        let (x, transposed) = (&mut x[..width * R], &mut transposed[..width * R]);
+        let (field, w) = (isa.field(self.p), twiddles.below(isa, node, width));
+        for (c, transposed) in transposed.chunks_exact_mut(width).enumerate() {
+            let mut vectors = column::<I, R>(isa, x, c);
+            levels::<_, false>(field, width, &mut vectors, &w);
+            Vector::transpose(&mut vectors);
+            transposed.copy_from_slice(&vectors[..width]);
         }
-        let w = twiddles.of_group(u, node);
+        let w = twiddles.of_group(isa, node);
         for c in 0..R {
-            let mut lines = column::<U, R>(u, turned, c);
-            levels::<_, false>(field, width, &mut lines, w);
+            let mut vectors = column::<I, R>(isa, transposed, c);
+            levels::<_, false>(field, width, &mut vectors, w);
             for j in 0..width {
-                x[j * R + c] = field.shrink(lines[j]);
+                x[j * R + c] = field.partial_reduce(vectors[j]);
             }
         }
     }
@@ -327,27 +338,27 @@ impl<U: Butterflies> Ntt<U> {
     #[inline(always)]
     fn inverse_group<const R: usize>(
         &self,
-        x: &mut [U::Line],
+        x: &mut [I::Vector],
         node: usize,
-        turned: &mut [U::Line],
+        transposed: &mut [I::Vector],
     ) {
-        let (u, width, twiddles) = (self.u, U::WIDTH, &self.twiddles[1]);
-        let (x, turned) = (&mut x[..width * R], &mut turned[..width * R]);
-        let (field, w) = (u.field(self.p), twiddles.of_group(u, node));
+        let (isa, width, twiddles) = (self.isa, I::WIDTH, &self.twiddles[1]);
+        let (x, transposed) = (&mut x[..width * R], &mut transposed[..width * R]);
+        let (field, w) = (isa.field(self.p), twiddles.of_group(isa, node));
         for c in 0..R {
-            let mut lines = column::<U, R>(u, x, c);
-            levels::<_, true>(field, width, &mut lines, w);
+            let mut vectors = column::<I, R>(isa, x, c);
+            levels::<_, true>(field, width, &mut vectors, w);
             for j in 0..width {
-                turned[j * R + c] = lines[j];
+                transposed[j * R + c] = vectors[j];
             }
         }
-        let w = twiddles.below(u, node, width);
+        let w = twiddles.below(isa, node, width);
         for c in 0..R {
-            let mut lines = column::<U, 1>(u, turned, c * width);
-            Line::transpose(&mut lines);
-            levels::<_, true>(field, width, &mut lines, &w);
+            let mut vectors = column::<I, 1>(isa, transposed, c * width);
+            Vector::transpose(&mut vectors);
+            levels::<_, true>(field, width, &mut vectors, &w);
             for j in 0..width {
-                x[j * R + c] = lines[j];
+                x[j * R + c] = vectors[j];
             }
         }
     }
@@ -355,9 +366,9 @@ impl<U: Butterflies> Ntt<U> {
     #[inline(always)]
     fn multiply_leaves<const R: usize>(
         &self,
-        out: &mut [U::Line],
-        a: &[U::Line],
-        b: &[U::Line],
+        out: &mut [I::Vector],
+        a: &[I::Vector],
+        b: &[I::Vector],
         node: usize,
     ) {
         if std::ptr::eq(a, b) {
@@ -370,23 +381,23 @@ impl<U: Butterflies> Ntt<U> {
     #[inline(always)]
     fn leaves<const R: usize, const SQUARE: bool>(
         &self,
-        out: &mut [U::Line],
-        a: &[U::Line],
-        b: &[U::Line],
+        out: &mut [I::Vector],
+        a: &[I::Vector],
+        b: &[I::Vector],
         node: usize,
     ) {
-        let (u, width) = (self.u, U::WIDTH);
-        let (field, first_group) = (u.field(self.p), node * a.len() / (width * R));
+        let (isa, width) = (self.isa, I::WIDTH);
+        let (field, first_group) = (isa.field(self.p), node * a.len() / (width * R));
         let operands = a.as_chunks::<R>().0.iter().zip(b.as_chunks::<R>().0);
         let outputs = out.as_chunks_mut::<R>().0.iter_mut();
         for (leaf, (out, (a, b))) in outputs.zip(operands).enumerate() {
             // The leaf is x^R − w for an even leaf, and x^R + w for an odd one.
-            let twiddles = self.twiddles[0].of_group(u, first_group + leaf / width);
+            let twiddles = self.twiddles[0].of_group(isa, first_group + leaf / width);
             let w = twiddles[width / 2 - 1 + leaf % width / 2];
             let w = if leaf % 2 == 1 { field.negated(w) } else { w };
             let mut wrapped = *b;
-            for line in &mut wrapped[if SQUARE { R.div_ceil(2) } else { 1 }..] {
-                *line = field.times(*line, w);
+            for vector in &mut wrapped[if SQUARE { R.div_ceil(2) } else { 1 }..] {
+                *vector = field.times(*vector, w);
             }
             let mut sums = [field.no_products(); R];
             for (i, &a) in a.iter().enumerate() {

@@ -4,7 +4,7 @@ use rug::Integer;
 use rug::integer::Order;
 use rug::ops::RemRounding;
 
-use super::unit::{Line, Unit};
+use super::instruction_set::{InstructionSet, Vector};
 use crate::arith::buffer::Buffer;
 use crate::arith::word_field::word_inverse;
 use crate::context::check_cancellation;
@@ -20,13 +20,13 @@ impl Radix {
     }
 
     #[inline(always)]
-    pub fn limb<U: Unit>(self, u: U, x: U::Line) -> U::Line {
-        x & u.splat(self.mask())
+    pub fn limb<I: InstructionSet>(self, isa: I, x: I::Vector) -> I::Vector {
+        x & isa.splat(self.mask())
     }
 
     #[inline(always)]
-    pub fn carry<L: Line>(self, x: L) -> L {
-        x.down(self.0)
+    pub fn carry<L: Vector>(self, x: L) -> L {
+        x.shift_right_signed(self.0)
     }
 
     /// The limbs that hold this many bits, as a multiple of `grain`.
@@ -43,7 +43,7 @@ impl Radix {
 
     /// The first `count` limbs of |x|.
     pub fn split(self, x: &Integer, count: usize) -> Buffer {
-        let mut limbs = Buffer::stale(count);
+        let mut limbs = Buffer::recycled(count);
         for (i, limb) in limbs.iter_mut().enumerate() {
             *limb = self.limb_of(x, i);
         }

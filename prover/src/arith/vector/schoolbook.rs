@@ -7,53 +7,53 @@ use std::sync::OnceLock;
 use rug::Integer;
 use rug::ops::RemRounding;
 
+use super::instruction_set::{InstructionSet, Multiples, vectorised};
 use super::lanes::{LaneProducts, Moduli};
-use super::linear::{CAPACITY, LEAST_BITS, Limbs, in_parts, loosen, tighten, weighted_sum};
+use super::linear::{CAPACITY, LEAST_BITS, ModulusLimbs, in_parts, loosen, tighten, weighted_sum};
 use super::radix::{Radix, negated_inverse};
-use super::unit::{Multiples, Unit, vectorised};
 use crate::arith::buffer::Buffer;
 use crate::arith::power;
 use crate::arith::ring::{Modular, Operands, Ring, Setting};
 use crate::context::check_cancellation;
 
 /// The line of a method of products.
-type LineOf<P> = <<P as Products>::Unit as Unit>::Line;
+type VectorOf<P> = <<P as Products>::Isa as InstructionSet>::Vector;
 
 /// A unit's products of one long number by another. Operands are tight, and equally long.
 pub trait Products: Copy + Send + Sync + 'static {
-    type Unit: Multiples + LaneProducts;
+    type Isa: Multiples + LaneProducts;
     const RADIX: Radix;
     /// Up to this length, no column of a loose T plus q·n passes 2^61 in size.
     const MOST_LIMBS: usize;
 
-    fn unit(self) -> Self::Unit;
+    fn isa(self) -> Self::Isa;
     /// The room that any of the three products needs beside its operands of `len` lines.
-    fn scratch_lines(len: usize) -> usize;
+    fn scratch_vectors(len: usize) -> usize;
     /// Writes a·b, or a² where `b` is `None`, in 2·lines + 1 raw lines.
     fn product(
         self,
-        t: &mut [LineOf<Self>],
-        a: &[LineOf<Self>],
-        b: Option<&[LineOf<Self>]>,
-        scratch: &mut [LineOf<Self>],
+        t: &mut [VectorOf<Self>],
+        a: &[VectorOf<Self>],
+        b: Option<&[VectorOf<Self>]>,
+        scratch: &mut [VectorOf<Self>],
     );
     /// The form in which the two half products take their constant operand.
-    fn prepare(self, constant: &[LineOf<Self>]) -> Buffer;
+    fn prepare(self, constant: &[VectorOf<Self>]) -> Buffer;
     /// Writes the low half of a·constant in raw lines.
     fn low_half(
         self,
-        q: &mut [LineOf<Self>],
-        a: &[LineOf<Self>],
-        constant: &[LineOf<Self>],
-        scratch: &mut [LineOf<Self>],
+        q: &mut [VectorOf<Self>],
+        a: &[VectorOf<Self>],
+        constant: &[VectorOf<Self>],
+        scratch: &mut [VectorOf<Self>],
     );
     /// Makes the upper lines of `t` the quotient of t + q·n by R, which is known to be exact.
     fn add_high_half(
         self,
-        t: &mut [LineOf<Self>],
-        q: &[LineOf<Self>],
-        n: &[LineOf<Self>],
-        scratch: &mut [LineOf<Self>],
+        t: &mut [VectorOf<Self>],
+        q: &[VectorOf<Self>],
+        n: &[VectorOf<Self>],
+        scratch: &mut [VectorOf<Self>],
     );
 }
 
@@ -67,39 +67,41 @@ trait Operations: Send + Sync {
     fn reduce(&self, t: Buffer) -> Buffer;
     fn sum(&self, terms: &[(i64, &Buffer)]) -> Buffer;
     fn combine(&self, terms: &[(i64, &Buffer)]) -> Buffer;
-    fn modulus(&self) -> &Limbs;
+    fn modulus(&self) -> &ModulusLimbs;
 }
 
 struct Montgomery<P: Products> {
     products: P,
-    modulus: Limbs,
+    modulus: ModulusLimbs,
     /// −1/n mod R, and n, each prepared for its half product.
     constants: [Buffer; 2],
     /// n in every lane, once that is needed.
-    lanes: OnceLock<Moduli<P::Unit>>,
+    lanes: OnceLock<Moduli<P::Isa>>,
 }
 
 impl<P: Products> Montgomery<P> {
     /// Those of a residue.
     #[inline(always)]
-    fn lines(&self) -> usize {
-        self.modulus.n.len() / P::Unit::WIDTH
+    fn vectors(&self) -> usize {
+        self.modulus.n.len() / P::Isa::WIDTH
     }
 
     /// The residue of t/R. One product of residues needs no `quotient`, as (4n² + Rn)/R ≤ 2n.
     #[inline(always)]
-    fn divide(&self, t: &mut [LineOf<P>], scratch: &mut [LineOf<P>], quotient: bool) -> Buffer {
-        let (u, len, [inverse, n]) = (self.products.unit(), self.lines(), &self.constants);
-        let mut residue = u.stale(len);
-        let (tight, (q, scratch)) = (u.lines_mut(&mut residue), scratch.split_at_mut(len));
-        tighten(u, P::RADIX, tight, t, P::Unit::WIDTH);
-        self.products.low_half(q, tight, u.lines(inverse), scratch);
-        tighten(u, P::RADIX, tight, q, P::Unit::WIDTH);
-        self.products.add_high_half(t, tight, u.lines(n), scratch);
+    fn divide(&self, t: &mut [VectorOf<P>], scratch: &mut [VectorOf<P>], quotient: bool) -> Buffer {
+        let (isa, len, [inverse, n]) = (self.products.isa(), self.vectors(), &self.constants);
+        let mut residue = isa.recycled(len);
+        let (tight, (q, scratch)) = (isa.vectors_mut(&mut residue), scratch.split_at_mut(len));
+        tighten(isa, P::RADIX, tight, t, P::Isa::WIDTH);
+        self.products
+            .low_half(q, tight, isa.vectors(inverse), scratch);
+        tighten(isa, P::RADIX, tight, q, P::Isa::WIDTH);
+        self.products
+            .add_high_half(t, tight, isa.vectors(n), scratch);
         if quotient {
-            self.modulus.settle(u, P::RADIX, tight, &t[len..]);
+            self.modulus.reduce_raw(isa, P::RADIX, tight, &t[len..]);
         } else {
-            tighten(u, P::RADIX, tight, &t[len..], self.modulus.top);
+            tighten(isa, P::RADIX, tight, &t[len..], self.modulus.top);
         }
         residue
     }
@@ -107,12 +109,14 @@ impl<P: Products> Montgomery<P> {
 
 impl<P: Products> Operations for Montgomery<P> {
     fn mul(&self, a: &Buffer, b: Option<&Buffer>) -> Buffer {
-        let (u, len) = (self.products.unit(), self.lines());
-        vectorised!(u, {
-            let mut room = u.stale(3 * len + 1 + P::scratch_lines(len));
-            let (t, scratch) = u.lines_mut(&mut room).split_at_mut(2 * len + 1);
+        let (isa, len) = (self.products.isa(), self.vectors());
+        vectorised!(isa, {
+            let mut scratch_space = isa.recycled(3 * len + 1 + P::scratch_vectors(len));
+            let (t, scratch) = isa
+                .vectors_mut(&mut scratch_space)
+                .split_at_mut(2 * len + 1);
             self.products
-                .product(t, u.lines(a), b.map(|b| u.lines(b)), scratch);
+                .product(t, isa.vectors(a), b.map(|b| isa.vectors(b)), scratch);
             self.divide(t, scratch, false)
         })
     }
@@ -121,11 +125,11 @@ impl<P: Products> Operations for Montgomery<P> {
         let (n, mut products) = (&self.modulus.n, Vec::with_capacity(pairs.len()));
         let bits = n.len() as u32 * P::RADIX.0;
         // The same radix and length make the same R.
-        if P::RADIX == P::Unit::LANE_RADIX && bits <= P::Unit::TIMINGS.turned_bits {
-            let most = P::Unit::WIDTH;
+        if P::RADIX == P::Isa::LANE_RADIX && bits <= P::Isa::TIMINGS.transposed_bits {
+            let most = P::Isa::WIDTH;
             for set in pairs.chunks(most).filter(|set| 4 * set.len() > 3 * most) {
                 let lanes = self.lanes.get_or_init(|| {
-                    Moduli::of_limbs(self.products.unit(), &[&P::RADIX.join(n.iter())], n.len())
+                    Moduli::of_limbs(self.products.isa(), &[&P::RADIX.join(n.iter())], n.len())
                 });
                 lanes.multiply(set, &mut products);
             }
@@ -134,37 +138,40 @@ impl<P: Products> Operations for Montgomery<P> {
     }
 
     fn product(&self, a: &Buffer, b: Option<&Buffer>) -> Buffer {
-        let (u, len) = (self.products.unit(), self.lines());
-        vectorised!(u, {
-            let (mut wide, mut scratch) = (u.stale(2 * len + 1), u.stale(P::scratch_lines(len)));
-            let (t, b) = (u.lines_mut(&mut wide), b.map(|b| u.lines(b)));
+        let (isa, len) = (self.products.isa(), self.vectors());
+        vectorised!(isa, {
+            let (mut wide, mut scratch) = (
+                isa.recycled(2 * len + 1),
+                isa.recycled(P::scratch_vectors(len)),
+            );
+            let (t, b) = (isa.vectors_mut(&mut wide), b.map(|b| isa.vectors(b)));
             self.products
-                .product(t, u.lines(a), b, u.lines_mut(&mut scratch));
-            loosen(u, P::RADIX, t);
+                .product(t, isa.vectors(a), b, isa.vectors_mut(&mut scratch));
+            loosen(isa, P::RADIX, t);
             wide
         })
     }
 
     fn reduce(&self, mut t: Buffer) -> Buffer {
-        let (u, len) = (self.products.unit(), self.lines());
-        let mut scratch = u.stale(len + P::scratch_lines(len));
+        let (isa, len) = (self.products.isa(), self.vectors());
+        let mut scratch = isa.recycled(len + P::scratch_vectors(len));
         vectorised!(
-            u,
-            self.divide(u.lines_mut(&mut t), u.lines_mut(&mut scratch), true)
+            isa,
+            self.divide(isa.vectors_mut(&mut t), isa.vectors_mut(&mut scratch), true)
         )
     }
 
     fn sum(&self, terms: &[(i64, &Buffer)]) -> Buffer {
-        let u = self.products.unit();
-        vectorised!(u, weighted_sum(u, P::RADIX, terms))
+        let isa = self.products.isa();
+        vectorised!(isa, weighted_sum(isa, P::RADIX, terms))
     }
 
     fn combine(&self, terms: &[(i64, &Buffer)]) -> Buffer {
-        let u = self.products.unit();
-        vectorised!(u, self.modulus.combine(u, P::RADIX, terms))
+        let isa = self.products.isa();
+        vectorised!(isa, self.modulus.combine(isa, P::RADIX, terms))
     }
 
-    fn modulus(&self) -> &Limbs {
+    fn modulus(&self) -> &ModulusLimbs {
         &self.modulus
     }
 }
@@ -183,18 +190,21 @@ pub struct Schoolbook {
 impl Schoolbook {
     /// `None` if n is too short or too long.
     pub fn new<P: Products>(products: P, setting: &Setting) -> Option<Self> {
-        let (n, u, radix) = (&setting.n, products.unit(), P::RADIX);
-        let limbs = radix.limbs(n.significant_bits() + 2, P::Unit::WIDTH);
+        let (n, isa, radix) = (&setting.n, products.isa(), P::RADIX);
+        let limbs = radix.limbs(n.significant_bits() + 2, P::Isa::WIDTH);
         if n.significant_bits() < LEAST_BITS || limbs > P::MOST_LIMBS {
             return None;
         }
-        let (modulus, r_bits) = (Limbs::new(radix, P::Unit::WIDTH, n), radix.0 * limbs as u32);
+        let (modulus, r_bits) = (
+            ModulusLimbs::new(radix, P::Isa::WIDTH, n),
+            radix.0 * limbs as u32,
+        );
         let inverse = radix.split(&negated_inverse(n, r_bits), limbs);
         let constants =
-            [&inverse, &modulus.n].map(|c| vectorised!(u, products.prepare(u.lines(c))));
+            [&inverse, &modulus.n].map(|c| vectorised!(isa, products.prepare(isa.vectors(c))));
         Some(Self {
             setting: setting.clone(),
-            short: n.significant_bits() < P::Unit::TIMINGS.powers_from,
+            short: n.significant_bits() < P::Isa::TIMINGS.powers_from,
             radix,
             operations: Box::new(Montgomery {
                 products,

@@ -9,11 +9,11 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::emulated::Emulated;
+use super::instruction_set::{InstructionSet, MOST_TERMS, Multiples, vectorised};
 use super::lanes::LaneProducts;
 use super::ntt::{Butterflies, Field, Ntt, PRIMES, invert_mod, mul_mod};
 use super::radix::{Radix, negated_inverse};
 use super::schoolbook::Products;
-use super::unit::{MOST_TERMS, Multiples, Unit, vectorised};
 use super::*;
 use crate::algebra::random::Random;
 use crate::arith::batch::SmallPower;
@@ -22,28 +22,28 @@ use crate::arith::ring::{Modular, Setting};
 use crate::arith::tests::{agrees_with_integers, moduli, power_of_two};
 
 /// Runs `$body` on the emulated unit, for which `$size` is `$short`, and on each real one.
-macro_rules! on_each_unit {
-    ($u:ident, $size:ident = $short:expr, $long:expr => $body:expr) => {{
-        let ($u, $size) = (Emulated, $short);
+macro_rules! on_each_instruction_set {
+    ($isa:ident, $size:ident = $short:expr, $long:expr => $body:expr) => {{
+        let ($isa, $size) = (Emulated, $short);
         $body;
         #[cfg(avx2)]
-        if let (Some($u), $size) = (or_loud_skip(avx2::Avx2::detect(), "AVX2"), $long) {
+        if let (Some($isa), $size) = (or_loud_skip(avx2::Avx2::detect(), "AVX2"), $long) {
             $body;
         }
         #[cfg(ifma)]
-        if let (Some($u), $size) = (or_loud_skip(ifma::Ifma::detect(), "AVX-512 IFMA"), $long) {
+        if let (Some($isa), $size) = (or_loud_skip(ifma::Ifma::detect(), "AVX-512 IFMA"), $long) {
             $body;
         }
     }};
 }
 
 /// Says, past the test harness's capture, that a unit cannot be tested.
-fn or_loud_skip<U>(unit: Option<U>, needs: &str) -> Option<U> {
-    if unit.is_none() {
+fn or_loud_skip<I>(isa: Option<I>, needs: &str) -> Option<I> {
+    if isa.is_none() {
         let name = std::thread::current().name().unwrap_or("a test").to_owned();
         writeln!(std::io::stderr(), "\n*** SKIPPED on {needs}: {name} ***").unwrap();
     }
-    unit
+    isa
 }
 
 /// The number whose limb i is full if bit i mod 4 of `pattern` is set, and otherwise empty.
@@ -72,17 +72,23 @@ fn value<'a>(radix: Radix, limbs: impl Iterator<Item = &'a u64>) -> Integer {
 }
 
 fn products_are_exact<P: Products>(products: P, most_limbs: usize) {
-    let (u, radix, width) = (products.unit(), P::RADIX, P::Unit::WIDTH);
+    let (isa, radix, width) = (products.isa(), P::RADIX, P::Isa::WIDTH);
     for limbs in (width..=most_limbs.min(P::MOST_LIMBS)).step_by(width) {
         let numbers = operands(radix, limbs, &mut Random::new(limbs as u64));
         let bits = radix.0 * limbs as u32;
-        let (mut t, mut q) = (Buffer::stale(2 * limbs + width), Buffer::stale(limbs));
-        let mut scratch = u.stale(P::scratch_lines(limbs / width));
-        let scratch = u.lines_mut(&mut scratch);
+        let (mut t, mut q) = (Buffer::recycled(2 * limbs + width), Buffer::recycled(limbs));
+        let mut scratch = isa.recycled(P::scratch_vectors(limbs / width));
+        let scratch = isa.vectors_mut(&mut scratch);
         for (i, b) in numbers.iter().enumerate() {
             let y = radix.split(b, limbs);
-            let (y, prepared) = (u.lines(&y), vectorised!(u, products.prepare(u.lines(&y))));
-            vectorised!(u, products.product(u.lines_mut(&mut t), y, None, scratch));
+            let (y, prepared) = (
+                isa.vectors(&y),
+                vectorised!(isa, products.prepare(isa.vectors(&y))),
+            );
+            vectorised!(
+                isa,
+                products.product(isa.vectors_mut(&mut t), y, None, scratch)
+            );
             assert!(value(radix, t.iter()) == b.clone().square(), "{limbs} {i}");
             // Short numbers meet in every pair of patterns, and long ones in a few that vary.
             let stride = if limbs <= 24 { 1 } else { 5 };
@@ -92,15 +98,15 @@ fn products_are_exact<P: Products>(products: P, most_limbs: usize) {
                 .step_by(stride)
             {
                 let (x, ab) = (radix.split(a, limbs), Integer::from(a * b));
-                let (x, prepared) = (u.lines(&x), u.lines(&prepared));
+                let (x, prepared) = (isa.vectors(&x), isa.vectors(&prepared));
                 vectorised!(
-                    u,
-                    products.product(u.lines_mut(&mut t), x, Some(y), scratch)
+                    isa,
+                    products.product(isa.vectors_mut(&mut t), x, Some(y), scratch)
                 );
                 assert!(value(radix, t.iter()) == ab, "{limbs} {i}");
                 vectorised!(
-                    u,
-                    products.low_half(u.lines_mut(&mut q), x, prepared, scratch)
+                    isa,
+                    products.low_half(isa.vectors_mut(&mut q), x, prepared, scratch)
                 );
                 assert!(
                     value(radix, q.iter()).is_congruent_2pow(&ab, bits),
@@ -113,8 +119,8 @@ fn products_are_exact<P: Products>(products: P, most_limbs: usize) {
                     .for_each(|(t, c)| *t = t.wrapping_add(*c));
                 let whole = value(radix, t.iter()) + ab;
                 vectorised!(
-                    u,
-                    products.add_high_half(u.lines_mut(&mut t), x, prepared, scratch)
+                    isa,
+                    products.add_high_half(isa.vectors_mut(&mut t), x, prepared, scratch)
                 );
                 assert!(
                     value(radix, t[limbs..].iter()) << bits == whole,
@@ -129,24 +135,24 @@ fn products_are_exact<P: Products>(products: P, most_limbs: usize) {
 fn long_products_are_exact_at_every_length() {
     products_are_exact(doubles::PairedDoubles(Emulated), 20);
     #[cfg(avx2)]
-    if let Some(u) = or_loud_skip(avx2::Avx2::detect(), "AVX2") {
-        products_are_exact(doubles::PairedDoubles(u), usize::MAX);
+    if let Some(isa) = or_loud_skip(avx2::Avx2::detect(), "AVX2") {
+        products_are_exact(doubles::PairedDoubles(isa), usize::MAX);
     }
     #[cfg(ifma)]
-    if let Some(u) = or_loud_skip(ifma::Ifma::detect(), "AVX-512 IFMA") {
-        products_are_exact(ifma::Plain(u), usize::MAX);
-        products_are_exact(ifma::Paired(u), usize::MAX);
+    if let Some(isa) = or_loud_skip(ifma::Ifma::detect(), "AVX-512 IFMA") {
+        products_are_exact(ifma::Plain(isa), usize::MAX);
+        products_are_exact(ifma::Paired(isa), usize::MAX);
     }
 }
 
-fn lane_products_are_exact<U: LaneProducts>(u: U, most_bits: u32) {
-    let (radix, width) = (U::LANE_RADIX, U::WIDTH);
-    let most_limbs = radix.limbs(most_bits.min(U::TIMINGS.lane_bits) + 66, 1);
+fn lane_products_are_exact<I: LaneProducts>(isa: I, most_bits: u32) {
+    let (radix, width) = (I::LANE_RADIX, I::WIDTH);
+    let most_limbs = radix.limbs(most_bits.min(I::TIMINGS.lane_bits) + 66, 1);
     for limbs in 2..=most_limbs {
         let numbers = operands(radix, limbs, &mut Random::new(limbs as u64));
         let r = power_of_two(radix.0 * limbs as u32);
         let lane = |t: &[u64], lane: usize| value(radix, t[lane..].iter().step_by(width));
-        let spread = |set: &[Integer], limbs| lanes::interleave::<U>(&Vec::from_iter(set), limbs);
+        let spread = |set: &[Integer], limbs| lanes::interleave::<I>(&Vec::from_iter(set), limbs);
         let set = |from: usize, step: usize| {
             Vec::from_iter((0..width).map(|l| numbers[(from + step * l) % 17].clone()))
         };
@@ -157,15 +163,22 @@ fn lane_products_are_exact<U: LaneProducts>(u: U, most_bits: u32) {
             );
             let (x, y) = (spread(&a, limbs), spread(&b, limbs));
             let mut t = Buffer::zeroed(2 * limbs * width);
-            vectorised!(u, u.lane_product(u.lines_mut(&mut t), u.lines(&x), None));
+            vectorised!(
+                isa,
+                isa.lane_product(isa.vectors_mut(&mut t), isa.vectors(&x), None)
+            );
             assert!(
                 (0..width).all(|l| lane(&t, l) == a[l].clone().square()),
                 "{limbs}"
             );
             t.fill(0);
             vectorised!(
-                u,
-                u.lane_product(u.lines_mut(&mut t), u.lines(&x), Some(u.lines(&y)))
+                isa,
+                isa.lane_product(
+                    isa.vectors_mut(&mut t),
+                    isa.vectors(&x),
+                    Some(isa.vectors(&y))
+                )
             );
             assert!(
                 (0..width).all(|l| lane(&t, l) == a[l].clone() * &b[l]),
@@ -180,9 +193,15 @@ fn lane_products_are_exact<U: LaneProducts>(u: U, most_bits: u32) {
                 let each = n.iter().map(|n| negated_inverse(n, radix.0 * limbs as u32));
                 spread(&each.collect::<Vec<_>>(), limbs)
             };
-            let prepared = vectorised!(u, u.prepare_moduli(u.lines(&spread(&n, limbs)), inverse));
+            let prepared = vectorised!(
+                isa,
+                isa.prepare_moduli(isa.vectors(&spread(&n, limbs)), inverse)
+            );
             let mut t = spread(&low, 2 * limbs);
-            vectorised!(u, u.clear_low_half(u.lines_mut(&mut t), u.lines(&prepared)));
+            vectorised!(
+                isa,
+                isa.clear_low_half(isa.vectors_mut(&mut t), isa.vectors(&prepared))
+            );
             let exact = |l: usize| {
                 lane(&t[limbs * width..], l).rem_euc(&r) * &r == low[l].clone() + &multiples[l]
             };
@@ -193,10 +212,10 @@ fn lane_products_are_exact<U: LaneProducts>(u: U, most_bits: u32) {
 
 #[test]
 fn products_in_lanes_are_exact_at_every_length() {
-    on_each_unit!(u, bits = 700, u32::MAX => lane_products_are_exact(u, bits));
+    on_each_instruction_set!(isa, bits = 700, u32::MAX => lane_products_are_exact(isa, bits));
 }
 
-fn multiples_are_exact<U: Multiples>(u: U) {
+fn multiples_are_exact<I: Multiples>(isa: I) {
     let most = ((1 << 44) - (1 << 20)) / MOST_TERMS as u64;
     // Odd multiples of 2^44 have the greatest rounding errors.
     for (limb, c) in [
@@ -207,12 +226,13 @@ fn multiples_are_exact<U: Multiples>(u: U) {
         (1, most - 1),
     ] {
         for radix in [50, 51, 52].map(Radix) {
-            let halves = vectorised!(u, {
-                let add = |sum, _| u.add_multiple(sum, u.splat(limb), u.multiplier(u.splat(c)));
-                let sum = (0..MOST_TERMS).fold(u.no_multiples(), add);
-                u.halves(radix, sum, u.splat(c * MOST_TERMS as u64))
+            let halves = vectorised!(isa, {
+                let add =
+                    |sum, _| isa.add_multiple(sum, isa.splat(limb), isa.multiplier(isa.splat(c)));
+                let sum = (0..MOST_TERMS).fold(isa.no_multiples(), add);
+                isa.halves(radix, sum, isa.splat(c * MOST_TERMS as u64))
             });
-            let sum = value(radix, u.words(&halves).iter().step_by(U::WIDTH));
+            let sum = value(radix, isa.words(&halves).iter().step_by(I::WIDTH));
             assert_eq!(sum, Integer::from(limb) * c * MOST_TERMS);
         }
     }
@@ -220,23 +240,23 @@ fn multiples_are_exact<U: Multiples>(u: U) {
 
 #[test]
 fn the_greatest_sums_of_small_multiples_are_exact() {
-    on_each_unit!(u, _size = (), () => multiples_are_exact(u));
+    on_each_instruction_set!(isa, _size = (), () => multiples_are_exact(isa));
 }
 
 /// Residues of n with extreme limbs in this radix.
-fn extreme_residues(radix: Radix, n: &Integer, turn: usize) -> [Integer; 3] {
+fn extreme_residues(radix: Radix, n: &Integer, transpose_into_lanes: usize) -> [Integer; 3] {
     let (bits, limbs) = (n.significant_bits(), radix.limbs(n.significant_bits(), 1));
-    let [full, other] =
-        [15, turn % 15].map(|pattern| extreme(radix, limbs, pattern).keep_bits(bits));
+    let [full, other] = [15, transpose_into_lanes % 15]
+        .map(|pattern| extreme(radix, limbs, pattern).keep_bits(bits));
     [Integer::from(n << 1) - 1, other, full]
 }
 
 #[test]
 fn the_schoolbook_kernel_meets_the_contract_at_every_limb_count() {
-    on_each_unit!(u, most = 10, 480 => for limbs in 2..=most {
+    on_each_instruction_set!(isa, most = 10, 480 => for limbs in 2..=most {
         let mut random = Random::new(limbs.into());
         // The ends of a limb in each radix, where that radix may serve.
-        let radices: &[u32] = match (u.width(), limbs) {
+        let radices: &[u32] = match (isa.width(), limbs) {
             (4, _) => &[50],
             (_, ..=56) => &[52],
             (_, ..=88) => &[52, 51],
@@ -248,7 +268,7 @@ fn the_schoolbook_kernel_meets_the_contract_at_every_limb_count() {
             for (i, short) in shorts.iter().enumerate() {
                 let three = moduli(radix * limbs - short, &mut random);
                 let n = &three[(i + limbs as usize) % 3];
-                let m = u.schoolbook(&Setting::new(n, None)).unwrap();
+                let m = isa.schoolbook(&Setting::new(n, None)).unwrap();
                 let extremes = extreme_residues(Radix(radix), n, limbs as usize);
                 agrees_with_integers(&m, extremes.iter().map(|x| m.scaled(x)).collect(), &mut random);
             }
@@ -256,8 +276,8 @@ fn the_schoolbook_kernel_meets_the_contract_at_every_limb_count() {
     });
 }
 
-fn transform_meets_the_contract<U: Butterflies>(u: U, most_limbs: usize) {
-    let (radix, least) = (U::TRANSFORM_RADIX, U::WIDTH * U::WIDTH);
+fn transform_meets_the_contract<I: Butterflies>(isa: I, most_limbs: usize) {
+    let (radix, least) = (I::TRANSFORM_RADIX, I::WIDTH * I::WIDTH);
     let lengths = (0..12).flat_map(|b| (4..8).map(move |r| (least * r) << b));
     for limbs in lengths.filter(|&limbs| limbs <= most_limbs) {
         let mut random = Random::new(limbs as u64);
@@ -272,7 +292,7 @@ fn transform_meets_the_contract<U: Butterflies>(u: U, most_limbs: usize) {
             while (2..600).any(|d| n.is_divisible_u(d)) {
                 n -= 2;
             }
-            let m = Transform::new(u, &Setting::new(&n, None)).unwrap();
+            let m = Transform::new(isa, &Setting::new(&n, None)).unwrap();
             let extremes = extreme_residues(radix, &n, limbs / least + i);
             agrees_with_integers(
                 &m,
@@ -285,31 +305,34 @@ fn transform_meets_the_contract<U: Butterflies>(u: U, most_limbs: usize) {
 
 #[test]
 fn the_transform_kernel_meets_the_contract_at_both_ends_of_every_length() {
-    on_each_unit!(u, most = 128, 4_096 => transform_meets_the_contract(u, most));
+    on_each_instruction_set!(isa, most = 128, 4_096 => transform_meets_the_contract(isa, most));
 }
 
-fn long_transform_is_undone<U: Butterflies>(u: U, levels: u32) {
-    let (p, radix, leaves) = (PRIMES[2], U::TRANSFORM_RADIX, 1 << levels);
-    let (ntt, field) = (Ntt::new(u, p, 4, leaves / U::WIDTH / U::WIDTH), u.field(p));
+fn long_transform_is_undone<I: Butterflies>(isa: I, levels: u32) {
+    let (p, radix, leaves) = (PRIMES[2], I::TRANSFORM_RADIX, 1 << levels);
+    let (ntt, field) = (
+        Ntt::new(isa, p, 4, leaves / I::WIDTH / I::WIDTH),
+        isa.field(p),
+    );
     let limb = |i: usize| radix.mask() + (1 << 12) - (i * i % 1_000) as u64;
-    let mut buffer = Buffer::stale(4 * leaves);
+    let mut buffer = Buffer::recycled(4 * leaves);
     buffer
         .iter_mut()
         .enumerate()
         .for_each(|(i, word)| *word = limb(i));
-    let x = u.lines_mut(&mut buffer);
+    let x = isa.vectors_mut(&mut buffer);
     x.iter_mut().for_each(|x| *x = field.value(*x));
     ntt.forward(x, 1);
     ntt.inverse(x, 1);
     // Recombination alone reads values out. With the other two zero, it gives a multiple of P/p.
-    let scale = u.splat_factor(U::factor(invert_mod(leaves as u64, p), p));
+    let scale = isa.splat_factor(I::factor(invert_mod(leaves as u64, p), p));
     let cofactor = mul_mod(PRIMES[0], PRIMES[1], p);
     for (i, &x) in x.iter().enumerate() {
-        let limbs = u.recombine([u.zero(), u.zero(), field.times(x, scale)]);
-        let first = value(radix, u.words(&limbs).iter().step_by(U::WIDTH));
+        let limbs = isa.recombine([isa.zero(), isa.zero(), field.times(x, scale)]);
+        let first = value(radix, isa.words(&limbs).iter().step_by(I::WIDTH));
         assert_eq!(
             first.rem_euc(p),
-            mul_mod(limb(i * U::WIDTH), cofactor, p),
+            mul_mod(limb(i * I::WIDTH), cofactor, p),
             "{levels}"
         );
     }
@@ -318,12 +341,12 @@ fn long_transform_is_undone<U: Butterflies>(u: U, levels: u32) {
 /// Longer than any that the tests of whole products reach, and with the greatest inputs allowed.
 #[test]
 fn a_transform_of_more_than_fourteen_levels_is_undone() {
-    on_each_unit!(u, levels = 6..7, 14..18 => levels.for_each(|levels| long_transform_is_undone(u, levels)));
+    on_each_instruction_set!(isa, levels = 6..7, 14..18 => levels.for_each(|levels| long_transform_is_undone(isa, levels)));
 }
 
 #[test]
 fn the_lane_drivers_agree_with_gmp_at_every_limb_count() {
-    on_each_unit!(u, most = 500, u32::MAX => for bits in (50..=most.min(u.timings().lane_bits)).step_by(47) {
+    on_each_instruction_set!(isa, most = 500, u32::MAX => for bits in (50..=most.min(isa.timings().lane_bits)).step_by(47) {
         let mut random = Random::new(bits.into());
         let numbers: Vec<_> = [bits, bits - 1, bits - 24].iter().flat_map(|&bits| moduli(bits, &mut random)).collect();
         let exponents: Vec<_> = (0..9).map(|i| random.below(&power_of_two(20 - 2 * i))).collect();
@@ -331,11 +354,11 @@ fn the_lane_drivers_agree_with_gmp_at_every_limb_count() {
             let powers = numbers.iter().zip(&exponents).zip(bases.into_iter().cycle());
             let powers: Vec<_> = powers.map(|((modulus, exponent), base)| SmallPower { base, exponent, modulus }).collect();
             let expected = |p: &SmallPower| Integer::from(p.base).pow_mod(p.exponent, p.modulus).unwrap();
-            let ours = powers.chunks(u.width()).flat_map(|set| u.small_powers(set));
+            let ours = powers.chunks(isa.width()).flat_map(|set| isa.small_powers(set));
             assert!(ours.eq(powers.iter().map(expected)), "{bits}");
         }
         let large: Integer = (power_of_two(3 * bits) - 1) * &numbers[0] * 15_015;
-        let ours = u.scaled_remainders(&large, &numbers).into_iter().zip(&numbers);
+        let ours = isa.scaled_remainders(&large, &numbers).into_iter().zip(&numbers);
         assert!(ours.map(|(r, n)| r.gcd(n)).eq(numbers.iter().map(|n| large.clone().gcd(n))), "{bits}");
     });
 }

@@ -9,10 +9,10 @@ use std::sync::OnceLock;
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::linear::{CAPACITY, LEAST_BITS, Limbs, in_parts};
+use super::instruction_set::{Vector, vectorised};
+use super::linear::{CAPACITY, LEAST_BITS, ModulusLimbs, in_parts};
 use super::ntt::{Butterflies, Factor, Field, Ntt, PRIMES, invert_mod, mul_mod};
 use super::radix::{Radix, cyclic_inverse};
-use super::unit::{Line, vectorised};
 use crate::arith::buffer::Buffer;
 use crate::arith::ring::{Modular, Ring, Setting};
 use crate::context::check_cancellation;
@@ -56,92 +56,92 @@ trait SpectralOperations: Send + Sync {
     fn product(&self, a: &Buffer, b: &Buffer) -> Buffer;
     fn sum(&self, terms: &[(i64, &Buffer)]) -> Buffer;
     /// `constants` are the spectra of −1/n mod R and of n.
-    fn reduce(&self, wide: Buffer, modulus: &Limbs, constants: &Buffer) -> Buffer;
-    fn combine(&self, modulus: &Limbs, terms: &[(i64, &Residue)]) -> Buffer;
+    fn reduce(&self, wide: Buffer, modulus: &ModulusLimbs, constants: &Buffer) -> Buffer;
+    fn combine(&self, modulus: &ModulusLimbs, terms: &[(i64, &Residue)]) -> Buffer;
 }
 
-struct Convolutions<U> {
-    u: U,
+struct Convolutions<I> {
+    isa: I,
     /// Those of one spectrum.
-    lines: usize,
-    ntts: [Ntt<U>; 3],
+    vectors: usize,
+    ntts: [Ntt<I>; 3],
     /// For each prime p, the inverse of the other two, and of the factors that the transform and the
     /// leaves bring in.
     scales: [Factor<u64>; 3],
 }
 
-impl<U: Butterflies> Convolutions<U> {
-    const RADIX: Radix = U::TRANSFORM_RADIX;
+impl<I: Butterflies> Convolutions<I> {
+    const RADIX: Radix = I::TRANSFORM_RADIX;
 
-    fn new(u: U, r: usize, groups: usize) -> Self {
-        let leaves = (U::WIDTH * U::WIDTH * groups) as u64;
+    fn new(isa: I, r: usize, groups: usize) -> Self {
+        let leaves = (I::WIDTH * I::WIDTH * groups) as u64;
         let scale = |i: usize| {
             let (p, others) = (PRIMES[i], [1, 2].map(|j| PRIMES[(i + j) % 3]));
             let excess = mul_mod(mul_mod(others[0], others[1], p), leaves, p);
-            U::factor(mul_mod(U::LEAF_DIVISOR, invert_mod(excess, p), p), p)
+            I::factor(mul_mod(I::LEAF_DIVISOR, invert_mod(excess, p), p), p)
         };
         Self {
-            u,
-            lines: U::WIDTH * r * groups,
-            ntts: PRIMES.map(|p| Ntt::new(u, p, r, groups)),
+            isa,
+            vectors: I::WIDTH * r * groups,
+            ntts: PRIMES.map(|p| Ntt::new(isa, p, r, groups)),
             scales: std::array::from_fn(scale),
         }
     }
 
-    fn slot<'a>(&self, spectra: &'a [U::Line], slot: usize) -> &'a [U::Line] {
-        &spectra[slot * self.lines..][..self.lines]
+    fn slot<'a>(&self, spectra: &'a [I::Vector], slot: usize) -> &'a [I::Vector] {
+        &spectra[slot * self.vectors..][..self.vectors]
     }
 
     /// The spectrum, for one of the six slots, of limbs that are tight, give or take 2^12.
-    fn forward(&self, spectrum: &mut [U::Line], source: &[U::Line], slot: usize) {
-        let (u, ntt) = (self.u, &self.ntts[slot % 3]);
-        vectorised!(u, {
-            let field = u.field(ntt.p);
+    fn forward(&self, spectrum: &mut [I::Vector], source: &[I::Vector], slot: usize) {
+        let (isa, ntt) = (self.isa, &self.ntts[slot % 3]);
+        vectorised!(isa, {
+            let field = isa.field(ntt.p);
             for (value, &limb) in spectrum.iter_mut().zip(source) {
                 *value = field.value(limb);
             }
-            spectrum[source.len()..].fill(u.zero());
+            spectrum[source.len()..].fill(isa.zero());
         });
         ntt.forward(spectrum, slot / 3);
     }
 
     /// The number whose convolution at `node` has these values, in limbs that `forward` takes.
-    fn unload(&self, out: &mut [U::Line], values: &[U::Line], node: usize) {
-        let (u, radix) = (self.u, Self::RADIX);
+    fn reconstruct(&self, out: &mut [I::Vector], values: &[I::Vector], node: usize) {
+        let (isa, radix) = (self.isa, Self::RADIX);
         let (first, rest) = values.split_at(out.len());
         let (second, third) = rest.split_at(out.len());
-        vectorised!(u, {
-            let (mut middle, mut high, mut carry) = (u.zero(), u.zero(), u.zero());
+        vectorised!(isa, {
+            let (mut middle, mut high, mut carry) = (isa.zero(), isa.zero(), isa.zero());
             for ((out, &x), (&y, &z)) in out.iter_mut().zip(first).zip(second.iter().zip(third)) {
                 let mut scaled = [x, y, z];
                 for i in 0..3 {
-                    scaled[i] = u
+                    scaled[i] = isa
                         .field(PRIMES[i])
-                        .times(scaled[i], u.splat_factor(self.scales[i]));
+                        .times(scaled[i], isa.splat_factor(self.scales[i]));
                 }
-                let d = u.recombine(scaled);
-                let column = d[0] + d[1].raised(1, middle) + d[2].raised(2, high);
-                *out = radix.limb(u, column) + radix.carry(column).raised(1, carry);
+                let d = isa.recombine(scaled);
+                let column = d[0] + d[1].lanes_up(1, middle) + d[2].lanes_up(2, high);
+                *out = radix.limb(isa, column) + radix.carry(column).lanes_up(1, carry);
                 (middle, high, carry) = (d[1], d[2], radix.carry(column));
             }
             // What passed 2^k comes round, as 1 or as −1.
-            let over = u.zero().raised(1, middle + carry) + u.zero().raised(2, high);
+            let over = isa.zero().lanes_up(1, middle + carry) + isa.zero().lanes_up(2, high);
             let column = if node == CYCLIC {
                 out[0] + over
             } else {
                 out[0] - over
             };
-            out[0] = radix.limb(u, column) + radix.carry(column).raised(1, u.zero());
-            out[1] = out[1] + u.zero().raised(1, radix.carry(column));
+            out[0] = radix.limb(isa, column) + radix.carry(column).lanes_up(1, isa.zero());
+            out[1] = out[1] + isa.zero().lanes_up(1, radix.carry(column));
         });
     }
 
     /// total += c·x, on spectra modulo p.
-    fn add_multiple(&self, total: &mut [U::Line], c: i64, x: &[U::Line], p: u64) {
-        let u = self.u;
-        vectorised!(u, {
-            let field = u.field(p);
-            let factor = u.splat_factor(U::factor(c.rem_euclid(p as i64) as u64, p));
+    fn add_multiple(&self, total: &mut [I::Vector], c: i64, x: &[I::Vector], p: u64) {
+        let isa = self.isa;
+        vectorised!(isa, {
+            let field = isa.field(p);
+            let factor = isa.splat_factor(I::factor(c.rem_euclid(p as i64) as u64, p));
             for (total, &x) in total.iter_mut().zip(x) {
                 *total = field.add(*total, if c == 1 { x } else { field.times(x, factor) });
             }
@@ -149,25 +149,25 @@ impl<U: Butterflies> Convolutions<U> {
     }
 }
 
-impl<U: Butterflies> SpectralOperations for Convolutions<U> {
+impl<I: Butterflies> SpectralOperations for Convolutions<I> {
     fn spectra(&self, sources: [&Buffer; 2]) -> Buffer {
-        let (u, mut spectra) = (self.u, self.u.stale(6 * self.lines));
-        for (i, spectrum) in u
-            .lines_mut(&mut spectra)
-            .chunks_exact_mut(self.lines)
+        let (isa, mut spectra) = (self.isa, self.isa.recycled(6 * self.vectors));
+        for (i, spectrum) in isa
+            .vectors_mut(&mut spectra)
+            .chunks_exact_mut(self.vectors)
             .enumerate()
         {
-            self.forward(spectrum, u.lines(sources[i / 3]), i);
+            self.forward(spectrum, isa.vectors(sources[i / 3]), i);
         }
         spectra
     }
 
     fn product(&self, a: &Buffer, b: &Buffer) -> Buffer {
-        let (u, mut wide) = (self.u, self.u.stale(6 * self.lines));
-        let (a, b) = (u.lines(a), u.lines(b));
-        for (i, out) in u
-            .lines_mut(&mut wide)
-            .chunks_exact_mut(self.lines)
+        let (isa, mut wide) = (self.isa, self.isa.recycled(6 * self.vectors));
+        let (a, b) = (isa.vectors(a), isa.vectors(b));
+        for (i, out) in isa
+            .vectors_mut(&mut wide)
+            .chunks_exact_mut(self.vectors)
             .enumerate()
         {
             self.ntts[i % 3].multiply(out, self.slot(a, i), self.slot(b, i), i / 3);
@@ -176,31 +176,31 @@ impl<U: Butterflies> SpectralOperations for Convolutions<U> {
     }
 
     fn sum(&self, terms: &[(i64, &Buffer)]) -> Buffer {
-        let (u, mut wide) = (self.u, Buffer::zeroed(terms[0].1.len()));
-        for (i, total) in u
-            .lines_mut(&mut wide)
-            .chunks_exact_mut(self.lines)
+        let (isa, mut wide) = (self.isa, Buffer::zeroed(terms[0].1.len()));
+        for (i, total) in isa
+            .vectors_mut(&mut wide)
+            .chunks_exact_mut(self.vectors)
             .enumerate()
         {
             for &(c, term) in terms {
-                self.add_multiple(total, c, self.slot(u.lines(term), i), PRIMES[i % 3]);
+                self.add_multiple(total, c, self.slot(isa.vectors(term), i), PRIMES[i % 3]);
             }
         }
         wide
     }
 
-    fn reduce(&self, mut wide: Buffer, modulus: &Limbs, constants: &Buffer) -> Buffer {
-        let (u, constants) = (self.u, self.u.lines(constants));
-        let (work, t_mod_q) = u.lines_mut(&mut wide).split_at_mut(3 * self.lines);
-        let mut scratch = u.stale(2 * self.lines);
-        let (number, spectrum) = u.lines_mut(&mut scratch).split_at_mut(self.lines);
-        for (ntt, values) in self.ntts.iter().zip(work.chunks_exact_mut(self.lines)) {
+    fn reduce(&self, mut wide: Buffer, modulus: &ModulusLimbs, constants: &Buffer) -> Buffer {
+        let (isa, constants) = (self.isa, self.isa.vectors(constants));
+        let (work, t_mod_q) = isa.vectors_mut(&mut wide).split_at_mut(3 * self.vectors);
+        let mut scratch = isa.recycled(2 * self.vectors);
+        let (number, spectrum) = isa.vectors_mut(&mut scratch).split_at_mut(self.vectors);
+        for (ntt, values) in self.ntts.iter().zip(work.chunks_exact_mut(self.vectors)) {
             ntt.inverse(values, CYCLIC);
         }
-        self.unload(number, work, CYCLIC);
+        self.reconstruct(number, work, CYCLIC);
         // T mod R becomes m, and m becomes T + m·n mod Q.
         for node in [CYCLIC, NEGACYCLIC] {
-            for (i, values) in work.chunks_exact_mut(self.lines).enumerate() {
+            for (i, values) in work.chunks_exact_mut(self.vectors).enumerate() {
                 let (ntt, slot) = (&self.ntts[i], 3 * node + i);
                 self.forward(spectrum, number, slot);
                 ntt.multiply(values, spectrum, self.slot(constants, slot), node);
@@ -209,24 +209,24 @@ impl<U: Butterflies> SpectralOperations for Convolutions<U> {
                 }
                 ntt.inverse(values, node);
             }
-            self.unload(number, work, node);
+            self.reconstruct(number, work, node);
         }
         // |2u| is far below 2^k, so the top limb shows the multiple of Q that is in the way.
-        if let [lowest, .., highest] = u.words_mut(number) {
+        if let [lowest, .., highest] = isa.words_mut(number) {
             let multiple = (*highest as i64 + (1 << (Self::RADIX.0 - 1))) >> Self::RADIX.0;
             *lowest = lowest.wrapping_sub(multiple as u64);
             *highest = highest.wrapping_sub((multiple << Self::RADIX.0) as u64);
         }
-        let mut residue = Buffer::stale(modulus.n.len());
+        let mut residue = Buffer::recycled(modulus.n.len());
         vectorised!(
-            u,
-            modulus.settle(u, Self::RADIX, u.lines_mut(&mut residue), number)
+            isa,
+            modulus.reduce_raw(isa, Self::RADIX, isa.vectors_mut(&mut residue), number)
         );
         residue
     }
 
-    fn combine(&self, modulus: &Limbs, terms: &[(i64, &Residue)]) -> Buffer {
-        vectorised!(self.u, modulus.combine(self.u, Self::RADIX, terms))
+    fn combine(&self, modulus: &ModulusLimbs, terms: &[(i64, &Residue)]) -> Buffer {
+        vectorised!(self.isa, modulus.combine(self.isa, Self::RADIX, terms))
     }
 }
 
@@ -234,7 +234,7 @@ impl<U: Butterflies> SpectralOperations for Convolutions<U> {
 pub struct Transform {
     setting: Setting,
     radix: Radix,
-    modulus: Limbs,
+    modulus: ModulusLimbs,
     operations: Box<dyn SpectralOperations>,
     /// The cyclic spectra of −1/n mod R, then the negacyclic ones of n.
     constants: Buffer,
@@ -244,13 +244,13 @@ pub struct Transform {
 
 impl Transform {
     /// `None` if n is too short, or shares a factor with R at three lengths in a row.
-    pub fn new<U: Butterflies>(u: U, setting: &Setting) -> Option<Self> {
-        let (n, radix) = (&setting.n, U::TRANSFORM_RADIX);
+    pub fn new<I: Butterflies>(isa: I, setting: &Setting) -> Option<Self> {
+        let (n, radix) = (&setting.n, I::TRANSFORM_RADIX);
         if n.significant_bits() < LEAST_BITS {
             return None;
         }
         let least = radix.limbs(n.significant_bits() + SPARE_BITS, 1);
-        let limbs = |r: usize, groups: usize| U::WIDTH * U::WIDTH * r * groups;
+        let limbs = |r: usize, groups: usize| I::WIDTH * I::WIDTH * r * groups;
         let shapes = (0..18).flat_map(|b| (4..8).map(move |r| (r, 1 << b)));
         let mut shapes = shapes
             .filter(|&(r, groups)| limbs(r, groups) >= least)
@@ -262,8 +262,8 @@ impl Transform {
             Some((r, groups, whole, inverse))
         })?;
         let (operations, modulus) = (
-            Convolutions::new(u, r, groups),
-            Limbs::new(radix, U::WIDTH, n),
+            Convolutions::new(isa, r, groups),
+            ModulusLimbs::new(radix, I::WIDTH, n),
         );
         let half = (whole + n) >> 1u32;
         Some(Self {

@@ -15,9 +15,9 @@
 //! Every user of a chain states why it stays within those two bounds. They hold for all operands, and
 //! assume only rounding to nearest, which Rust requires of every thread.
 
-use super::fma::{Doubles, FloatLine, OFFSET, two_to};
+use super::fma::{Doubles, FloatVector, OFFSET, two_to};
+use crate::arith::vector::instruction_set::{Multiples, Vector};
 use crate::arith::vector::radix::Radix;
-use crate::arith::vector::unit::{Line, Multiples};
 
 pub const RADIX: Radix = Radix(50);
 /// Where a chain's `low` starts. Adding it to a double of at most 2^51 in size rounds that to an integer.
@@ -25,22 +25,22 @@ pub const LOW_START: f64 = 3.0 * two_to(51);
 
 /// Where a chain's `high` starts, and the s for which it counts in units of 2^s.
 #[derive(Clone, Copy)]
-pub struct ExactChain {
+pub struct Accumulator {
     pub start: f64,
-    unit_bits: u32,
+    ulp_bits: u32,
 }
 
-impl ExactChain {
+impl Accumulator {
     /// For partial sums of at most 2^(51+s) in size, rounding errors included.
-    pub const fn signed(unit_bits: u32) -> Self {
-        let start = 3.0 * two_to(51 + unit_bits);
-        Self { start, unit_bits }
+    pub const fn signed(ulp_bits: u32) -> Self {
+        let start = 3.0 * two_to(51 + ulp_bits);
+        Self { start, ulp_bits }
     }
 
     /// For products that are not negative, and total at most 2^(52+s), rounding errors included.
-    const fn rising(unit_bits: u32) -> Self {
-        let start = two_to(52 + unit_bits);
-        Self { start, unit_bits }
+    const fn rising(ulp_bits: u32) -> Self {
+        let start = two_to(52 + ulp_bits);
+        Self { start, ulp_bits }
     }
 
     /// The bits of `low` and `high` when the sum is zero.
@@ -49,43 +49,45 @@ impl ExactChain {
     }
 
     #[inline(always)]
-    pub fn empty<D: Doubles>(self, u: D) -> [D::Line; 2] {
-        [u.float(LOW_START), u.float(self.start)]
+    pub fn empty<D: Doubles>(self, isa: D) -> [D::Vector; 2] {
+        [isa.float(LOW_START), isa.float(self.start)]
     }
 
     /// The chain of one product, in three operations. With s ≤ 51, `start + LOW_START` is a double, and
     /// so is its difference from t: a multiple of 2^s below 2^(53+s).
     #[inline(always)]
-    pub fn first<D: Doubles>(self, u: D, a: D::Line, b: D::Line) -> [D::Line; 2] {
-        let t = u.float(self.start).plus_product(a, b);
+    pub fn first<D: Doubles>(self, isa: D, a: D::Vector, b: D::Vector) -> [D::Vector; 2] {
+        let t = isa.float(self.start).plus_product(a, b);
         [
-            u.float(self.start + LOW_START).minus(t).plus_product(a, b),
+            isa.float(self.start + LOW_START)
+                .minus(t)
+                .plus_product(a, b),
             t,
         ]
     }
 
     /// The sum as integers: what it gives a limb, and what it gives 2^s times that.
     #[inline(always)]
-    pub fn read<D: Doubles>(self, u: D, [low, high]: [D::Line; 2]) -> [D::Line; 2] {
+    pub fn read<D: Doubles>(self, isa: D, [low, high]: [D::Vector; 2]) -> [D::Vector; 2] {
         [
-            low - u.splat(self.bias()[0]),
-            high - u.splat(self.bias()[1]),
+            low - isa.splat(self.bias()[0]),
+            high - isa.splat(self.bias()[1]),
         ]
     }
 }
 
 /// Adds a·b to a chain.
 #[inline(always)]
-pub fn link<L: FloatLine>([low, high]: [L; 2], a: L, b: L) -> [L; 2] {
+pub fn accumulate<L: FloatVector>([low, high]: [L; 2], a: L, b: L) -> [L; 2] {
     let t = high.plus_product(a, b);
     [low.plus(high.minus(t).plus_product(a, b)), t]
 }
 
 /// Two products of differences of limbs are each at most (2^50 − 1)² in size, so with their rounding
 /// errors of 2^49 they stay below 2^101.
-pub const BLOCK: ExactChain = ExactChain::signed(RADIX.0);
+pub const BLOCK: Accumulator = Accumulator::signed(RADIX.0);
 /// Up to four products of limbs, where a doubled one counts twice: below 2^102 in the same way.
-pub const PLAIN: ExactChain = ExactChain::rising(RADIX.0);
+pub const PLAIN: Accumulator = Accumulator::rising(RADIX.0);
 
 /// Winograd's pairing, which takes two products of limbs in one multiplication:
 ///
@@ -97,44 +99,47 @@ pub const PLAIN: ExactChain = ExactChain::rising(RADIX.0);
 /// form. The *surplus* of each operand with itself recurs from column to column, so callers sum it
 /// beforehand.
 #[inline(always)]
-pub fn block<D: Doubles>(u: D, a: &[D::Line; 4], b: &[D::Line; 4]) -> [D::Line; 2] {
-    let first = BLOCK.first(u, a[0].minus(b[1]), a[1].minus(b[0]));
-    link(first, a[2].minus(b[3]), a[3].minus(b[2]))
+pub fn block<D: Doubles>(isa: D, a: &[D::Vector; 4], b: &[D::Vector; 4]) -> [D::Vector; 2] {
+    let first = BLOCK.first(isa, a[0].minus(b[1]), a[1].minus(b[0]));
+    accumulate(first, a[2].minus(b[3]), a[3].minus(b[2]))
 }
 
 /// The bits of a [`BLOCK`] chain for b₀b₁ + b₂b₃, from limbs in offset form.
 #[inline(always)]
-pub fn surplus<D: Doubles>(u: D, b: &[D::Line; 4]) -> [D::Line; 2] {
-    let offset = u.float(OFFSET);
-    let first = BLOCK.first(u, b[0].minus(offset), b[1].minus(offset));
-    link(first, b[2].minus(offset), b[3].minus(offset))
+pub fn correction<D: Doubles>(isa: D, b: &[D::Vector; 4]) -> [D::Vector; 2] {
+    let offset = isa.float(OFFSET);
+    let first = BLOCK.first(isa, b[0].minus(offset), b[1].minus(offset));
+    accumulate(first, b[2].minus(offset), b[3].minus(offset))
 }
 
 /// Limbs are in offset form, below 2^53, and multipliers total at most 2^44 less a little, so the sum is
 /// below 2^97. The errors of 128 terms total at most 2^51.
-const MULTIPLES: ExactChain = ExactChain::rising(45);
+const MULTIPLES: Accumulator = Accumulator::rising(45);
 
 impl<D: Doubles> Multiples for D {
     #[inline(always)]
-    fn multiplier(self, c: D::Line) -> D::Line {
+    fn multiplier(self, c: D::Vector) -> D::Vector {
         self.offset(c).minus(self.float(OFFSET))
     }
 
     #[inline(always)]
-    fn no_multiples(self) -> [D::Line; 2] {
+    fn no_multiples(self) -> [D::Vector; 2] {
         MULTIPLES.empty(self)
     }
 
     #[inline(always)]
-    fn add_multiple(self, sum: [D::Line; 2], limb: D::Line, c: D::Line) -> [D::Line; 2] {
-        link(sum, self.offset(limb), c)
+    fn add_multiple(self, sum: [D::Vector; 2], limb: D::Vector, c: D::Vector) -> [D::Vector; 2] {
+        accumulate(sum, self.offset(limb), c)
     }
 
     #[inline(always)]
-    fn halves(self, radix: Radix, sum: [D::Line; 2], total: D::Line) -> [D::Line; 2] {
-        let ([low, high], s) = (MULTIPLES.read(self, sum), MULTIPLES.unit_bits);
+    fn halves(self, radix: Radix, sum: [D::Vector; 2], total: D::Vector) -> [D::Vector; 2] {
+        let ([low, high], s) = (MULTIPLES.read(self, sum), MULTIPLES.ulp_bits);
         // The limbs' offset gave 2^52 for each unit of the multipliers.
-        let high = high - total.up(52 - s);
-        [low + radix.limb(self, high.up(s)), high.down(radix.0 - s)]
+        let high = high - total.shift_left(52 - s);
+        [
+            low + radix.limb(self, high.shift_left(s)),
+            high.shift_right_signed(radix.0 - s),
+        ]
     }
 }

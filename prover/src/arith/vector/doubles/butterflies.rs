@@ -1,34 +1,34 @@
 //! The transform's arithmetic on doubles. A value is an integer of either sign, at most 2^52 in size.
 
-use super::accumulator::{BLOCK, ExactChain, LOW_START, RADIX, link};
-use super::fma::{Doubles, FloatLine, two_to};
+use super::accumulator::{Accumulator, BLOCK, LOW_START, RADIX, accumulate};
+use super::fma::{Doubles, FloatVector, two_to};
 use crate::arith::vector::ntt::{Butterflies, Factor, Field, PRIME_BITS, PRIMES, cofactor};
 use crate::arith::vector::radix::Radix;
 
 /// Seven products of values of at most 5p/8 are below 3·2^94. Their errors total under 7p/8 and a little.
-const LEAF: ExactChain = ExactChain::signed(45);
+const LEAF: Accumulator = Accumulator::signed(45);
 
 /// The prime's constants, in registers.
 #[derive(Clone, Copy)]
 pub struct FloatField<D: Doubles> {
-    u: D,
-    p: D::Line,
-    reciprocal: D::Line,
+    isa: D,
+    p: D::Vector,
+    reciprocal: D::Vector,
 }
 
 /// The integer nearest to a·b, which is at most 2^51 in size.
 #[inline(always)]
-fn nearest<D: Doubles>(u: D, a: D::Line, b: D::Line) -> D::Line {
-    u.float(LOW_START)
+fn nearest<D: Doubles>(isa: D, a: D::Vector, b: D::Vector) -> D::Vector {
+    isa.float(LOW_START)
         .plus_product(a, b)
-        .minus(u.float(LOW_START))
+        .minus(isa.float(LOW_START))
 }
 
-impl<D: Doubles> Field<D::Line> for FloatField<D> {
+impl<D: Doubles> Field<D::Vector> for FloatField<D> {
     /// That is about 8p at most, and a forward level adds only 5p/8.
     #[inline(always)]
-    fn value(self, limb: D::Line) -> D::Line {
-        let start = self.u.float(LOW_START);
+    fn value(self, limb: D::Vector) -> D::Vector {
+        let start = self.isa.float(LOW_START);
         (limb + start).minus(start)
     }
 
@@ -36,54 +36,61 @@ impl<D: Doubles> Field<D::Line> for FloatField<D> {
     /// thus at most 5p/8. The product's rounding error is an integer below 2^46, which an `fma` gives
     /// exactly. So `high − q·p` is an integer below 2^48, and exact too.
     #[inline(always)]
-    fn times(self, x: D::Line, [w, quotient]: Factor<D::Line>) -> D::Line {
-        let (high, q) = (x.times(w), nearest(self.u, x, quotient));
+    fn times(self, x: D::Vector, [w, quotient]: Factor<D::Vector>) -> D::Vector {
+        let (high, q) = (x.times(w), nearest(self.isa, x, quotient));
         high.minus_product(q, self.p)
             .minus(high.minus_product(x, w))
     }
 
     /// It takes any integer below 3·2^94 to at most 5p/8, as the quotient is off by under 1/2 + 1/16.
     #[inline(always)]
-    fn shrink(self, x: D::Line) -> D::Line {
-        x.minus_product(nearest(self.u, x, self.reciprocal), self.p)
+    fn partial_reduce(self, x: D::Vector) -> D::Vector {
+        x.minus_product(nearest(self.isa, x, self.reciprocal), self.p)
     }
 
     #[inline(always)]
-    fn negated(self, w: Factor<D::Line>) -> Factor<D::Line> {
-        let sign = self.u.float(-0.0);
+    fn negated(self, w: Factor<D::Vector>) -> Factor<D::Vector> {
+        let sign = self.isa.float(-0.0);
         [w[0] ^ sign, w[1] ^ sign]
     }
 
     #[inline(always)]
-    fn forward(self, u: D::Line, v: D::Line, w: Factor<D::Line>) -> [D::Line; 2] {
-        let product = self.times(v, w);
-        [u.plus(product), u.minus(product)]
+    fn forward(self, x: D::Vector, y: D::Vector, w: Factor<D::Vector>) -> [D::Vector; 2] {
+        let product = self.times(y, w);
+        [x.plus(product), x.minus(product)]
     }
 
     #[inline(always)]
-    fn inverse(self, u: D::Line, v: D::Line, w: Factor<D::Line>, _: u32) -> [D::Line; 2] {
-        [u.plus(v), self.times(u.minus(v), w)]
+    fn inverse(self, x: D::Vector, y: D::Vector, w: Factor<D::Vector>, _: u32) -> [D::Vector; 2] {
+        [x.plus(y), self.times(x.minus(y), w)]
     }
 
     #[inline(always)]
-    fn add(self, a: D::Line, b: D::Line) -> D::Line {
-        self.shrink(a.plus(b))
+    fn add(self, a: D::Vector, b: D::Vector) -> D::Vector {
+        self.partial_reduce(a.plus(b))
     }
 
     /// The low part is not read as an integer, so it starts at the zero that addition leaves out.
     #[inline(always)]
-    fn no_products(self) -> [D::Line; 2] {
-        [self.u.float(-0.0), self.u.float(LEAF.start)]
+    fn no_products(self) -> [D::Vector; 2] {
+        [self.isa.float(-0.0), self.isa.float(LEAF.start)]
     }
 
     #[inline(always)]
-    fn add_product(self, sum: [D::Line; 2], a: D::Line, b: D::Line, twice: bool) -> [D::Line; 2] {
-        link(sum, if twice { a.plus(a) } else { a }, b)
+    fn add_product(
+        self,
+        sum: [D::Vector; 2],
+        a: D::Vector,
+        b: D::Vector,
+        twice: bool,
+    ) -> [D::Vector; 2] {
+        accumulate(sum, if twice { a.plus(a) } else { a }, b)
     }
 
     #[inline(always)]
-    fn finish(self, [low, high]: [D::Line; 2]) -> D::Line {
-        self.shrink(high.minus(self.u.float(LEAF.start))).plus(low)
+    fn finish(self, [low, high]: [D::Vector; 2]) -> D::Vector {
+        self.partial_reduce(high.minus(self.isa.float(LEAF.start)))
+            .plus(low)
     }
 }
 
@@ -97,7 +104,7 @@ impl<D: Doubles> Butterflies for D {
         let p = p as i64 as f64;
         let (p, reciprocal) = (self.float(p), self.float(1.0 / p));
         FloatField {
-            u: self,
+            isa: self,
             p,
             reciprocal,
         }
@@ -111,7 +118,7 @@ impl<D: Doubles> Butterflies for D {
     /// Each p is nearly 2^47, so e is Σ y/2^47 rounded, which is at most 2 in size. With e·P taken from
     /// the first term the y total under 4p in size, so each chain of three stays below 2^99.
     #[inline(always)]
-    fn recombine(self, mut y: [D::Line; 3]) -> [D::Line; 3] {
+    fn recombine(self, mut y: [D::Vector; 3]) -> [D::Vector; 3] {
         let e = nearest(
             self,
             y[0].plus(y[1]).plus(y[2]),
@@ -122,7 +129,7 @@ impl<D: Doubles> Butterflies for D {
         for (limb, halves) in halves.iter_mut().enumerate() {
             let mut sum = BLOCK.first(self, y[0], self.float(cofactor(RADIX, 0)[limb] as f64));
             for (i, &y) in y.iter().enumerate().skip(1) {
-                sum = link(sum, y, self.float(cofactor(RADIX, i)[limb] as f64));
+                sum = accumulate(sum, y, self.float(cofactor(RADIX, i)[limb] as f64));
             }
             *halves = BLOCK.read(self, sum);
         }

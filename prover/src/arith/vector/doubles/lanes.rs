@@ -6,12 +6,12 @@
 
 use std::ops::Range;
 
-use super::accumulator::{BLOCK, PLAIN, RADIX, block, link, surplus};
-use super::fma::{Doubles, FloatLine, OFFSET};
+use super::accumulator::{BLOCK, PLAIN, RADIX, accumulate, block, correction};
+use super::fma::{Doubles, FloatVector, OFFSET};
 use crate::arith::buffer::Buffer;
+use crate::arith::vector::instruction_set::{Timings, vectorised};
 use crate::arith::vector::lanes::{LaneCarry, LaneProducts};
 use crate::arith::vector::radix::Radix;
-use crate::arith::vector::unit::{Timings, vectorised};
 
 /// The zeros on each side of an operand that is swept.
 const MARGIN: usize = 3;
@@ -57,10 +57,10 @@ impl Span {
 
     /// Writes what the surplus of the padded `b` gives each wanted column, with the blocks' bias.
     #[inline(always)]
-    fn surplus<D: Doubles>(self, u: D, out: &mut [D::Line], b: &[D::Line]) {
-        out.fill(u.zero());
+    fn correction<D: Doubles>(self, isa: D, out: &mut [D::Vector], b: &[D::Vector]) {
+        out.fill(isa.zero());
         for (j, b) in b.windows(4).enumerate() {
-            let [low, high] = surplus(u, &[b[3], b[2], b[1], b[0]]);
+            let [low, high] = correction(isa, &[b[3], b[2], b[1], b[0]]);
             for row in (0..self.len).step_by(4) {
                 if self.columns(row).contains(&(row + j)) {
                     let out = &mut out[row + j - self.first..][..2];
@@ -73,15 +73,15 @@ impl Span {
     /// Adds the wanted columns of a·b to `out`, but for the surplus of b. Both are in offset form, and
     /// padded. With that surplus, each four limbs add under 2^53 to a column.
     #[inline(always)]
-    fn sweep<D: Doubles>(self, u: D, out: &mut [D::Line], a: &[D::Line], b: &[D::Line]) {
+    fn pass<D: Doubles>(self, isa: D, out: &mut [D::Vector], a: &[D::Vector], b: &[D::Vector]) {
         for (r, &a) in a[MARGIN..].as_chunks::<4>().0.iter().enumerate() {
             let columns = self.columns(4 * r);
-            let [own_low, own_high] = BLOCK.read(u, surplus(u, &a));
+            let [own_low, own_high] = BLOCK.read(isa, correction(isa, &a));
             let (own, mut below) = (own_low + own_high, own_low);
             let out = &mut out[columns.start - self.first..];
             let b = &b[columns.start - 4 * r..columns.end - 4 * r + MARGIN];
             for (out, b) in out.iter_mut().zip(b.windows(4)) {
-                let [low, high] = block(u, &a, &[b[3], b[2], b[1], b[0]]);
+                let [low, high] = block(isa, &a, &[b[3], b[2], b[1], b[0]]);
                 (*out, below) = (*out + below - low, own - high);
             }
             if let Some(next) = out.get_mut(columns.len()) {
@@ -93,79 +93,79 @@ impl Span {
 
 /// Adds to `out` the products of four limbs with each four neighbours in `b`, all as doubles.
 #[inline(always)]
-fn plain_sweep<D: Doubles>(u: D, out: &mut [D::Line], a: [D::Line; 4], b: &[D::Line]) {
+fn plain_pass<D: Doubles>(isa: D, out: &mut [D::Vector], a: [D::Vector; 4], b: &[D::Vector]) {
     let [low_bias, high_bias] = PLAIN.bias();
     let (bias, mut below) = (
-        u.splat(low_bias.wrapping_add(high_bias)),
-        u.splat(high_bias),
+        isa.splat(low_bias.wrapping_add(high_bias)),
+        isa.splat(high_bias),
     );
     for (out, b) in out.iter_mut().zip(b.windows(4)) {
-        let two = link(PLAIN.first(u, a[0], b[3]), a[1], b[2]);
-        let [low, high] = link(link(two, a[2], b[1]), a[3], b[0]);
+        let two = accumulate(PLAIN.first(isa, a[0], b[3]), a[1], b[2]);
+        let [low, high] = accumulate(accumulate(two, a[2], b[1]), a[3], b[0]);
         (*out, below) = (*out + (below - bias) + low, high);
     }
     if let Some(next) = out.get_mut(b.len() - MARGIN) {
-        *next = *next + below - u.splat(high_bias);
+        *next = *next + below - isa.splat(high_bias);
     }
 }
 
 /// Writes tight limbs between margins, as doubles or in offset form.
 #[inline(always)]
-fn pad<D: Doubles, const AS_OFFSET: bool>(u: D, out: &mut [D::Line], limbs: &[D::Line]) {
-    let zero = u.float(if AS_OFFSET { OFFSET } else { 0.0 });
+fn pad<D: Doubles, const AS_OFFSET: bool>(isa: D, out: &mut [D::Vector], limbs: &[D::Vector]) {
+    let zero = isa.float(if AS_OFFSET { OFFSET } else { 0.0 });
     let end = out.len();
     out[..MARGIN].fill(zero);
     out[end - 2 * MARGIN..].fill(zero);
     for (out, &limb) in out[MARGIN..].iter_mut().zip(limbs) {
         *out = if AS_OFFSET {
-            u.offset(limb)
+            isa.offset(limb)
         } else {
-            u.offset(limb).minus(u.float(OFFSET))
+            isa.offset(limb).minus(isa.float(OFFSET))
         };
     }
 }
 
 /// Writes the raw `x` modulo R, with tight limbs in offset form.
 #[inline(always)]
-fn carry_along<D: Doubles>(u: D, out: &mut [D::Line], x: &[D::Line]) {
-    let mut carry = LaneCarry::new(u);
+fn normalise_limbs<D: Doubles>(isa: D, out: &mut [D::Vector], x: &[D::Vector]) {
+    let mut carry = LaneCarry::new(isa);
     for (out, &x) in out.iter_mut().zip(x) {
-        *out = u.offset(carry.next(x));
+        *out = isa.offset(carry.next(x));
     }
 }
 
 /// Doubles eight columns of a square's triangle, and adds what no sweep gives them: the products that
 /// begin in the first four of these seven limbs, and end in the first seven columns.
 #[inline(always)]
-fn add_corner<D: Doubles>(u: D, t: &mut [D::Line], limbs: &[D::Line; 7]) {
+fn add_corner<D: Doubles>(isa: D, t: &mut [D::Vector], limbs: &[D::Vector; 7]) {
     let [a, b, c, d, e, f, g] = *limbs;
     let (a2, b2) = (a.plus(a), b.plus(b));
     // No chain counts more than four products. The last two are doubled as integers.
     let whole = [
-        PLAIN.first(u, a, a),
-        PLAIN.first(u, a2, b),
-        link(PLAIN.first(u, a2, c), b, b),
-        link(PLAIN.first(u, a2, d), b2, c),
-        PLAIN.first(u, c, c),
-        PLAIN.empty(u),
-        PLAIN.first(u, d, d),
-        PLAIN.empty(u),
+        PLAIN.first(isa, a, a),
+        PLAIN.first(isa, a2, b),
+        accumulate(PLAIN.first(isa, a2, c), b, b),
+        accumulate(PLAIN.first(isa, a2, d), b2, c),
+        PLAIN.first(isa, c, c),
+        PLAIN.empty(isa),
+        PLAIN.first(isa, d, d),
+        PLAIN.empty(isa),
     ];
     let halves = [
-        link(PLAIN.first(u, a, e), b, d),
-        link(link(PLAIN.first(u, a, f), b, e), c, d),
-        link(link(PLAIN.first(u, a, g), b, f), c, e),
+        accumulate(PLAIN.first(isa, a, e), b, d),
+        accumulate(accumulate(PLAIN.first(isa, a, f), b, e), c, d),
+        accumulate(accumulate(PLAIN.first(isa, a, g), b, f), c, e),
     ];
-    let mut below = u.zero();
+    let mut below = isa.zero();
     for i in 0..8 {
         let Some(t) = t.get_mut(i) else { break };
-        let [low, high] = PLAIN.read(u, whole[i]);
+        let [low, high] = PLAIN.read(isa, whole[i]);
         let [half_low, half_high] = PLAIN.read(
-            u,
+            isa,
             if let 4..7 = i {
                 halves[i - 4]
             } else {
-                PLAIN.empty(u)
+                PLAIN.empty(isa)
             },
         );
         let half = *t + half_low;
@@ -179,41 +179,44 @@ impl<D: Doubles> LaneProducts for D {
 
     /// −1/n and n, each padded and followed by its surplus.
     #[inline(always)]
-    fn prepare_moduli(self, n: &[D::Line], inverse: impl Fn(usize) -> Buffer) -> Buffer {
+    fn prepare_moduli(self, n: &[D::Vector], inverse: impl Fn(usize) -> Buffer) -> Buffer {
         let (len, inverse) = (n.len(), inverse(n.len()));
         let part = padded(len) + len + 3;
-        let mut prepared = self.stale(2 * part);
-        let constants = [(self.lines(&inverse), Span::low(len)), (n, Span::high(len))];
+        let mut prepared = self.recycled(2 * part);
+        let constants = [
+            (self.vectors(&inverse), Span::low(len)),
+            (n, Span::high(len)),
+        ];
         for (out, (limbs, span)) in self
-            .lines_mut(&mut prepared)
+            .vectors_mut(&mut prepared)
             .chunks_mut(part)
             .zip(constants)
         {
-            let (constant, surplus) = out.split_at_mut(padded(len));
+            let (constant, correction) = out.split_at_mut(padded(len));
             pad::<D, true>(self, constant, limbs);
-            span.surplus(self, surplus, constant);
+            span.correction(self, correction, constant);
         }
         prepared
     }
 
-    fn lane_product(self, t: &mut [D::Line], a: &[D::Line], b: Option<&[D::Line]>) {
-        let (u, len) = (self, a.len());
-        vectorised!(u, {
-            let mut scratch = u.stale(2 * padded(len));
-            let (left, right) = u.lines_mut(&mut scratch).split_at_mut(padded(len));
-            pad::<D, false>(u, left, a);
+    fn lane_product(self, t: &mut [D::Vector], a: &[D::Vector], b: Option<&[D::Vector]>) {
+        let (isa, len) = (self, a.len());
+        vectorised!(isa, {
+            let mut scratch = isa.recycled(2 * padded(len));
+            let (left, right) = isa.vectors_mut(&mut scratch).split_at_mut(padded(len));
+            pad::<D, false>(isa, left, a);
             let fours = left[MARGIN..].as_chunks::<4>().0.iter().enumerate();
             if let Some(b) = b {
-                pad::<D, false>(u, right, b);
+                pad::<D, false>(isa, right, b);
                 for (r, &four) in fours {
-                    plain_sweep(u, &mut t[4 * r..], four, &right[..len + 2 * MARGIN]);
+                    plain_pass(isa, &mut t[4 * r..], four, &right[..len + 2 * MARGIN]);
                 }
                 return;
             }
             // From column 8r + 7 on, all four limbs lie below their partners.
             for (r, &four) in fours.take((len - 1) / 4) {
-                plain_sweep(
-                    u,
+                plain_pass(
+                    isa,
                     &mut t[8 * r + 7..],
                     four,
                     &left[4 * r + 7..len + 2 * MARGIN],
@@ -221,7 +224,7 @@ impl<D: Doubles> LaneProducts for D {
             }
             for (r, t) in t.chunks_mut(8).enumerate() {
                 add_corner(
-                    u,
+                    isa,
                     t,
                     left[MARGIN + 4 * r..].first_chunk().expect("it is padded"),
                 );
@@ -229,26 +232,26 @@ impl<D: Doubles> LaneProducts for D {
         });
     }
 
-    fn clear_low_half(self, t: &mut [D::Line], moduli: &[D::Line]) {
-        let (u, len) = (self, t.len() / 2);
+    fn clear_low_half(self, t: &mut [D::Vector], moduli: &[D::Vector]) {
+        let (isa, len) = (self, t.len() / 2);
         let (inverse, n) = moduli.split_at(moduli.len() / 2);
-        let ((inverse, low_surplus), (n, high_surplus)) =
+        let ((inverse, low_correction), (n, high_correction)) =
             (inverse.split_at(padded(len)), n.split_at(padded(len)));
-        vectorised!(u, {
-            let mut scratch = u.stale(padded(len) + len);
-            let (tight, q) = u.lines_mut(&mut scratch).split_at_mut(padded(len));
-            pad::<D, true>(u, tight, &[]);
-            carry_along(u, &mut tight[MARGIN..], &t[..len]);
-            q.copy_from_slice(&low_surplus[..len]);
-            Span::low(len).sweep(u, q, tight, inverse);
-            carry_along(u, &mut tight[MARGIN..], q);
+        vectorised!(isa, {
+            let mut scratch = isa.recycled(padded(len) + len);
+            let (tight, q) = isa.vectors_mut(&mut scratch).split_at_mut(padded(len));
+            pad::<D, true>(isa, tight, &[]);
+            normalise_limbs(isa, &mut tight[MARGIN..], &t[..len]);
+            q.copy_from_slice(&low_correction[..len]);
+            Span::low(len).pass(isa, q, tight, inverse);
+            normalise_limbs(isa, &mut tight[MARGIN..], q);
             let upper = &mut t[len - 2..];
-            for (t, &surplus) in upper.iter_mut().zip(high_surplus) {
-                *t = *t + surplus;
+            for (t, &correction) in upper.iter_mut().zip(high_correction) {
+                *t = *t + correction;
             }
-            Span::high(len).sweep(u, upper, tight, n);
+            Span::high(len).pass(isa, upper, tight, n);
             // The low half becomes a multiple of R. Its top column alone is within 2^12 of showing which.
-            upper[2] = upper[2] + RADIX.carry(upper[1] + u.splat(1 << (RADIX.0 - 1)));
+            upper[2] = upper[2] + RADIX.carry(upper[1] + isa.splat(1 << (RADIX.0 - 1)));
         });
     }
 }

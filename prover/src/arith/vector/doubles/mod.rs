@@ -6,13 +6,13 @@ mod fma;
 mod lanes;
 mod products;
 
-use super::kernels::Complete;
+use super::kernels::VectorBackend;
 use super::schoolbook::Schoolbook;
 use crate::arith::ring::Setting;
-pub use fma::{Doubles, FloatLine};
+pub use fma::{Doubles, FloatVector};
 pub use products::PairedDoubles;
 
-impl<D: Doubles> Complete for D {
+impl<D: Doubles> VectorBackend for D {
     fn quickest_schoolbook(self, setting: &Setting) -> Option<Schoolbook> {
         Schoolbook::new(PairedDoubles(self), setting)
     }

@@ -1,15 +1,15 @@
 //! The transform's arithmetic on IFMA. A value is the low 52 bits of its lane, which is all that a
 //! multiplier reads, and is not negative.
 
-use super::line::{FULL, Ifma, Zmm};
+use super::zmm::{FULL, Ifma, Zmm};
+use crate::arith::vector::instruction_set::{InstructionSet, Vector};
 use crate::arith::vector::ntt::{Butterflies, Factor, Field, PRIME_BITS, PRIMES, cofactor};
 use crate::arith::vector::radix::Radix;
-use crate::arith::vector::unit::{Line, Unit};
 
 /// The prime's constants, in registers.
 #[derive(Clone, Copy)]
 pub struct IntegerField {
-    u: Ifma,
+    isa: Ifma,
     p: Zmm,
     twice: Zmm,
     negated: Zmm,
@@ -22,7 +22,7 @@ impl IntegerField {
     #[inline(always)]
     fn add_times(self, sum: Zmm, x: Zmm, [w, quotient]: Factor<Zmm>) -> Zmm {
         sum.add_low(x, w)
-            .add_low(self.u.zero().add_high(x, quotient), self.negated)
+            .add_low(self.isa.zero().add_high(x, quotient), self.negated)
     }
 }
 
@@ -30,48 +30,51 @@ impl Field<Zmm> for IntegerField {
     /// That is in [0, 3p).
     #[inline(always)]
     fn value(self, limb: Zmm) -> Zmm {
-        limb + self.p - limb.down(PRIME_BITS) * self.p
+        limb + self.p - limb.shift_right_signed(PRIME_BITS) * self.p
     }
 
     #[inline(always)]
     fn times(self, x: Zmm, w: Factor<Zmm>) -> Zmm {
-        self.add_times(self.u.zero(), x, w)
+        self.add_times(self.isa.zero(), x, w)
     }
 
     /// That is little more than p.
     #[inline(always)]
-    fn shrink(self, x: Zmm) -> Zmm {
+    fn partial_reduce(self, x: Zmm) -> Zmm {
         let q = self
-            .u
+            .isa
             .zero()
-            .add_high(x, self.u.splat(1 << (FULL.0 - PRIME_BITS)));
+            .add_high(x, self.isa.splat(1 << (FULL.0 - PRIME_BITS)));
         x.add_low(q, self.negated)
     }
 
     #[inline(always)]
     fn negated(self, [w, quotient]: Factor<Zmm>) -> Factor<Zmm> {
-        [self.p - w, self.u.splat(u64::MAX) - quotient]
+        [self.p - w, self.isa.splat(u64::MAX) - quotient]
     }
 
     #[inline(always)]
-    fn forward(self, u: Zmm, v: Zmm, w: Factor<Zmm>) -> [Zmm; 2] {
-        let sum = self.add_times(u, v, w);
-        [sum, u + u + self.twice - sum]
+    fn forward(self, x: Zmm, y: Zmm, w: Factor<Zmm>) -> [Zmm; 2] {
+        let sum = self.add_times(x, y, w);
+        [sum, x + x + self.twice - sum]
     }
 
     #[inline(always)]
-    fn inverse(self, u: Zmm, v: Zmm, w: Factor<Zmm>, step: u32) -> [Zmm; 2] {
-        [u + v, self.times(u + self.twice.up(step + 1) - v, w)]
+    fn inverse(self, x: Zmm, y: Zmm, w: Factor<Zmm>, step: u32) -> [Zmm; 2] {
+        [
+            x + y,
+            self.times(x + self.twice.shift_left(step + 1) - y, w),
+        ]
     }
 
     #[inline(always)]
     fn add(self, a: Zmm, b: Zmm) -> Zmm {
-        FULL.limb(self.u, a + b).fold(self.twice)
+        FULL.limb(self.isa, a + b).reduce_once(self.twice)
     }
 
     #[inline(always)]
     fn no_products(self) -> [Zmm; 2] {
-        [self.u.zero(), self.p]
+        [self.isa.zero(), self.p]
     }
 
     #[inline(always)]
@@ -83,7 +86,7 @@ impl Field<Zmm> for IntegerField {
     /// Montgomery's reduction of a sum of at most 7·(2p)² < p·2^52 lands in (0, 2p).
     #[inline(always)]
     fn finish(self, [low, high]: [Zmm; 2]) -> Zmm {
-        let zero = self.u.zero();
+        let zero = self.isa.zero();
         high + FULL.carry(low) - zero.add_high(zero.add_low(low, self.inverse), self.p)
     }
 }
@@ -110,7 +113,7 @@ impl Butterflies for Ifma {
     #[inline(always)]
     fn field(self, p: u64) -> IntegerField {
         IntegerField {
-            u: self,
+            isa: self,
             p: self.splat(p),
             twice: self.splat(2 * p),
             negated: self.splat(p.wrapping_neg()),
@@ -130,10 +133,11 @@ impl Butterflies for Ifma {
             *y = FULL.limb(self, *y);
         }
         // e is Σ y/p rounded, and each p is nearly 2^47.
-        let e = (y[0] + y[1] + y[2] + self.splat(1 << (PRIME_BITS - 1))).down(PRIME_BITS);
+        let e =
+            (y[0] + y[1] + y[2] + self.splat(1 << (PRIME_BITS - 1))).shift_right_signed(PRIME_BITS);
         let mut d = y;
         for (limb, multiples) in d.iter_mut().zip(&MULTIPLES) {
-            *limb = self.load(multiples).pick(self.load(multiples), e);
+            *limb = self.load(multiples).permute(self.load(multiples), e);
         }
         for (i, &y) in y.iter().enumerate() {
             let [low, high] = cofactor(FULL, i);

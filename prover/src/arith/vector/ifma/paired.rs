@@ -4,12 +4,12 @@
 //! other. Only ac + bd is wanted. But ab and cd recur from column to column, so their sums are taken
 //! off beforehand. Limbs have 51 bits, so that the sum of two still fits a multiplier.
 
-use super::line::{Ifma, Zmm};
-use super::products::{add_squares, carry_across, lanes_above, shifts, with_reversed};
+use super::products::{add_squares, carry_into_high_half, lanes_above, shifts, with_reversed};
+use super::zmm::{Ifma, Zmm};
 use crate::arith::buffer::Buffer;
+use crate::arith::vector::instruction_set::InstructionSet;
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::schoolbook::Products;
-use crate::arith::vector::unit::Unit;
 
 pub const RADIX: Radix = Radix(51);
 
@@ -23,24 +23,24 @@ fn columns(buffer: &mut [Zmm]) -> &mut [Columns] {
 
 /// The shifts of line m of b, for m up to its length.
 #[inline(always)]
-fn shifts_at(u: Ifma, b: &[Zmm], m: usize) -> [Zmm; 9] {
-    let zero = u.zero();
-    let line = |m: usize| b.get(m).copied().unwrap_or(zero);
-    shifts(line(m), line(m.wrapping_sub(1)))
+fn shifts_at(isa: Ifma, b: &[Zmm], m: usize) -> [Zmm; 9] {
+    let zero = isa.zero();
+    let vector = |m: usize| b.get(m).copied().unwrap_or(zero);
+    shifts(vector(m), vector(m.wrapping_sub(1)))
 }
 
-/// The lines that [`surplus`] fills.
-fn surplus_lines(len: usize) -> usize {
+/// The lines that [`correction`] fills.
+fn correction_vectors(len: usize) -> usize {
     2 * len + 4
 }
 
 /// Entry m is minus the sum of the products cd in the shifts of b's lines below m.
 #[inline(always)]
-fn surplus(u: Ifma, sums: &mut [Zmm], b: &[Zmm]) {
-    let mut sum = [u.zero(); 2];
+fn correction(isa: Ifma, sums: &mut [Zmm], b: &[Zmm]) {
+    let mut sum = [isa.zero(); 2];
     for (m, entry) in columns(sums).iter_mut().enumerate() {
         *entry = sum;
-        let (b, mut low, mut high) = (shifts_at(u, b, m), u.zero(), u.zero());
+        let (b, mut low, mut high) = (shifts_at(isa, b, m), isa.zero(), isa.zero());
         for s in [0, 2, 4, 6] {
             (low, high) = (low.add_low(b[s], b[s + 1]), high.add_high(b[s], b[s + 1]));
         }
@@ -50,22 +50,22 @@ fn surplus(u: Ifma, sums: &mut [Zmm], b: &[Zmm]) {
 
 /// The sum of a line's four products ab: its low part in each even lane, and its high part in each odd.
 #[inline(always)]
-fn own_products(u: Ifma, line: Zmm) -> Zmm {
-    let other = line.pick(line, u.load(&[1, 0, 3, 2, 5, 4, 7, 6]));
-    let pairs = u
+fn own_products(isa: Ifma, vector: Zmm) -> Zmm {
+    let other = vector.permute(vector, isa.load(&[1, 0, 3, 2, 5, 4, 7, 6]));
+    let pairs = isa
         .zero()
-        .add_low_in(0x55, line, other)
-        .add_high_in(0xaa, line, other);
+        .add_low_in(0x55, vector, other)
+        .add_high_in(0xaa, vector, other);
     let pairs = pairs + pairs.window::<2>(pairs);
     pairs + pairs.window::<4>(pairs)
 }
 
 /// Columns less a sum of [`own_products`].
 #[inline(always)]
-fn less(u: Ifma, [low, high]: Columns, own: Zmm) -> Columns {
+fn minus_own_products(isa: Ifma, [low, high]: Columns, own: Zmm) -> Columns {
     [
-        low - own.pick(own, u.zero()),
-        high - own.pick(own, u.splat(1)),
+        low - own.permute(own, isa.zero()),
+        high - own.permute(own, isa.splat(1)),
     ]
 }
 
@@ -76,13 +76,13 @@ fn between(from: &Columns, to: &Columns) -> Columns {
 
 /// Adds what each line of `a` gives with the shifts `b`, and the excess.
 #[inline(always)]
-fn sweep(u: Ifma, out: &mut [Columns], a: &[Zmm], b: &[Zmm; 9]) {
+fn pass(isa: Ifma, out: &mut [Columns], a: &[Zmm], b: &[Zmm; 9]) {
     for (out, a) in out.iter_mut().zip(a) {
         let [mut low, mut high] = *out;
         for s in [0, 2, 4, 6] {
             let (x, y) = (
-                u.splat(a.lanes()[s]) + b[s + 1],
-                u.splat(a.lanes()[s + 1]) + b[s],
+                isa.splat(a.lanes()[s]) + b[s + 1],
+                isa.splat(a.lanes()[s + 1]) + b[s],
             );
             (low, high) = (low.add_low(x, y), high.add_high(x, y));
         }
@@ -92,11 +92,14 @@ fn sweep(u: Ifma, out: &mut [Columns], a: &[Zmm], b: &[Zmm; 9]) {
 
 /// On a square's diagonal, with no pairing: limb s of `a` meets lane l only where l + `lead` > 2s.
 #[inline(always)]
-fn corner(u: Ifma, out: &mut Columns, a: &Zmm, b: &[Zmm; 9], lead: i32) {
-    let mut sums = [[u.zero(); 2]; 2];
+fn corner(isa: Ifma, out: &mut Columns, a: &Zmm, b: &[Zmm; 9], lead: i32) {
+    let mut sums = [[isa.zero(); 2]; 2];
     for (s, &limb) in a.lanes().iter().enumerate() {
-        let (limb, lanes, [low, high]) =
-            (u.splat(limb), lanes_above(2 * s as i32 - lead), sums[s % 2]);
+        let (limb, lanes, [low, high]) = (
+            isa.splat(limb),
+            lanes_above(2 * s as i32 - lead),
+            sums[s % 2],
+        );
         if lanes != 0 {
             sums[s % 2] = [
                 low.add_low_in(lanes, limb, b[s]),
@@ -112,8 +115,8 @@ fn corner(u: Ifma, out: &mut Columns, a: &Zmm, b: &[Zmm; 9], lead: i32) {
 
 /// Writes the columns as raw limbs, or adds them to `out`. A line beyond them takes what spills over.
 #[inline(always)]
-fn finish<const ADD: bool>(u: Ifma, out: &mut [Zmm], sums: &[Zmm]) {
-    let mut below = u.zero();
+fn finish<const ADD: bool>(isa: Ifma, out: &mut [Zmm], sums: &[Zmm]) {
+    let mut below = isa.zero();
     for (out, &[low, high]) in out.iter_mut().zip(sums.as_chunks().0) {
         let twice = high + high;
         (*out, below) = (
@@ -122,82 +125,90 @@ fn finish<const ADD: bool>(u: Ifma, out: &mut [Zmm], sums: &[Zmm]) {
         );
     }
     if let Some(out) = out.get_mut(sums.len() / 2) {
-        *out = if ADD { *out } else { u.zero() } + u.zero().window::<7>(below);
+        *out = if ADD { *out } else { isa.zero() } + isa.zero().window::<7>(below);
     }
 }
 
 /// Writes the columns of the low half of a·b. The operands are equally long.
 #[inline(always)]
-fn low_half(u: Ifma, sums: &mut [Zmm], a: &[Zmm], b: &[Zmm], surplus: &[Zmm]) {
-    let (sums, mut own) = (columns(sums), u.zero());
-    for ((sums, &line), &surplus) in sums.iter_mut().zip(a).zip(&surplus.as_chunks().0[1..]) {
-        own = own + own_products(u, line);
-        *sums = less(u, surplus, own);
+fn low_half(isa: Ifma, sums: &mut [Zmm], a: &[Zmm], b: &[Zmm], correction: &[Zmm]) {
+    let (sums, mut own) = (columns(sums), isa.zero());
+    for ((sums, &vector), &correction) in sums.iter_mut().zip(a).zip(&correction.as_chunks().0[1..])
+    {
+        own = own + own_products(isa, vector);
+        *sums = minus_own_products(isa, correction, own);
     }
     for m in 0..a.len() {
-        sweep(u, &mut sums[m..], a, &shifts_at(u, b, m));
+        pass(isa, &mut sums[m..], a, &shifts_at(isa, b, m));
     }
 }
 
 /// The same for the high half.
 #[inline(always)]
-fn high_half(u: Ifma, sums: &mut [Zmm], a: &[Zmm], b: &[Zmm], surplus: &[Zmm]) {
-    let (sums, surplus, mut own) = (columns(sums), surplus.as_chunks().0, u.zero());
-    let whole = surplus[a.len() + 1];
-    for ((sums, &line), below) in sums.iter_mut().zip(a).zip(&surplus[1..]).rev() {
-        own = own + own_products(u, line);
-        *sums = less(u, between(below, &whole), own);
+fn high_half(isa: Ifma, sums: &mut [Zmm], a: &[Zmm], b: &[Zmm], correction: &[Zmm]) {
+    let (sums, correction, mut own) = (columns(sums), correction.as_chunks().0, isa.zero());
+    let whole = correction[a.len() + 1];
+    for ((sums, &vector), below) in sums.iter_mut().zip(a).zip(&correction[1..]).rev() {
+        own = own + own_products(isa, vector);
+        *sums = minus_own_products(isa, between(below, &whole), own);
     }
     for m in (1..=a.len()).rev() {
-        sweep(u, sums, &a[a.len() - m..], &shifts_at(u, b, m));
+        pass(isa, sums, &a[a.len() - m..], &shifts_at(isa, b, m));
     }
 }
 
 /// Writes a·b, or a² where `b` is `None`, in 2·lines + 1 raw lines.
 #[inline(always)]
-fn product(u: Ifma, out: &mut [Zmm], a: &[Zmm], b: Option<&[Zmm]>, scratch: &mut [Zmm]) {
-    let (sums, excess) = scratch[..4 * a.len() + surplus_lines(a.len())].split_at_mut(4 * a.len());
-    surplus(u, excess, b.unwrap_or(a));
+fn product(isa: Ifma, out: &mut [Zmm], a: &[Zmm], b: Option<&[Zmm]>, scratch: &mut [Zmm]) {
+    let (sums, corrections) =
+        scratch[..4 * a.len() + correction_vectors(a.len())].split_at_mut(4 * a.len());
+    correction(isa, corrections, b.unwrap_or(a));
     if let Some(b) = b {
         let (low, high) = sums.split_at_mut(2 * a.len());
-        low_half(u, low, a, b, excess);
-        high_half(u, high, a, b, excess);
-        finish::<false>(u, out, sums);
+        low_half(isa, low, a, b, corrections);
+        high_half(isa, high, a, b, corrections);
+        finish::<false>(isa, out, sums);
     } else {
-        triangle(u, columns(sums), a, columns(excess), out);
-        finish::<false>(u, out, sums);
-        add_squares(u, RADIX, out, a);
+        triangle(isa, columns(sums), a, columns(corrections), out);
+        finish::<false>(isa, out, sums);
+        add_squares(isa, RADIX, out, a);
     }
 }
 
 /// Writes the columns of the products of each limb with every later one.
 #[inline(always)]
-fn triangle(u: Ifma, sums: &mut [Columns], a: &[Zmm], surplus: &[Columns], scratch: &mut [Zmm]) {
+fn triangle(
+    isa: Ifma,
+    sums: &mut [Columns],
+    a: &[Zmm],
+    correction: &[Columns],
+    scratch: &mut [Zmm],
+) {
     // Zmm o is swept by the lines i of `a` with o − lines ≤ i < o/2, each with the shifts of line o − i.
-    let (own, mut sum) = (&mut scratch[..=a.len()], u.zero());
-    for (own, &line) in own.iter_mut().zip(a) {
-        (*own, sum) = (sum, sum + own_products(u, line));
+    let (own, mut sum) = (&mut scratch[..=a.len()], isa.zero());
+    for (own, &vector) in own.iter_mut().zip(a) {
+        (*own, sum) = (sum, sum + own_products(isa, vector));
     }
     let (low, high) = sums.split_at_mut(a.len());
-    for (o, (sums, to)) in low.iter_mut().zip(&surplus[1..]).enumerate() {
-        *sums = less(u, between(&surplus[o + 1 - o / 2], to), own[o / 2]);
+    for (o, (sums, to)) in low.iter_mut().zip(&correction[1..]).enumerate() {
+        *sums = minus_own_products(isa, between(&correction[o + 1 - o / 2], to), own[o / 2]);
     }
-    let whole = surplus[a.len() + 1];
+    let whole = correction[a.len() + 1];
     for (o, (sums, &from)) in (a.len()..).zip(high.iter_mut().zip(&*own)) {
-        *sums = less(
-            u,
-            between(&surplus[o + 1 - o / 2], &whole),
+        *sums = minus_own_products(
+            isa,
+            between(&correction[o + 1 - o / 2], &whole),
             own[o / 2] - from,
         );
     }
     for m in 0..=a.len() {
-        let b = shifts_at(u, a, m);
+        let b = shifts_at(isa, a, m);
         if m < a.len() {
-            corner(u, &mut sums[2 * m], &a[m], &b, 0);
+            corner(isa, &mut sums[2 * m], &a[m], &b, 0);
         }
         if m > 0 {
-            corner(u, &mut sums[2 * m - 1], &a[m - 1], &b, 8);
-            sweep(u, &mut sums[m..], &a[..m - 1], &b);
+            corner(isa, &mut sums[2 * m - 1], &a[m - 1], &b, 8);
+            pass(isa, &mut sums[m..], &a[..m - 1], &b);
         }
     }
 }
@@ -206,19 +217,19 @@ fn triangle(u: Ifma, sums: &mut [Columns], a: &[Zmm], surplus: &[Columns], scrat
 pub struct Paired(pub Ifma);
 
 impl Products for Paired {
-    type Unit = Ifma;
+    type Isa = Ifma;
     const RADIX: Radix = RADIX;
     /// With its surplus taken off, a column of q·n gains under 2^55.4 for each line, and so does one of T.
     const MOST_LIMBS: usize = 8 * 48;
 
     #[inline(always)]
-    fn unit(self) -> Ifma {
+    fn isa(self) -> Ifma {
         self.0
     }
 
     #[inline(always)]
-    fn scratch_lines(len: usize) -> usize {
-        4 * len + surplus_lines(len)
+    fn scratch_vectors(len: usize) -> usize {
+        4 * len + correction_vectors(len)
     }
 
     #[inline(always)]
@@ -229,27 +240,31 @@ impl Products for Paired {
     /// As for plain products, and then its surplus.
     #[inline(always)]
     fn prepare(self, constant: &[Zmm]) -> Buffer {
-        let (u, len) = (self.0, constant.len());
-        let mut prepared = u.stale(3 * len + surplus_lines(len));
-        with_reversed(u, u.lines_mut(&mut prepared), constant);
-        surplus(u, &mut u.lines_mut(&mut prepared)[3 * len..], constant);
+        let (isa, len) = (self.0, constant.len());
+        let mut prepared = isa.recycled(3 * len + correction_vectors(len));
+        with_reversed(isa, isa.vectors_mut(&mut prepared), constant);
+        correction(
+            isa,
+            &mut isa.vectors_mut(&mut prepared)[3 * len..],
+            constant,
+        );
         prepared
     }
 
     #[inline(always)]
     fn low_half(self, q: &mut [Zmm], a: &[Zmm], constant: &[Zmm], scratch: &mut [Zmm]) {
-        let (u, len) = (self.0, a.len());
+        let (isa, len) = (self.0, a.len());
         let sums = &mut scratch[..2 * len];
-        low_half(u, sums, a, &constant[..len], &constant[3 * len..]);
-        finish::<false>(u, q, sums);
+        low_half(isa, sums, a, &constant[..len], &constant[3 * len..]);
+        finish::<false>(isa, q, sums);
     }
 
     #[inline(always)]
     fn add_high_half(self, t: &mut [Zmm], q: &[Zmm], n: &[Zmm], scratch: &mut [Zmm]) {
-        let (u, len) = (self.0, q.len());
+        let (isa, len) = (self.0, q.len());
         let sums = &mut scratch[..2 * len];
-        carry_across::<true>(u, RADIX, t, q, n);
-        high_half(u, sums, q, &n[..len], &n[3 * len..]);
-        finish::<true>(u, &mut t[len..], sums);
+        carry_into_high_half::<true>(isa, RADIX, t, q, n);
+        high_half(isa, sums, q, &n[..len], &n[3 * len..]);
+        finish::<true>(isa, &mut t[len..], sums);
     }
 }

@@ -1,23 +1,23 @@
 //! Plain schoolbook products of tight limbs, with one operand across the lanes.
 
-use super::line::{FULL, Ifma, Zmm};
+use super::zmm::{FULL, Ifma, Zmm};
 use crate::arith::buffer::Buffer;
+use crate::arith::vector::instruction_set::{InstructionSet, Vector};
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::schoolbook::Products;
-use crate::arith::vector::unit::{Line, Unit};
 
-/// Entry s is `line` moved up s lanes, with lanes from `below` coming in.
+/// Entry s is `vector` moved up s lanes, with lanes from `below` coming in.
 #[inline(always)]
-pub fn shifts(line: Zmm, below: Zmm) -> [Zmm; 9] {
+pub fn shifts(vector: Zmm, below: Zmm) -> [Zmm; 9] {
     [
-        line,
-        line.window::<7>(below),
-        line.window::<6>(below),
-        line.window::<5>(below),
-        line.window::<4>(below),
-        line.window::<3>(below),
-        line.window::<2>(below),
-        line.window::<1>(below),
+        vector,
+        vector.window::<7>(below),
+        vector.window::<6>(below),
+        vector.window::<5>(below),
+        vector.window::<4>(below),
+        vector.window::<3>(below),
+        vector.window::<2>(below),
+        vector.window::<1>(below),
         below,
     ]
 }
@@ -30,11 +30,11 @@ pub fn lanes_above(lane: i32) -> u8 {
 /// Adds to eight columns what the eight limbs of `a` give with the shifts `b`. Limb s of `a` meets
 /// lane l only where l + `lead` > 2s, which in a square picks each pair of limbs once.
 #[inline(always)]
-fn block(u: Ifma, columns: Zmm, a: &Zmm, b: &[Zmm; 9], lead: i32) -> Zmm {
+fn block(isa: Ifma, columns: Zmm, a: &Zmm, b: &[Zmm; 9], lead: i32) -> Zmm {
     // Four chains hide the multiplier's latency.
-    let (mut low, mut high) = ([u.zero(), u.zero()], [u.zero(), columns]);
+    let (mut low, mut high) = ([isa.zero(), isa.zero()], [isa.zero(), columns]);
     for s in 0..8 {
-        let limb = u.splat(a.lanes()[s]);
+        let limb = isa.splat(a.lanes()[s]);
         let least = 2 * s as i32 - lead;
         if least < 7 {
             low[s % 2] = low[s % 2].add_low_in(lanes_above(least), limb, b[s]);
@@ -51,65 +51,65 @@ const WHOLE: i32 = 16;
 
 /// Adds lines `first..out.len()` of a·b to the same lines of `out`.
 #[inline(always)]
-fn add_product(u: Ifma, out: &mut [Zmm], first: usize, a: &[Zmm], b: &[Zmm]) {
-    let mut below = u.zero();
+fn add_product(isa: Ifma, out: &mut [Zmm], first: usize, a: &[Zmm], b: &[Zmm]) {
+    let mut below = isa.zero();
     for m in 0..out.len().min(b.len() + 1) {
-        let line = b.get(m).copied().unwrap_or(u.zero());
-        let b = shifts(line, below);
+        let vector = b.get(m).copied().unwrap_or(isa.zero());
+        let b = shifts(vector, below);
         let skip = first.saturating_sub(m);
         for (out, a) in out[m + skip..].iter_mut().zip(&a[skip..]) {
-            *out = block(u, *out, a, &b, WHOLE);
+            *out = block(isa, *out, a, &b, WHOLE);
         }
-        below = line;
+        below = vector;
     }
 }
 
 /// Puts a² in `t`, which is zero.
 #[inline(always)]
-fn square(u: Ifma, t: &mut [Zmm], a: &[Zmm]) {
-    let mut below = u.zero();
+fn square(isa: Ifma, t: &mut [Zmm], a: &[Zmm]) {
+    let mut below = isa.zero();
     for m in 0..=a.len() {
-        let line = a.get(m).copied().unwrap_or(u.zero());
-        let b = shifts(line, below);
+        let vector = a.get(m).copied().unwrap_or(isa.zero());
+        let b = shifts(vector, below);
         if m > 0 {
             for (out, a) in t[m..].iter_mut().zip(&a[..m - 1]) {
-                *out = block(u, *out, a, &b, WHOLE);
+                *out = block(isa, *out, a, &b, WHOLE);
             }
-            t[2 * m - 1] = block(u, t[2 * m - 1], &a[m - 1], &b, 8);
+            t[2 * m - 1] = block(isa, t[2 * m - 1], &a[m - 1], &b, 8);
         }
         if m < a.len() {
-            t[2 * m] = block(u, t[2 * m], &a[m], &b, 0);
+            t[2 * m] = block(isa, t[2 * m], &a[m], &b, 0);
         }
-        below = line;
+        below = vector;
     }
-    add_squares(u, FULL, t, a);
+    add_squares(isa, FULL, t, a);
 }
 
 /// Doubles `t`, and adds the square of each limb of `a`.
 #[inline(always)]
-pub fn add_squares(u: Ifma, radix: Radix, t: &mut [Zmm], a: &[Zmm]) {
-    let first = u.load(&[0, 8, 1, 9, 2, 10, 3, 11]);
-    let second = u.load(&[4, 12, 5, 13, 6, 14, 7, 15]);
+pub fn add_squares(isa: Ifma, radix: Radix, t: &mut [Zmm], a: &[Zmm]) {
+    let first = isa.load(&[0, 8, 1, 9, 2, 10, 3, 11]);
+    let second = isa.load(&[4, 12, 5, 13, 6, 14, 7, 15]);
     for (pair, &a) in t.chunks_exact_mut(2).zip(a) {
         let (low, high) = (
-            u.zero().add_low(a, a),
-            u.zero().add_high(a, a).up(FULL.0 - radix.0),
+            isa.zero().add_low(a, a),
+            isa.zero().add_high(a, a).shift_left(FULL.0 - radix.0),
         );
-        pair[0] = pair[0] + pair[0] + low.pick(high, first);
-        pair[1] = pair[1] + pair[1] + low.pick(high, second);
+        pair[0] = pair[0] + pair[0] + low.permute(high, first);
+        pair[1] = pair[1] + pair[1] + low.permute(high, second);
     }
-    t[2 * a.len()] = t[2 * a.len()].up(1);
+    t[2 * a.len()] = t[2 * a.len()].shift_left(1);
 }
 
 /// Writes the limbs of `constant`, then those in reverse order, and then the same moved down one place.
 #[inline(always)]
-pub fn with_reversed(u: Ifma, out: &mut [Zmm], constant: &[Zmm]) {
+pub fn with_reversed(isa: Ifma, out: &mut [Zmm], constant: &[Zmm]) {
     let (copy, reversed) = out[..3 * constant.len()].split_at_mut(constant.len());
     copy.copy_from_slice(constant);
-    reversed.fill(u.zero());
+    reversed.fill(isa.zero());
     for (skip, half) in reversed.chunks_mut(constant.len()).enumerate() {
-        let limbs = u.words(constant).iter().rev().skip(skip);
-        u.words_mut(half)
+        let limbs = isa.words(constant).iter().rev().skip(skip);
+        isa.words_mut(half)
             .iter_mut()
             .zip(limbs)
             .for_each(|(to, from)| *to = *from);
@@ -121,9 +121,16 @@ pub fn with_reversed(u: Ifma, out: &mut [Zmm], constant: &[Zmm]) {
 /// That half is a multiple of R, and its top column alone is within 2^11 of showing which. With `SPILL`,
 /// it also adds the high parts of that column's products.
 #[inline(always)]
-pub fn carry_across<const SPILL: bool>(u: Ifma, radix: Radix, t: &mut [Zmm], q: &[Zmm], n: &[Zmm]) {
+pub fn carry_into_high_half<const SPILL: bool>(
+    isa: Ifma,
+    radix: Radix,
+    t: &mut [Zmm],
+    q: &[Zmm],
+    n: &[Zmm],
+) {
     let (len, scale) = (q.len(), FULL.0 - radix.0);
-    let (mut low, mut high, mut spill) = (u.zero().raised(1, t[len - 1]), u.zero(), u.zero());
+    let (mut low, mut high, mut spill) =
+        (isa.zero().lanes_up(1, t[len - 1]), isa.zero(), isa.zero());
     for ((&q, &n), &lower) in q.iter().zip(&n[len..]).zip(&n[2 * len..]) {
         (low, high, spill) = (
             low.add_low(q, n),
@@ -131,27 +138,27 @@ pub fn carry_across<const SPILL: bool>(u: Ifma, radix: Radix, t: &mut [Zmm], q: 
             spill.add_high(q, n),
         );
     }
-    let carry = ((low + high.up(scale)).total() + (1 << (radix.0 - 1))) >> radix.0;
+    let carry = ((low + high.shift_left(scale)).total() + (1 << (radix.0 - 1))) >> radix.0;
     let carry = carry + if SPILL { spill.total() << scale } else { 0 };
-    t[len] = t[len] + u.zero().raised(1, u.splat(carry as u64));
+    t[len] = t[len] + isa.zero().lanes_up(1, isa.splat(carry as u64));
 }
 
 #[derive(Clone, Copy)]
 pub struct Plain(pub Ifma);
 
 impl Products for Plain {
-    type Unit = Ifma;
+    type Isa = Ifma;
     const RADIX: Radix = FULL;
     /// A column of T + q·n gains up to 2^57 for each line.
     const MOST_LIMBS: usize = 8 * 15;
 
     #[inline(always)]
-    fn unit(self) -> Ifma {
+    fn isa(self) -> Ifma {
         self.0
     }
 
     #[inline(always)]
-    fn scratch_lines(_: usize) -> usize {
+    fn scratch_vectors(_: usize) -> usize {
         0
     }
 
@@ -166,8 +173,8 @@ impl Products for Plain {
 
     #[inline(always)]
     fn prepare(self, constant: &[Zmm]) -> Buffer {
-        let mut prepared = self.0.stale(3 * constant.len());
-        with_reversed(self.0, self.0.lines_mut(&mut prepared), constant);
+        let mut prepared = self.0.recycled(3 * constant.len());
+        with_reversed(self.0, self.0.vectors_mut(&mut prepared), constant);
         prepared
     }
 
@@ -179,7 +186,7 @@ impl Products for Plain {
 
     #[inline(always)]
     fn add_high_half(self, t: &mut [Zmm], q: &[Zmm], n: &[Zmm], _: &mut [Zmm]) {
-        carry_across::<false>(self.0, FULL, t, q, n);
+        carry_into_high_half::<false>(self.0, FULL, t, q, n);
         add_product(self.0, &mut t[..2 * q.len()], q.len(), q, &n[..q.len()]);
     }
 }

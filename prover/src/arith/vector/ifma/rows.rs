@@ -1,22 +1,22 @@
 //! Products of numbers that each keep to one lane, in sweeps of several rows.
 
-use super::line::{FULL, Ifma, Zmm};
+use super::zmm::{FULL, Ifma, Zmm};
 use crate::arith::buffer::Buffer;
+use crate::arith::vector::instruction_set::{InstructionSet, Timings, vectorised};
 use crate::arith::vector::lanes::LaneProducts;
 use crate::arith::vector::radix::Radix;
-use crate::arith::vector::unit::{Timings, Unit, vectorised};
 
 /// Rows that are multiplied in one sweep: they and their columns fill the registers.
 const MOST_ROWS: usize = 12;
 
 /// Runs `$function::<ROWS>` on the unit, for a number of rows known at run time.
 macro_rules! with_rows {
-    ($u:ident, $rows:expr, $function:ident $arguments:tt) => {
-        with_rows!($u, $rows, $function $arguments, 1 2 3 4 5 6 7 8 9 10 11 12)
+    ($isa:ident, $rows:expr, $function:ident $arguments:tt) => {
+        with_rows!($isa, $rows, $function $arguments, 1 2 3 4 5 6 7 8 9 10 11 12)
     };
-    ($u:ident, $rows:expr, $function:ident $arguments:tt, $($size:literal)*) => {
+    ($isa:ident, $rows:expr, $function:ident $arguments:tt, $($size:literal)*) => {
         match $rows {
-            $($size => vectorised!($u, $function::<$size> $arguments),)*
+            $($size => vectorised!($isa, $function::<$size> $arguments),)*
             _ => unreachable!("a sweep has 1 to 12 rows"),
         }
     };
@@ -35,13 +35,13 @@ fn slide<const B: usize>(columns: &mut [Zmm; B], top: Zmm, a: &[Zmm; B], y: Zmm)
 }
 
 #[inline(always)]
-fn head<const B: usize>(lines: &[Zmm]) -> [Zmm; B] {
-    *lines.first_chunk().expect("as many limbs as rows")
+fn head<const B: usize>(vectors: &[Zmm]) -> [Zmm; B] {
+    *vectors.first_chunk().expect("as many limbs as rows")
 }
 
 /// t += a·b, where `columns` stands for the first B lines of t.
 #[inline(always)]
-fn sweep<const B: usize>(t: &mut [Zmm], mut columns: [Zmm; B], a: &[Zmm; B], b: &[Zmm]) {
+fn pass<const B: usize>(t: &mut [Zmm], mut columns: [Zmm; B], a: &[Zmm; B], b: &[Zmm]) {
     let t = &mut t[..b.len() + B];
     for (j, &y) in b.iter().enumerate() {
         t[j] = slide(&mut columns, t[j + B], a, y);
@@ -53,7 +53,7 @@ fn sweep<const B: usize>(t: &mut [Zmm], mut columns: [Zmm; B], a: &[Zmm; B], b: 
 #[inline(always)]
 fn product_rows<const B: usize>(t: &mut [Zmm], a: &[Zmm], b: &[Zmm]) {
     let columns = head(t);
-    sweep(t, columns, &head::<B>(a), b);
+    pass(t, columns, &head::<B>(a), b);
 }
 
 /// Adds to t the products of each of the first B limbs of `a` with every later limb.
@@ -70,25 +70,25 @@ fn square_rows<const B: usize>(t: &mut [Zmm], a: &[Zmm]) {
         }
     }
     let columns = head(&t[B..]);
-    sweep(&mut t[B..], columns, &rows, &a[B..]);
+    pass(&mut t[B..], columns, &rows, &a[B..]);
 }
 
 /// Adds to t the multiple of n that makes it divisible by 2^(52·B). Its first B lines are then stale.
 #[inline(always)]
-fn reduce_rows<const B: usize>(u: Ifma, t: &mut [Zmm], n: &[Zmm], inverse: &Zmm) {
-    let (low, mut columns, mut q) = (head::<B>(n), head::<B>(t), [u.zero(); B]);
+fn reduce_rows<const B: usize>(isa: Ifma, t: &mut [Zmm], n: &[Zmm], inverse: &Zmm) {
+    let (low, mut columns, mut q) = (head::<B>(n), head::<B>(t), [isa.zero(); B]);
     for (q, &top) in q.iter_mut().zip(&t[B..2 * B]) {
-        *q = u.zero().add_low(columns[0], *inverse);
-        let carry = FULL.carry(columns[0] + u.splat(FULL.mask()));
+        *q = isa.zero().add_low(columns[0], *inverse);
+        let carry = FULL.carry(columns[0] + isa.splat(FULL.mask()));
         slide(&mut columns, top, &low, *q);
         columns[0] = columns[0] + carry;
     }
-    sweep(&mut t[B..], columns, &q, &n[B..]);
+    pass(&mut t[B..], columns, &q, &n[B..]);
 }
 
 /// Where each sweep starts, and its rows: as few sweeps as possible, of even sizes.
 #[inline(always)]
-fn sweeps(limbs: usize) -> impl Iterator<Item = (usize, usize)> {
+fn passes(limbs: usize) -> impl Iterator<Item = (usize, usize)> {
     let count = limbs.div_ceil(MOST_ROWS);
     let (rows, longer) = (limbs / count, limbs % count);
     (0..count).map(move |i| (i * rows + i.min(longer), rows + usize::from(i < longer)))
@@ -102,8 +102,8 @@ impl LaneProducts for Ifma {
         powers_from: 600,
         transform_from: 17_951,
         lane_bits: 4_400,
-        turned_bits: 4_400,
-        bits_for_a_lane: 624,
+        transposed_bits: 4_400,
+        bits_per_lane: 624,
         divisor_bits: u64::MAX,
         slowdown: 1.0,
     };
@@ -111,24 +111,24 @@ impl LaneProducts for Ifma {
     /// The first limb of −1/n, and then n.
     #[inline(always)]
     fn prepare_moduli(self, n: &[Zmm], inverse: impl Fn(usize) -> Buffer) -> Buffer {
-        let mut prepared = self.stale(1 + n.len());
-        let lines = self.lines_mut(&mut prepared);
-        lines[0] = self.load(&inverse(1));
-        lines[1..].copy_from_slice(n);
+        let mut prepared = self.recycled(1 + n.len());
+        let vectors = self.vectors_mut(&mut prepared);
+        vectors[0] = self.load(&inverse(1));
+        vectors[1..].copy_from_slice(n);
         prepared
     }
 
     #[inline(always)]
     fn lane_product(self, t: &mut [Zmm], a: &[Zmm], b: Option<&[Zmm]>) {
-        let u = self;
+        let isa = self;
         if let Some(b) = b {
-            for (start, rows) in sweeps(a.len()) {
-                with_rows!(u, rows, product_rows(&mut t[start..], &a[start..], b));
+            for (start, rows) in passes(a.len()) {
+                with_rows!(isa, rows, product_rows(&mut t[start..], &a[start..], b));
             }
             return;
         }
-        for (start, rows) in sweeps(a.len()) {
-            with_rows!(u, rows, square_rows(&mut t[2 * start..], &a[start..]));
+        for (start, rows) in passes(a.len()) {
+            with_rows!(isa, rows, square_rows(&mut t[2 * start..], &a[start..]));
         }
         for (pair, &a) in t.chunks_exact_mut(2).zip(a) {
             pair[0] = (pair[0] + pair[0]).add_low(a, a);
@@ -138,9 +138,9 @@ impl LaneProducts for Ifma {
 
     #[inline(always)]
     fn clear_low_half(self, t: &mut [Zmm], moduli: &[Zmm]) {
-        let (u, inverse, n) = (self, &moduli[0], &moduli[1..]);
-        for (start, rows) in sweeps(n.len()) {
-            with_rows!(u, rows, reduce_rows(u, &mut t[start..], n, inverse));
+        let (isa, inverse, n) = (self, &moduli[0], &moduli[1..]);
+        for (start, rows) in passes(n.len()) {
+            with_rows!(isa, rows, reduce_rows(isa, &mut t[start..], n, inverse));
         }
     }
 }

@@ -1,11 +1,11 @@
-//! The token and the line of AVX-512 IFMA. See [`super::super::unit`] for why each `unsafe` here is sound.
+//! The token and the line of AVX-512 IFMA. See [`super::super::instruction_set`] for why each `unsafe` here is sound.
 
 use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 
+use crate::arith::vector::instruction_set::{InstructionSet, MOST_LANES, Multiples, Vector};
 use crate::arith::vector::macros::{intrinsics, operators};
 use crate::arith::vector::radix::Radix;
-use crate::arith::vector::unit::{Line, MOST_LANES, Multiples, Unit};
 
 /// All that a multiplier reads.
 pub const FULL: Radix = Radix(52);
@@ -28,8 +28,8 @@ impl Ifma {
 pub struct Zmm(__m512i);
 
 // SAFETY: a `__m512i` is eight words.
-unsafe impl Unit for Ifma {
-    type Line = Zmm;
+unsafe impl InstructionSet for Ifma {
+    type Vector = Zmm;
     const WIDTH: usize = 8;
 
     #[inline(always)]
@@ -48,13 +48,13 @@ unsafe impl Unit for Ifma {
 impl Zmm {
     /// The token that this line came from.
     #[inline(always)]
-    pub fn unit(self) -> Ifma {
+    pub fn isa(self) -> Ifma {
         Ifma(())
     }
 
     #[inline(always)]
     pub fn lanes(&self) -> &[u64] {
-        self.unit().words(std::slice::from_ref(self))
+        self.isa().words(std::slice::from_ref(self))
     }
 
     intrinsics! {
@@ -70,18 +70,18 @@ impl Zmm {
         pub fn window<const FROM: i32>(self, below: Self) -> Self =
             Self(_mm512_alignr_epi64::<FROM>(self.0, below.0));
         /// Each lane of `index` picks one of the sixteen that are `self` and then `other`.
-        pub fn pick(self, other: Self, index: Self) -> Self =
+        pub fn permute(self, other: Self, index: Self) -> Self =
             Self(_mm512_permutex2var_epi64(self.0, index.0, other.0));
         /// The signed sum of the lanes.
         pub fn total(self) -> i64 = _mm512_reduce_add_epi64(self.0);
         /// Takes lanes from [0, 2·bound) into [0, bound).
-        pub fn fold(self, bound: Self) -> Self = Self(_mm512_min_epu64(self.0, (self - bound).0));
+        pub fn reduce_once(self, bound: Self) -> Self = Self(_mm512_min_epu64(self.0, (self - bound).0));
     }
 }
 
-impl Line for Zmm {
+impl Vector for Zmm {
     #[inline(always)]
-    fn raised(self, lanes: usize, below: Self) -> Self {
+    fn lanes_up(self, lanes: usize, below: Self) -> Self {
         match lanes {
             1 => self.window::<7>(below),
             2 => self.window::<6>(below),
@@ -91,23 +91,23 @@ impl Line for Zmm {
 
     #[inline(always)]
     fn transpose(x: &mut [Self; MOST_LANES]) {
-        let even = x[0].unit().load(&[0, 2, 4, 6, 8, 10, 12, 14]);
-        let odd = x[0].unit().load(&[1, 3, 5, 7, 9, 11, 13, 15]);
+        let even = x[0].isa().load(&[0, 2, 4, 6, 8, 10, 12, 14]);
+        let odd = x[0].isa().load(&[1, 3, 5, 7, 9, 11, 13, 15]);
         for _ in 0..3 {
             let old = *x;
             for i in 0..4 {
                 (x[i], x[i + 4]) = (
-                    old[2 * i].pick(old[2 * i + 1], even),
-                    old[2 * i].pick(old[2 * i + 1], odd),
+                    old[2 * i].permute(old[2 * i + 1], even),
+                    old[2 * i].permute(old[2 * i + 1], odd),
                 );
             }
         }
     }
 
     intrinsics! {
-        fn down(self, bits: u32) -> Self = Self(_mm512_srav_epi64(self.0, self.unit().splat(bits.into()).0));
-        fn shifted(self, bits: u32) -> Self = Self(_mm512_srlv_epi64(self.0, self.unit().splat(bits.into()).0));
-        fn up(self, bits: u32) -> Self = Self(_mm512_sllv_epi64(self.0, self.unit().splat(bits.into()).0));
+        fn shift_right_signed(self, bits: u32) -> Self = Self(_mm512_srav_epi64(self.0, self.isa().splat(bits.into()).0));
+        fn shift_right(self, bits: u32) -> Self = Self(_mm512_srlv_epi64(self.0, self.isa().splat(bits.into()).0));
+        fn shift_left(self, bits: u32) -> Self = Self(_mm512_sllv_epi64(self.0, self.isa().splat(bits.into()).0));
         fn is_zero(self) -> bool = _mm512_test_epi64_mask(self.0, self.0) == 0;
     }
 }
@@ -139,6 +139,6 @@ impl Multiples for Ifma {
 
     #[inline(always)]
     fn halves(self, radix: Radix, [low, high]: [Zmm; 2], _: Zmm) -> [Zmm; 2] {
-        [low, high.up(FULL.0 - radix.0)]
+        [low, high.shift_left(FULL.0 - radix.0)]
     }
 }

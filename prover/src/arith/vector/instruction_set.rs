@@ -10,11 +10,11 @@ use std::slice;
 use super::radix::Radix;
 use crate::arith::buffer::Buffer;
 
-/// No unit has more lanes. Arrays of this length use their first [`Unit::WIDTH`] entries.
+/// No unit has more lanes. Arrays of this length use their first [`InstructionSet::WIDTH`] entries.
 pub const MOST_LANES: usize = 8;
 
 /// A vector of 64-bit lanes, on which arithmetic wraps.
-pub trait Line:
+pub trait Vector:
     Copy
     + Add<Output = Self>
     + Sub<Output = Self>
@@ -24,87 +24,89 @@ pub trait Line:
     + BitXor<Output = Self>
 {
     /// The signed quotient by 2^bits, rounded down.
-    fn down(self, bits: u32) -> Self;
+    fn shift_right_signed(self, bits: u32) -> Self;
     /// The unsigned quotient, which some units find sooner.
-    fn shifted(self, bits: u32) -> Self;
-    fn up(self, bits: u32) -> Self;
+    fn shift_right(self, bits: u32) -> Self;
+    fn shift_left(self, bits: u32) -> Self;
     /// Moved up by 1 to 3 lanes, with the top lanes of `below` coming in.
-    fn raised(self, lanes: usize, below: Self) -> Self;
+    fn lanes_up(self, lanes: usize, below: Self) -> Self;
     fn is_zero(self) -> bool;
     /// Exchanges the roles of line and lane.
-    fn transpose(lines: &mut [Self; MOST_LANES]);
+    fn transpose(vectors: &mut [Self; MOST_LANES]);
 }
 
 /// The proof that this processor has a set of vector instructions.
 ///
 /// # Safety
 ///
-/// `Line` is `WIDTH` words in any state, and nothing else. `WIDTH` divides [`MOST_LANES`].
-pub unsafe trait Unit: Copy + Send + Sync + 'static {
-    type Line: Line;
+/// `Vector` is `WIDTH` words in any state, and nothing else. `WIDTH` divides [`MOST_LANES`].
+pub unsafe trait InstructionSet: Copy + Send + Sync + 'static {
+    type Vector: Vector;
     const WIDTH: usize;
 
     /// Runs `work`, compiled with the unit's instructions. See [`vectorised`].
     fn run<T>(self, work: impl FnOnce() -> T) -> T;
-    fn splat(self, word: u64) -> Self::Line;
+    fn splat(self, word: u64) -> Self::Vector;
 
     #[inline(always)]
-    fn zero(self) -> Self::Line {
+    fn zero(self) -> Self::Vector {
         self.splat(0)
     }
 
     /// The line that `words` begin with.
     #[inline(always)]
-    fn load(self, words: &[u64]) -> Self::Line {
+    fn load(self, words: &[u64]) -> Self::Vector {
         let words = words[..Self::WIDTH].as_ptr();
         // SAFETY: those are the words of a line.
-        unsafe { words.cast::<Self::Line>().read_unaligned() }
+        unsafe { words.cast::<Self::Vector>().read_unaligned() }
     }
 
     /// All ones in the first `count` lanes, and zero in the rest.
     #[inline(always)]
-    fn first_lanes(self, count: usize) -> Self::Line {
+    fn first_lanes(self, count: usize) -> Self::Vector {
         const EDGE: [[u64; MOST_LANES]; 2] = [[u64::MAX; MOST_LANES], [0; MOST_LANES]];
         self.load(&EDGE.as_flattened()[MOST_LANES - count..])
     }
 
     #[inline(always)]
-    fn lines(self, buffer: &Buffer) -> &[Self::Line] {
+    fn vectors(self, buffer: &Buffer) -> &[Self::Vector] {
         // SAFETY: a buffer is aligned for the widest line, and any words make a line.
         unsafe { slice::from_raw_parts(buffer.as_ptr().cast(), buffer.len() / Self::WIDTH) }
     }
 
     #[inline(always)]
-    fn lines_mut(self, buffer: &mut Buffer) -> &mut [Self::Line] {
+    fn vectors_mut(self, buffer: &mut Buffer) -> &mut [Self::Vector] {
         let count = buffer.len() / Self::WIDTH;
-        // SAFETY: as in `lines`.
+        // SAFETY: as in `vectors`.
         unsafe { slice::from_raw_parts_mut(buffer.as_mut_ptr().cast(), count) }
     }
 
     #[inline(always)]
-    fn words(self, lines: &[Self::Line]) -> &[u64] {
+    fn words(self, vectors: &[Self::Vector]) -> &[u64] {
         // SAFETY: lines are words, and are aligned as strictly.
-        unsafe { slice::from_raw_parts(lines.as_ptr().cast(), Self::WIDTH * lines.len()) }
+        unsafe { slice::from_raw_parts(vectors.as_ptr().cast(), Self::WIDTH * vectors.len()) }
     }
 
     #[inline(always)]
-    fn words_mut(self, lines: &mut [Self::Line]) -> &mut [u64] {
+    fn words_mut(self, vectors: &mut [Self::Vector]) -> &mut [u64] {
         // SAFETY: as in `words`.
-        unsafe { slice::from_raw_parts_mut(lines.as_mut_ptr().cast(), Self::WIDTH * lines.len()) }
+        unsafe {
+            slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), Self::WIDTH * vectors.len())
+        }
     }
 
     /// Room for this many lines, which hold whatever they held last.
     #[inline(always)]
-    fn stale(self, lines: usize) -> Buffer {
-        Buffer::stale(lines * Self::WIDTH)
+    fn recycled(self, vectors: usize) -> Buffer {
+        Buffer::recycled(vectors * Self::WIDTH)
     }
 }
 
 /// Evaluates an expression in a function that is compiled with a unit's instructions. Whatever it calls
 /// that touches a line should be `#[inline(always)]`: otherwise it is right, but slow.
 macro_rules! vectorised {
-    ($unit:expr, $body:expr) => {
-        $unit.run(
+    ($isa:expr, $body:expr) => {
+        $isa.run(
             #[inline(always)]
             || $body,
         )
@@ -115,15 +117,20 @@ pub(super) use vectorised;
 /// Exact sums of up to [`MOST_TERMS`] small multiples of limbs.
 ///
 /// Limbs are in [0, 2^52). Multipliers are not negative, and total at most 2^44.
-pub trait Multiples: Unit {
+pub trait Multiples: InstructionSet {
     /// The form in which [`Self::add_multiple`] takes a multiplier.
-    fn multiplier(self, c: Self::Line) -> Self::Line;
-    fn no_multiples(self) -> [Self::Line; 2];
-    fn add_multiple(self, sum: [Self::Line; 2], limb: Self::Line, c: Self::Line)
-    -> [Self::Line; 2];
+    fn multiplier(self, c: Self::Vector) -> Self::Vector;
+    fn no_multiples(self) -> [Self::Vector; 2];
+    fn add_multiple(
+        self,
+        sum: [Self::Vector; 2],
+        limb: Self::Vector,
+        c: Self::Vector,
+    ) -> [Self::Vector; 2];
     /// The sum as what it gives its own limb and the next, each below 2^60 in size. `total` is the sum
     /// of the multipliers.
-    fn halves(self, radix: Radix, sum: [Self::Line; 2], total: Self::Line) -> [Self::Line; 2];
+    fn halves(self, radix: Radix, sum: [Self::Vector; 2], total: Self::Vector)
+    -> [Self::Vector; 2];
 }
 
 pub const MOST_TERMS: usize = 128;
@@ -139,9 +146,9 @@ pub struct Timings {
     /// Past this many bits, powers are quicker one at a time than in lanes.
     pub lane_bits: u32,
     /// The same for products, whose operands must be turned into lanes and back.
-    pub turned_bits: u32,
+    pub transposed_bits: u32,
     /// One more lane must be filled for each so many bits, after the first two.
-    pub bits_for_a_lane: u32,
+    pub bits_per_lane: u32,
     /// Remainders in lanes beat GMP's tree while the divisors have fewer bits than this in all.
     pub divisor_bits: u64,
     /// A modular squaring's time over that in the fixed model of costs.
