@@ -46,7 +46,7 @@ impl Floats for Avx2Vector {
     }
 
     #[inline(always)]
-    fn raised(self, below: Self) -> Self {
+    fn lanes_up(self, below: Self) -> Self {
         below.join::<0x21>(self).pick::<0b0101>(self)
     }
 

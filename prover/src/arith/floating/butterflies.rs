@@ -30,7 +30,7 @@ pub fn butterfly<S: Simd, const P: usize, const INVERSE: bool>(
     } else if P == 4 {
         let (even, odd) = (x[0] + x[2], x[1] + x[3]);
         (y[0], y[2]) = (even + odd, even - odd);
-        [y[1], y[3]] = (x[0] - x[2]).turns::<INVERSE>(x[1] - x[3]);
+        [y[1], y[3]] = (x[0] - x[2]).plus_minus_i::<INVERSE>(x[1] - x[3]);
     } else {
         // Opposite inputs meet the same cosine, and opposite sines.
         let mut folded = x;
@@ -51,7 +51,7 @@ pub fn butterfly<S: Simd, const P: usize, const INVERSE: bool>(
                     _ => odd.plus_multiple(sin, difference),
                 };
             }
-            [y[k], y[P - k]] = even.turns::<INVERSE>(odd);
+            [y[k], y[P - k]] = even.plus_minus_i::<INVERSE>(odd);
         }
     }
     y

@@ -7,14 +7,14 @@
 use std::ops::Range;
 
 use super::cells;
-use super::places::Places;
+use super::layout::DigitLayout;
 use super::simd::{Cell, Complex, Floats, Lanes, Simd, compiled};
 use crate::arith::lattice::{Lattice, Pair};
 
 /// Every round passes over this many cells before the next are touched, so they stay in the cache.
 const CHUNK: usize = 32;
 /// With the least base, this many rounds reach any digit.
-const MOST_ROUNDS: usize = 5;
+const MAX_ROUNDS: usize = 5;
 
 /// A map of the two coordinates, by rows.
 type Matrix<T> = [[T; 2]; 2];
@@ -58,14 +58,14 @@ fn apply(matrix: &Matrix<f64>, [u, v]: [f64; 2]) -> [f64; 2] {
 }
 
 impl Carries {
-    pub fn new(places: &Places) -> Self {
-        let (form, lattice) = (&places.form, places.form.lattice);
+    pub fn new(layout: &DigitLayout) -> Self {
+        let (form, lattice) = (&layout.form, layout.form.lattice);
         let power = |width| lattice.power(&form.iota, width);
-        let last = lattice.times(&power(places.last_width()), &form.gamma);
-        let bases = [power(places.width()), power(places.width() + 1), last];
+        let last = lattice.times(&power(layout.last_width()), &form.gamma);
+        let bases = [power(layout.width()), power(layout.width() + 1), last];
         let bases = bases.map(|base| matrix(lattice, &base));
-        let mut choices = Vec::from_iter(places.are_wide().map(usize::from));
-        choices[places.digits() - 1] = 2;
+        let mut choices = Vec::from_iter(layout.are_wide().map(usize::from));
+        choices[layout.digits() - 1] = 2;
 
         let pattern = |choices: &&[usize]| {
             let mut cell = CellBases::default();
@@ -88,10 +88,10 @@ impl Carries {
             known.unwrap_or(seen.len() - 1) as u8
         };
         let kinds = choices
-            .chunks(places.digits() / places.cells)
+            .chunks(layout.digits() / layout.cells)
             .map(kind)
             .collect();
-        let depth = (130.0 / places.least_base().log2()).ceil() as usize;
+        let depth = (130.0 / layout.min_base().log2()).ceil() as usize;
         let last_choices = &choices[choices.len() - depth..];
         Self {
             rational: lattice.is_rational(),
@@ -125,8 +125,8 @@ impl Carries {
         mut fill: impl FnMut(Range<usize>, &mut [Cell]),
     ) {
         compiled!(s, {
-            let zero = s.spread([0.0; 2]);
-            let (patterns, mut quotients) = (&self.patterns[..], [zero; MOST_ROUNDS]);
+            let zero = s.broadcast([0.0; 2]);
+            let (patterns, mut quotients) = (&self.patterns[..], [zero; MAX_ROUNDS]);
             let chunks = cells.chunks_mut(CHUNK).zip(self.kinds.chunks(CHUNK));
             for (i, (chunk, kinds)) in chunks.enumerate() {
                 fill(i * CHUNK..i * CHUNK + chunk.len(), chunk);
@@ -192,7 +192,7 @@ fn moved_up<S: Simd, const RATIONAL: bool>(
     below: Complex<S::Vector>,
 ) -> Complex<S::Vector> {
     match RATIONAL {
-        true => Complex::new(x.im.raised(below.im), x.re),
-        false => Complex::new(x.re.raised(below.re), x.im.raised(below.im)),
+        true => Complex::new(x.im.lanes_up(below.im), x.re),
+        false => Complex::new(x.re.lanes_up(below.re), x.im.lanes_up(below.im)),
     }
 }

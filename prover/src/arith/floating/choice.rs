@@ -1,9 +1,9 @@
 //! Whether the floating-point kernel serves a modulus, and in which form.
 
-use super::instruction_set::InstructionSet;
 use super::kernel::Floating;
+use super::layout::DigitLayout;
 use super::mclaughlin::McLaughlin;
-use super::places::Places;
+use super::simd_level::SimdLevel;
 use crate::Backend;
 use crate::arith::modulus::require;
 use crate::arith::ring::Setting;
@@ -21,77 +21,74 @@ struct Crossovers {
     /// The same for McLaughlin's form, if it ever is.
     general: Option<u32>,
     /// The most times longer than that of McLaughlin's form that a special form's transform may be.
-    stretch: f64,
+    max_length_ratio: f64,
     /// The time of a product for each cell.
     seconds: f64,
 }
 
-fn crossovers(backend: Backend, set: InstructionSet) -> Crossovers {
+fn crossovers(backend: Backend, simd: SimdLevel) -> Crossovers {
     let ifma = backend != Backend::Avx2 && require(Backend::Ifma).is_ok();
-    let (special, general, stretch, seconds) = match (set, ifma) {
-        (InstructionSet::Portable, false) => (SPECIAL_FROM, Some(7_000), 3.0, 6e-8),
-        (InstructionSet::Portable, true) => (60_000, None, 1.25, 3e-8),
+    let (special, general, max_length_ratio, seconds) = match (simd, ifma) {
+        (SimdLevel::Portable, false) => (SPECIAL_FROM, Some(7_000), 3.0, 6e-8),
+        (SimdLevel::Portable, true) => (60_000, None, 1.25, 3e-8),
         #[cfg(avx2)]
-        (InstructionSet::Avx2(_), false) => (4_000, Some(9_500), 3.0, 2.4e-8),
+        (SimdLevel::Avx2(_), false) => (4_000, Some(9_500), 3.0, 2.4e-8),
         #[cfg(avx2)]
-        (InstructionSet::Avx2(_), true) => (9_000, None, 2.0, 1.2e-8),
+        (SimdLevel::Avx2(_), true) => (9_000, None, 2.0, 1.2e-8),
     };
     Crossovers {
         special,
         general,
-        stretch,
+        max_length_ratio,
         seconds,
     }
 }
 
 /// The places of a special form that beats all other kernels, and the time of a product.
-fn special_places(backend: Backend, bits: u32, form: &SpecialForm) -> Option<(Places, f64)> {
-    let from = crossovers(backend, InstructionSet::of(backend)?);
+fn special_layout(backend: Backend, bits: u32, form: &SpecialForm) -> Option<(DigitLayout, f64)> {
+    let from = crossovers(backend, SimdLevel::of(backend)?);
     if bits < from.special {
         return None;
     }
     // At the crossover the exact kernels are quadratic, and fall behind by as much as n is longer.
-    let stretch = from
-        .stretch
+    let max_length_ratio = from
+        .max_length_ratio
         .min(1.25 * f64::from(bits) / f64::from(from.special));
-    let most = stretch * McLaughlin::places(bits)?.cells as f64;
-    let places = Places::shortest(form, most as usize)?;
-    let seconds = from.seconds * places.cells as f64;
-    Some((places, seconds))
+    let most = max_length_ratio * McLaughlin::layout(bits)?.cells as f64;
+    let layout = DigitLayout::shortest(form, most as usize)?;
+    let seconds = from.seconds * layout.cells as f64;
+    Some((layout, seconds))
 }
 
 /// The time of a product in McLaughlin's form, if that beats the exact kernels.
 fn general_seconds(backend: Backend, bits: u32) -> Option<f64> {
-    let from = crossovers(backend, InstructionSet::of(backend)?);
+    let from = crossovers(backend, SimdLevel::of(backend)?);
     from.general.filter(|&least| bits >= least)?;
-    Some(GENERAL_PRODUCTS * from.seconds * McLaughlin::places(bits)?.cells as f64)
+    Some(GENERAL_PRODUCTS * from.seconds * McLaughlin::layout(bits)?.cells as f64)
 }
 
 /// The kernel, if n has a special form on which it beats all others. k·2ⁿ + c need not be given.
 pub fn special(backend: Backend, setting: &Setting) -> Option<Floating> {
-    let (set, bits) = (InstructionSet::of(backend)?, setting.n.significant_bits());
-    if bits < crossovers(backend, set).special {
+    let (simd, bits) = (SimdLevel::of(backend)?, setting.n.significant_bits());
+    if bits < crossovers(backend, simd).special {
         return None;
     }
     let form = setting
         .form
         .clone()
         .or_else(|| SpecialForm::of_integer(&setting.n, &2.into()))?;
-    let (places, seconds) = special_places(backend, bits, &form)?;
-    Floating::special(set, setting.clone().taking(seconds), places)
+    let (layout, seconds) = special_layout(backend, bits, &form)?;
+    Floating::special(simd, setting.clone().taking(seconds), layout)
 }
 
 /// The kernel in McLaughlin's form, if that beats the exact ones.
 pub fn general(backend: Backend, setting: &Setting) -> Option<Floating> {
     let seconds = general_seconds(backend, setting.n.significant_bits())?;
-    Floating::general(
-        InstructionSet::of(backend)?,
-        setting.clone().taking(seconds),
-    )
+    Floating::general(SimdLevel::of(backend)?, setting.clone().taking(seconds))
 }
 
 /// The time of a product, where the kernel would be chosen. It makes no tables.
 pub fn seconds(backend: Backend, bits: u32, form: Option<&SpecialForm>) -> Option<f64> {
-    let special = form.and_then(|form| special_places(backend, bits, form));
+    let special = form.and_then(|form| special_layout(backend, bits, form));
     special.map_or_else(|| general_seconds(backend, bits), |found| Some(found.1))
 }

@@ -8,7 +8,7 @@ use std::convert::identity;
 use std::ops::Range;
 
 use super::butterflies::{merge, split};
-use super::precise::roots_of_unity;
+use super::double_double::roots_of_unity;
 use super::simd::{Cell, Complex, Simd, compiled};
 
 /// The cells of a leaf.
@@ -132,7 +132,7 @@ impl Fft {
 
     /// Begins the transform of the polynomial whose coefficients `weigh` makes from `digits` and `weights`.
     #[inline(always)]
-    pub fn enter<S: Simd>(
+    pub fn first_pass<S: Simd>(
         &self,
         s: S,
         out: &mut [Cell],
@@ -143,7 +143,7 @@ impl Fft {
         // A greater radix would have more rows to read than there are registers, or ways in the cache.
         let fused = if top.radix <= 3 { top.radix } else { 1 };
         with_radix!(fused, P => compiled!(s, {
-            let twiddles = spread::<S, P>(s, &top.twiddles);
+            let twiddles = broadcast::<S, P>(s, &top.twiddles);
             let length = out.len() / P;
             let (digits, weights) = (rows::<P>(digits, length), rows::<P>(weights, length));
             let out = rows_mut::<P>(out, length);
@@ -163,7 +163,7 @@ impl Fft {
         }
     }
 
-    /// After [`Self::enter`], the polynomial's values.
+    /// After [`Self::first_pass`], the polynomial's values.
     pub fn forward<S: Simd>(&self, s: S, data: &mut [Cell]) {
         for block in self.blocks() {
             self.descend(s, data, &block);
@@ -181,7 +181,7 @@ impl Fft {
         }
     }
 
-    /// After [`Self::enter`], L times the polynomial's square. Each block goes down and up in the cache.
+    /// After [`Self::first_pass`], L times the polynomial's square. Each block goes down and up in the cache.
     pub fn square<S: Simd>(&self, s: S, data: &mut [Cell]) {
         for block in self.blocks() {
             self.descend(s, data, &block);
@@ -229,7 +229,7 @@ impl Fft {
                 .iter_mut()
                 .zip(twiddles)
             {
-                let outer = spread::<S, 4>(s, &twiddles.across_cells);
+                let outer = broadcast::<S, 4>(s, &twiddles.across_cells);
                 let (mut inner, mut x) = (outer, outer);
                 for j in 0..4 {
                     inner[j] = s.read(&twiddles.across_lanes[j.max(1) - 1]);
@@ -256,7 +256,7 @@ impl Level {
             let length = self.size / P;
             let nodes = data[span].chunks_exact_mut(P * length);
             for (node, twiddles) in nodes.zip(twiddles.chunks_exact(P - 1)) {
-                let (twiddles, rows) = (spread::<S, P>(s, twiddles), rows_mut::<P>(node, length));
+                let (twiddles, rows) = (broadcast::<S, P>(s, twiddles), rows_mut::<P>(node, length));
                 for i in 0..length {
                     let mut x = twiddles;
                     for j in 0..P {
@@ -277,12 +277,12 @@ impl Level {
 
 /// P − 1 twiddle factors, from place 1 on.
 #[inline(always)]
-fn spread<S: Simd, const P: usize>(s: S, twiddles: &[[f64; 2]]) -> [Complex<S::Vector>; P] {
-    let mut spread = [s.spread([1.0, 0.0]); P];
+fn broadcast<S: Simd, const P: usize>(s: S, twiddles: &[[f64; 2]]) -> [Complex<S::Vector>; P] {
+    let mut broadcast = [s.broadcast([1.0, 0.0]); P];
     for j in 1..P {
-        spread[j] = s.spread(twiddles[j - 1]);
+        broadcast[j] = s.broadcast(twiddles[j - 1]);
     }
-    spread
+    broadcast
 }
 
 #[inline(always)]

@@ -3,9 +3,9 @@
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::instruction_set::InstructionSet;
+use super::layout::DigitLayout;
 use super::mclaughlin::McLaughlin;
-use super::places::Places;
+use super::simd_level::SimdLevel;
 use super::weighted::{Digits, Weighted};
 use crate::arith::lattice::Pair;
 use crate::arith::ring::{COMBINE_CAPACITY, Modular, Ring, Setting};
@@ -33,20 +33,20 @@ pub struct Residues {
 }
 
 impl Floating {
-    /// `places` has a special form of n. `None` if its γ, or an integer that divides it, is not prime to n.
-    pub fn special(set: InstructionSet, setting: Setting, places: Places) -> Option<Self> {
-        let weighted = Weighted::new(set, places);
+    /// `layout` has a special form of n. `None` if its γ, or an integer that divides it, is not prime to n.
+    pub fn special(simd: SimdLevel, setting: Setting, layout: DigitLayout) -> Option<Self> {
+        let weighted = Weighted::new(simd, layout);
         let (omega, gamma) = (
             weighted.omega_modulo(&setting.n)?,
-            &weighted.places.form.gamma,
+            &weighted.layout.form.gamma,
         );
         let factor = (Integer::from(&gamma.v * &omega) + &gamma.u) % &setting.n;
         Self::new(setting, weighted, None, factor, omega)
     }
 
     /// `None` if no R is found that is prime to n.
-    pub fn general(set: InstructionSet, setting: Setting) -> Option<Self> {
-        let (weighted, general) = McLaughlin::new(set, &setting.n)?;
+    pub fn general(simd: SimdLevel, setting: Setting) -> Option<Self> {
+        let (weighted, general) = McLaughlin::new(simd, &setting.n)?;
         let factor = general.factor(&setting.n)?;
         Self::new(setting, weighted, Some(general), factor, Integer::ZERO)
     }
@@ -88,7 +88,7 @@ impl Floating {
     }
 
     fn divisor(&self) -> f64 {
-        self.weighted.places.form.divisor.into()
+        self.weighted.layout.form.divisor.into()
     }
 }
 

@@ -5,14 +5,14 @@
 
 use rug::Integer;
 
-use super::instruction_set::InstructionSet;
-use super::places::Places;
+use super::layout::DigitLayout;
+use super::simd_level::SimdLevel;
 use super::weighted::{Digits, Weighted};
 use crate::arith::lattice::Pair;
 use crate::arith::special_form::SpecialForm;
 
 /// An element is at most this many times n in size.
-const MOST_MULTIPLE: f64 = 64.0;
+const MAX_MULTIPLE: f64 = 64.0;
 /// R has at least this many bits more than n: 12 for two such multiples, and the rest for a sum's weight.
 const SPARE_BITS: u32 = 60;
 /// This many k are tried for an R that is prime to n.
@@ -30,20 +30,21 @@ pub struct McLaughlin {
 
 impl McLaughlin {
     /// The places modulo Q, for a modulus of this length.
-    pub fn places(bits: u32) -> Option<Places> {
+    pub fn layout(bits: u32) -> Option<DigitLayout> {
         // An odd k spares R the factors 3, 5 and 17, and spreads the round-off evenly over the sizes.
-        Places::shortest(&SpecialForm::binary((bits + SPARE_BITS) | 1, 1), usize::MAX)
+        DigitLayout::shortest(&SpecialForm::binary((bits + SPARE_BITS) | 1, 1), usize::MAX)
     }
 
     /// With the transform modulo Q. `None` if n shares a factor with each R that is tried.
-    pub fn new(set: InstructionSet, n: &Integer) -> Option<(Weighted, Self)> {
+    pub fn new(simd: SimdLevel, n: &Integer) -> Option<(Weighted, Self)> {
         let candidates = (n.significant_bits()..).step_by(2).take(TRIALS);
-        let (places, inverse) = candidates.filter_map(Self::places).find_map(|places| {
-            let r = (Integer::from(1) << places.form.exponent) - 1u32;
-            Some((places, Integer::from(-n).invert(&r).ok()?))
+        let (layout, inverse) = candidates.filter_map(Self::layout).find_map(|layout| {
+            let r = (Integer::from(1) << layout.form.exponent) - 1u32;
+            Some((layout, Integer::from(-n).invert(&r).ok()?))
         })?;
-        let cyclic = Places::new(&SpecialForm::binary(places.form.exponent, -1), places.cells)?;
-        let (q, r) = (Weighted::new(set, places), Weighted::new(set, cyclic));
+        let cyclic =
+            DigitLayout::new(&SpecialForm::binary(layout.form.exponent, -1), layout.cells)?;
+        let (q, r) = (Weighted::new(simd, layout), Weighted::new(simd, cyclic));
         let n = q.digits(Pair::new(n, 0));
         let it = Self {
             inverse: r.digits(Pair::new(inverse, 0)),
@@ -82,7 +83,7 @@ impl McLaughlin {
             .iter()
             .map(|&(c, a)| c as f64 * self.ratio(q, a))
             .sum();
-        if ratio.abs() < MOST_MULTIPLE - 1.0 {
+        if ratio.abs() < MAX_MULTIPLE - 1.0 {
             return q.combine(terms);
         }
         q.combine(&[terms, &[(-ratio as i64, &self.n)]].concat())

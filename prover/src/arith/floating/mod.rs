@@ -7,19 +7,19 @@ mod butterflies;
 mod carry;
 mod cells;
 mod choice;
+mod double_double;
 #[cfg(test)]
 pub mod faults;
 mod fft;
-mod instruction_set;
 mod kernel;
+mod layout;
 mod mclaughlin;
 mod pipeline;
-mod places;
 mod pointwise;
 mod portable;
-mod positional;
-mod precise;
+mod radix_conversion;
 mod simd;
+mod simd_level;
 #[cfg(test)]
 mod tests;
 mod weighted;

@@ -5,7 +5,7 @@ use std::ptr;
 use super::carry::Carries;
 use super::cells;
 use super::fft::Fft;
-use super::places::Places;
+use super::layout::DigitLayout;
 use super::pointwise::{Conjugates, multiply_complex};
 use super::simd::{Cell, Complex, Floats, Simd};
 use super::weights::weights;
@@ -15,7 +15,7 @@ use crate::arith::buffer::Buffer;
 const DEVIATIONS: f64 = 7.5;
 /// A product's round-off is taken to be at least this many of the deviations that its size implies. Digits
 /// with a short period have only a few different errors, which might all fall near integers.
-const LEAST_DEVIATIONS: f64 = 3.0;
+const MIN_DEVIATIONS: f64 = 3.0;
 
 pub trait Passes: Send + Sync {
     fn spectrum(&self, digits: &[Cell]) -> Buffer;
@@ -24,7 +24,7 @@ pub trait Passes: Send + Sync {
     fn products(&self, spectra: &[[&[Cell]; 2]]) -> (Buffer, f64);
     /// The same for the square of digits whose spectrum is not kept.
     fn square(&self, digits: &[Cell]) -> (Buffer, f64);
-    /// Σ c·a, where the multipliers are integers that keep every digit within [`Places::reach`].
+    /// Σ c·a, where the multipliers are integers that keep every digit within [`DigitLayout::carry_limit`].
     fn sum(&self, terms: &[(f64, &[Cell])], rounds: usize) -> Buffer;
     /// See [`Carries::fraction`].
     fn fraction(&self, digits: &[Cell]) -> [f64; 2];
@@ -40,35 +40,35 @@ struct Pipeline<S, const RATIONAL: bool> {
     omega: [f64; 2],
     /// The rounds of carries after a product, and the greatest digit that they bring down.
     rounds: usize,
-    reach: f64,
+    carry_limit: f64,
     /// The standard deviation of the round-off, over the length of the vector of weighted digits.
     sensitivity: f64,
 }
 
-pub fn passes<S: Simd>(s: S, places: &Places) -> Box<dyn Passes> {
-    match places.form.lattice.is_rational() {
-        true => Box::new(Pipeline::<S, true>::new(s, places)),
-        false => Box::new(Pipeline::<S, false>::new(s, places)),
+pub fn passes<S: Simd>(s: S, layout: &DigitLayout) -> Box<dyn Passes> {
+    match layout.form.lattice.is_rational() {
+        true => Box::new(Pipeline::<S, true>::new(s, layout)),
+        false => Box::new(Pipeline::<S, false>::new(s, layout)),
     }
 }
 
 impl<S: Simd, const RATIONAL: bool> Pipeline<S, RATIONAL> {
-    fn new(s: S, places: &Places) -> Self {
-        let fft = Fft::new(places.cells, RATIONAL && places.form.offset.u.is_positive());
-        let rounds = places.rounds_for(DEVIATIONS * places.square_size());
-        let weights = weights(places);
-        let sizes = (0..places.digits()).map(|j| cells::fetch(weights[1].cells(), RATIONAL, j));
+    fn new(s: S, layout: &DigitLayout) -> Self {
+        let fft = Fft::new(layout.cells, RATIONAL && layout.form.offset.u.is_positive());
+        let rounds = layout.rounds_for(DEVIATIONS * layout.square_size());
+        let weights = weights(layout);
+        let sizes = (0..layout.digits()).map(|j| cells::fetch(weights[1].cells(), RATIONAL, j));
         let greatest = sizes.map(|[re, im]| re.hypot(im)).fold(0.0, f64::max);
         Self {
             s,
             conjugates: RATIONAL.then(|| Conjugates::new(&fft)),
             fft,
             weights,
-            carries: Carries::new(places),
-            omega: places.form.lattice.omega(),
+            carries: Carries::new(layout),
+            omega: layout.form.lattice.omega(),
             rounds,
-            reach: places.reach(rounds),
-            sensitivity: places.relative_error() * greatest / (8.0 * places.cells as f64).sqrt(),
+            carry_limit: layout.carry_limit(rounds),
+            sensitivity: layout.relative_error() * greatest / (8.0 * layout.cells as f64).sqrt(),
         }
     }
 
@@ -87,9 +87,9 @@ impl<S: Simd, const RATIONAL: bool> Pipeline<S, RATIONAL> {
     }
 
     /// The weighted digits, after the transform's first level.
-    fn entered(&self, digits: &[Cell]) -> Buffer {
+    fn after_first_pass(&self, digits: &[Cell]) -> Buffer {
         let (s, mut spectrum, [real, height]) = (self.s, self.buffer(), self.omega);
-        self.fft.enter(
+        self.fft.first_pass(
             s,
             spectrum.cells_mut(),
             [digits, self.weights[0].cells()],
@@ -109,7 +109,7 @@ impl<S: Simd, const RATIONAL: bool> Pipeline<S, RATIONAL> {
     }
 
     /// Rounds and carries what the inverse transform gave.
-    fn finished(&self, mut digits: Buffer) -> (Buffer, f64) {
+    fn round_and_carry(&self, mut digits: Buffer) -> (Buffer, f64) {
         let s = self.s;
         let (real, rows, weights) = (self.omega[0], 1.0 / self.omega[1], self.weights[1].cells());
         // In each lane, the squares of the greatest round-off and digit, and the sums of the weighted
@@ -142,8 +142,8 @@ impl<S: Simd, const RATIONAL: bool> Pipeline<S, RATIONAL> {
         );
         let [error, size] = greatest.map(|lanes| lanes.into_iter().fold(0.0, f64::max).sqrt());
         let deviation = self.sensitivity * squares.as_flattened().iter().sum::<f64>().sqrt();
-        match size <= self.reach {
-            true => (digits, error.max(LEAST_DEVIATIONS * deviation)),
+        match size <= self.carry_limit {
+            true => (digits, error.max(MIN_DEVIATIONS * deviation)),
             false => (digits, f64::INFINITY),
         }
     }
@@ -161,7 +161,7 @@ impl<S: Simd, const RATIONAL: bool> Pipeline<S, RATIONAL> {
 
 impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
     fn spectrum(&self, digits: &[Cell]) -> Buffer {
-        let mut spectrum = self.entered(digits);
+        let mut spectrum = self.after_first_pass(digits);
         self.fft.forward(self.s, spectrum.cells_mut());
         spectrum
     }
@@ -174,11 +174,11 @@ impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
                 self.multiply::<true>(start, block, pair);
             }
         });
-        self.finished(digits)
+        self.round_and_carry(digits)
     }
 
     fn square(&self, digits: &[Cell]) -> (Buffer, f64) {
-        let (s, mut data) = (self.s, self.entered(digits));
+        let (s, mut data) = (self.s, self.after_first_pass(digits));
         match &self.conjugates {
             None => self.fft.square(s, data.cells_mut()),
             Some(real) => {
@@ -187,7 +187,7 @@ impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
                 self.fft.inverse(s, data.cells_mut(), &|_, _| {});
             }
         }
-        self.finished(data)
+        self.round_and_carry(data)
     }
 
     fn sum(&self, terms: &[(f64, &[Cell])], rounds: usize) -> Buffer {
@@ -199,7 +199,7 @@ impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
             #[inline(always)]
             |span, chunk| {
                 let (first, rest) = terms.split_at(2 - terms.len() % 2);
-                let zero = s.spread([0.0; 2]);
+                let zero = s.broadcast([0.0; 2]);
                 if let [(c, a)] = first {
                     for (out, a) in chunk.iter_mut().zip(&a[span.clone()]) {
                         *out = zero.plus_multiple(s.splat(*c), s.read(a)).cell();

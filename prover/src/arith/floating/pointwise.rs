@@ -3,8 +3,8 @@
 //! Real digits are packed as E(X) + i·O(X), with the even digits in E and the odd ones in O. Their
 //! product packs as Z·Z′ + (1 + X)·O·O′, and at a root ζ, 2i·O(ζ) is Z(ζ) less the conjugate of Z(ζ̄).
 
+use super::double_double::roots_of_unity;
 use super::fft::{Fft, LEAF};
-use super::precise::roots_of_unity;
 use super::simd::{Cell, Complex, Floats, Simd, compiled};
 
 /// Writes a·b to a block whose first cell is `start`, or if `ADD` adds it.

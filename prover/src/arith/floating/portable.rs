@@ -57,7 +57,7 @@ impl Floats for f64x4 {
     }
 
     #[inline(always)]
-    fn raised(self, below: Self) -> Self {
+    fn lanes_up(self, below: Self) -> Self {
         let [a, b, c, _] = self.to_array();
         Self::new([below.to_array()[3], a, b, c])
     }

@@ -26,7 +26,7 @@ pub trait Simd: Copy + Send + Sync + 'static {
     }
 
     #[inline(always)]
-    fn spread(self, [re, im]: [f64; 2]) -> Complex<Self::Vector> {
+    fn broadcast(self, [re, im]: [f64; 2]) -> Complex<Self::Vector> {
         Complex::new(self.splat(re), self.splat(im))
     }
 }
@@ -54,7 +54,7 @@ pub trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     fn max(self, other: Self) -> Self;
     fn reversed(self) -> Self;
     /// Moved up by a lane, with the top lane of `below` coming in.
-    fn raised(self, below: Self) -> Self;
+    fn lanes_up(self, below: Self) -> Self;
     /// Exchanges the roles of vector and lane.
     fn transpose(vectors: [Self; 4]) -> [Self; 4];
 }
@@ -116,7 +116,7 @@ impl<V: Floats> Complex<V> {
 
     /// self + i·b and self − i·b, or if `MIRRORED` the same in the other order.
     #[inline(always)]
-    pub fn turns<const MIRRORED: bool>(self, b: Self) -> [Self; 2] {
+    pub fn plus_minus_i<const MIRRORED: bool>(self, b: Self) -> [Self; 2] {
         let plus = Self::new(self.re - b.im, self.im + b.re);
         let minus = Self::new(self.re + b.im, self.im - b.re);
         if MIRRORED {

@@ -5,10 +5,10 @@ use rug::ops::{Pow, RemRounding};
 
 use super::faults::with_faults;
 use super::fft::lengths;
-use super::instruction_set::InstructionSet;
 use super::kernel::Floating;
+use super::layout::DigitLayout;
 use super::mclaughlin::McLaughlin;
-use super::places::Places;
+use super::simd_level::SimdLevel;
 use super::weighted::{Digits, SAFE_ROUND_OFF};
 use super::{cells, general, special};
 use crate::Backend;
@@ -40,10 +40,9 @@ const OTHERS: [Family; 13] = [
     (0, [(4, 0), (157, 0), (1, 0)], 1),
 ];
 
-fn sets() -> Vec<InstructionSet> {
-    let best =
-        InstructionSet::of(Backend::Auto).filter(|set| !matches!(set, InstructionSet::Portable));
-    best.into_iter().chain([InstructionSet::Portable]).collect()
+fn simd_levels() -> Vec<SimdLevel> {
+    let best = SimdLevel::of(Backend::Auto).filter(|simd| !matches!(simd, SimdLevel::Portable));
+    best.into_iter().chain([SimdLevel::Portable]).collect()
 }
 
 fn form((d, parts, divisor): Family, exponent: u32) -> SpecialForm {
@@ -69,21 +68,25 @@ fn greatest(fits: impl Fn(u32) -> bool) -> u32 {
 }
 
 /// The places of this length for the family's moduli, from this exponent down.
-fn places_down_from(family: Family, exponent: u32, cells: usize) -> impl Iterator<Item = Places> {
+fn layouts_down_from(
+    family: Family,
+    exponent: u32,
+    cells: usize,
+) -> impl Iterator<Item = DigitLayout> {
     let exponents = (exponent / 10 * 9..=exponent).rev();
-    exponents.filter_map(move |exponent| Places::new(&form(family, exponent), cells))
+    exponents.filter_map(move |exponent| DigitLayout::new(&form(family, exponent), cells))
 }
 
 /// `None` if the form gives no modulus that the kernel takes.
-fn kernel(set: InstructionSet, places: Places) -> Option<Floating> {
-    let form = &places.form;
+fn kernel(simd: SimdLevel, layout: DigitLayout) -> Option<Floating> {
+    let form = &layout.form;
     let n = match form.lattice.is_rational() {
         true => form.alpha().u,
         false => form.lattice.norm_of(&form.alpha()),
     };
     let (n, rest) = n.div_rem(form.divisor.into());
     let n = Some(n).filter(|n| n.is_odd() && rest == 0)?;
-    Floating::special(set, Setting::new(&n, None), places)
+    Floating::special(simd, Setting::new(&n, None), layout)
 }
 
 fn longest_exponent(family: Family, cells: usize) -> u32 {
@@ -92,28 +95,29 @@ fn longest_exponent(family: Family, cells: usize) -> u32 {
     // A length has no places if the digits are too small, or too large. This lies between.
     let middle = (22.0 * cells as f64 / bits) as u32;
     greatest(|exponent| {
-        Places::new(&form(exponent), cells).map_or(exponent < middle, |places| places.is_safe())
+        DigitLayout::new(&form(exponent), cells)
+            .map_or(exponent < middle, |layout| layout.is_safe())
     })
 }
 
 /// For the longest modulus that this length takes.
-fn fullest(set: InstructionSet, family: Family, cells: usize) -> Floating {
-    places_down_from(family, longest_exponent(family, cells), cells)
-        .filter(Places::is_safe)
-        .find_map(|places| kernel(set, places))
+fn fullest(simd: SimdLevel, family: Family, cells: usize) -> Floating {
+    layouts_down_from(family, longest_exponent(family, cells), cells)
+        .filter(DigitLayout::is_safe)
+        .find_map(|layout| kernel(simd, layout))
         .unwrap_or_else(|| panic!("{family:?} has no modulus for {cells} cells"))
 }
 
-fn fullest_general(set: InstructionSet, cells: usize, random: &mut Random) -> Floating {
-    let bits = greatest(|bits| McLaughlin::places(bits).is_none_or(|places| places.cells <= cells));
+fn fullest_general(simd: SimdLevel, cells: usize, random: &mut Random) -> Floating {
+    let bits = greatest(|bits| McLaughlin::layout(bits).is_none_or(|layout| layout.cells <= cells));
     let mut moduli =
         std::iter::repeat_with(|| random.below(&power_of_two(bits - 1)) + power_of_two(bits - 1));
     let kernels = moduli
         .by_ref()
-        .filter_map(|n| Floating::general(set, Setting::new(&(n | 1), None)));
+        .filter_map(|n| Floating::general(simd, Setting::new(&(n | 1), None)));
     kernels
         .take(50)
-        .find(|m| m.weighted.places.cells == cells)
+        .find(|m| m.weighted.layout.cells == cells)
         .expect("most n are prime to R")
 }
 
@@ -124,9 +128,9 @@ fn extremes(m: &Floating, random: &mut Random) -> Vec<Digits> {
 
 /// The same, with each coordinate this share of its base.
 fn patterns(m: &Floating, share: f64, random: &mut Random) -> Vec<Digits> {
-    let places = &m.weighted.places;
-    let (form, lattice) = (&places.form, places.form.lattice);
-    let bases = [0, 1].map(|wide| lattice.power(&form.iota, places.width() + wide));
+    let layout = &m.weighted.layout;
+    let (form, lattice) = (&layout.form, layout.form.lattice);
+    let bases = [0, 1].map(|wide| lattice.power(&form.iota, layout.width() + wide));
     let corner = |base: &Pair, sign: i32| {
         let x = lattice.times(
             base,
@@ -138,11 +142,11 @@ fn patterns(m: &Floating, share: f64, random: &mut Random) -> Vec<Digits> {
         .each_ref()
         .map(|base| [1, -1].map(|sign| corner(base, sign)));
     // A general modulus leaves the last digits empty.
-    let used = |j: &usize| m.is_special() || places.place(j + 1) < m.n().significant_bits();
+    let used = |j: &usize| m.is_special() || layout.place(j + 1) < m.n().significant_bits();
     let element = |period: usize| {
-        let mut buffer = Buffer::recycled(8 * places.cells);
+        let mut buffer = Buffer::recycled(8 * layout.cells);
         buffer.fill(0);
-        let digits = places.are_wide().enumerate().take(places.digits() - 1);
+        let digits = layout.are_wide().enumerate().take(layout.digits() - 1);
         for (j, wide) in digits.filter(|(j, _)| used(j)) {
             let negative = if period == 0 {
                 random.word() % 2 == 1
@@ -162,7 +166,7 @@ fn multiplies_as_gmp_does(m: &Floating, random: &mut Random) {
     let (n, a) = (m.n(), random.below(m.n()));
     let context = format!(
         "{:?} in {} cells",
-        m.weighted.places.form, m.weighted.places.cells
+        m.weighted.layout.form, m.weighted.layout.cells
     );
     let fourth = m.sqr_alone(&m.sqr(&m.constant(&a)));
     assert!(
@@ -187,69 +191,72 @@ fn multiplies_as_gmp_does(m: &Floating, random: &mut Random) {
     }
 }
 
-fn at_each_length(most: usize, kernel: impl Fn(InstructionSet, usize, &mut Random) -> Floating) {
+fn at_each_length(most: usize, kernel: impl Fn(SimdLevel, usize, &mut Random) -> Floating) {
     let mut random = Random::new(1);
-    for (i, set) in sets().into_iter().enumerate() {
+    for (i, simd) in simd_levels().into_iter().enumerate() {
         // The instruction sets share all their code but the vectors.
         let most = if i == 0 { most } else { 640 };
         for cells in lengths()
             .skip_while(|&cells| cells < 16)
             .take_while(|&cells| cells <= most)
         {
-            let m = kernel(set, cells, &mut random);
+            let m = kernel(simd, cells, &mut random);
             multiplies_as_gmp_does(&m, &mut random);
         }
     }
 }
 
 /// Enough for 1,000,000 bits.
-const MOST_CELLS: usize = 7_168;
+const MAX_CELLS: usize = 7_168;
 
 #[test]
 fn a_norm_is_right_at_the_longest_number_of_each_length() {
-    at_each_length(MOST_CELLS, |set, cells, _| fullest(set, J, cells));
+    at_each_length(MAX_CELLS, |simd, cells, _| fullest(simd, J, cells));
 }
 
 #[test]
 fn k_times_a_power_plus_c_is_right_at_the_longest_number_of_each_length() {
     for family in [PROTH, MERSENNE] {
-        at_each_length(MOST_CELLS, |set, cells, _| fullest(set, family, cells));
+        at_each_length(MAX_CELLS, |simd, cells, _| fullest(simd, family, cells));
     }
 }
 
 #[test]
 fn a_general_modulus_is_right_at_the_longest_number_of_each_length() {
-    at_each_length(MOST_CELLS, fullest_general);
+    at_each_length(MAX_CELLS, fullest_general);
 }
 
 #[test]
 fn other_bases_and_multipliers_are_right_at_the_longest_number_of_each_length() {
     for family in OTHERS {
-        at_each_length(320, |set, cells, _| fullest(set, family, cells));
+        at_each_length(320, |simd, cells, _| fullest(simd, family, cells));
     }
 }
 
 #[test]
 #[ignore = "takes many minutes"]
 fn the_longest_lengths_are_right_too() {
-    let (set, mut random) = (sets()[0], Random::new(2));
+    let (simd, mut random) = (simd_levels()[0], Random::new(2));
     // Each of these has another odd part, and the last holds 2^25 bits.
     for cells in [9_216, 20_480, 43_008, 114_688, 245_760] {
         println!("{cells} cells");
         for family in [J, PROTH, MERSENNE] {
-            multiplies_as_gmp_does(&fullest(set, family, cells), &mut random);
+            multiplies_as_gmp_does(&fullest(simd, family, cells), &mut random);
         }
-        multiplies_as_gmp_does(&fullest_general(set, cells, &mut random), &mut random);
+        multiplies_as_gmp_does(&fullest_general(simd, cells, &mut random), &mut random);
     }
 }
 
 #[test]
 fn every_kind_of_modulus_meets_the_contract() {
     let mut random = Random::new(3);
-    for (set, cells) in sets().into_iter().flat_map(|set| [(set, 20), (set, 72)]) {
+    for (simd, cells) in simd_levels()
+        .into_iter()
+        .flat_map(|simd| [(simd, 20), (simd, 72)])
+    {
         let families = [J, PROTH, MERSENNE].into_iter().chain(OTHERS);
-        let mut kernels = Vec::from_iter(families.map(|family| fullest(set, family, cells)));
-        kernels.push(fullest_general(set, cells, &mut random));
+        let mut kernels = Vec::from_iter(families.map(|family| fullest(simd, family, cells)));
+        kernels.push(fullest_general(simd, cells, &mut random));
         for m in kernels {
             agrees_with_integers(&m, extremes(&m, &mut random), &mut random);
             // A multiple of n is zero, whatever its digits.
@@ -275,12 +282,12 @@ fn round_offs(m: &Floating) -> Vec<f64> {
 
 #[test]
 fn the_lengths_leave_a_margin_and_waste_little() {
-    for (set, cells) in sets()
+    for (simd, cells) in simd_levels()
         .into_iter()
-        .flat_map(|set| [28, 144, 1_024].map(|cells| (set, cells)))
+        .flat_map(|simd| [28, 144, 1_024].map(|cells| (simd, cells)))
     {
         for family in [J, PROTH, MERSENNE].into_iter().chain(OTHERS) {
-            let all = round_offs(&fullest(set, family, cells));
+            let all = round_offs(&fullest(simd, family, cells));
             assert!(
                 all[100] < 0.28 && all[197] <= SAFE_ROUND_OFF,
                 "{family:?} {cells}: {all:?}"
@@ -296,15 +303,15 @@ fn the_lengths_leave_a_margin_and_waste_little() {
 #[test]
 fn a_transform_that_is_too_short_costs_time_and_not_the_answer() {
     let mut random = Random::new(5);
-    for (set, family) in sets()
+    for (simd, family) in simd_levels()
         .into_iter()
-        .flat_map(|set| [J, PROTH, MERSENNE].map(|it| (set, it)))
+        .flat_map(|simd| [J, PROTH, MERSENNE].map(|it| (simd, it)))
     {
         // Half digits of one operand are enough, then those of both, and then only GMP is.
         for percent in [106, 130, 152] {
             let exponent = longest_exponent(family, 64) * percent / 100;
-            let mut too_short = places_down_from(family, exponent, 64);
-            let m = too_short.find_map(|places| kernel(set, places)).unwrap();
+            let mut too_short = layouts_down_from(family, exponent, 64);
+            let m = too_short.find_map(|layout| kernel(simd, layout)).unwrap();
             assert!(round_offs(&m)[0] > SAFE_ROUND_OFF);
             multiplies_as_gmp_does(&m, &mut random);
         }
@@ -316,9 +323,13 @@ fn digits_of_a_short_period_do_not_hide_their_round_off() {
     let mut random = Random::new(7);
     let seventeen = (-68, [(6, 0), (2, 3), (1, 0)], 1);
     let base_157 = (0, [(4, 0), (157, 0), (1, 0)], 1);
-    for set in sets() {
+    for simd in simd_levels() {
         for (family, exponent, cells) in [(seventeen, 2_176, 120), (base_157, 1_024, 56)] {
-            let m = kernel(set, Places::new(&form(family, exponent), cells).unwrap()).unwrap();
+            let m = kernel(
+                simd,
+                DigitLayout::new(&form(family, exponent), cells).unwrap(),
+            )
+            .unwrap();
             for share in (100..500).map(|i| f64::from(i) / 1e3) {
                 for x in patterns(&m, share, &mut random) {
                     let square = m.to_integer(&x).square() % m.n();
@@ -343,9 +354,10 @@ fn gmp_is_never_given_the_kernel_and_long_numbers_are() {
 
 /// Whatever the crossovers are on this processor.
 fn rounding(n: &Integer) -> Modulus {
-    let places = Places::shortest(&SpecialForm::of_integer(n, &2.into()).unwrap(), 100).unwrap();
+    let layout =
+        DigitLayout::shortest(&SpecialForm::of_integer(n, &2.into()).unwrap(), 100).unwrap();
     Modulus::Floating(
-        Floating::special(sets()[0], Setting::new(n, None), places)
+        Floating::special(simd_levels()[0], Setting::new(n, None), layout)
             .unwrap()
             .into(),
     )

@@ -7,11 +7,11 @@ use std::sync::OnceLock;
 
 use rug::Integer;
 
-use super::instruction_set::InstructionSet;
+use super::layout::DigitLayout;
 use super::pipeline::Passes;
-use super::places::Places;
-use super::positional::Positional;
+use super::radix_conversion::RadixConversion;
 use super::simd::Cell;
+use super::simd_level::SimdLevel;
 use crate::arith::buffer::Buffer;
 use crate::arith::lattice::Pair;
 
@@ -45,37 +45,37 @@ impl Clone for Digits {
 }
 
 pub struct Weighted {
-    pub places: Places,
+    pub layout: DigitLayout,
     /// γιⁿ + b.
     pub alpha: Pair,
     passes: Box<dyn Passes>,
-    positional: Positional,
+    radix_conversion: RadixConversion,
     /// The greatest sum of multipliers that 1, 2, … rounds of carries can follow.
     weights: Vec<u64>,
 }
 
 impl Weighted {
-    pub fn new(set: InstructionSet, places: Places) -> Self {
-        let rounds = 1..=places.rounds_for(f64::INFINITY);
+    pub fn new(simd: SimdLevel, layout: DigitLayout) -> Self {
+        let rounds = 1..=layout.rounds_for(f64::INFINITY);
         Self {
-            alpha: places.form.alpha(),
-            passes: set.passes(&places),
-            positional: Positional::new(&places),
+            alpha: layout.form.alpha(),
+            passes: simd.passes(&layout),
+            radix_conversion: RadixConversion::new(&layout),
             weights: rounds
-                .map(|rounds| (places.reach(rounds) / places.digit_bound()) as u64)
+                .map(|rounds| (layout.carry_limit(rounds) / layout.digit_bound()) as u64)
                 .collect(),
-            places,
+            layout,
         }
     }
 
     /// Any value, reduced.
     pub fn digits(&self, value: Pair) -> Digits {
-        let remainder = self.places.form.lattice.divide(value, &self.alpha).1;
-        self.positional.digits(remainder).into()
+        let remainder = self.layout.form.lattice.divide(value, &self.alpha).1;
+        self.radix_conversion.digits(remainder).into()
     }
 
     pub fn value(&self, a: &Digits) -> Pair {
-        self.positional.value(a.cells())
+        self.radix_conversion.value(a.cells())
     }
 
     /// The coordinates of the value over γιⁿ, in doubles.
@@ -109,15 +109,15 @@ impl Weighted {
 
     /// Σ γ·a·b, with one inverse transform.
     pub fn products<const N: usize>(&self, pairs: [[&Digits; 2]; N]) -> Digits {
-        believed(self.rounded(pairs)).unwrap_or_else(|| {
-            let each = pairs.map(|[a, b]| self.remade(a, b));
+        accepted(self.rounded(pairs)).unwrap_or_else(|| {
+            let each = pairs.map(|[a, b]| self.recomputed(a, b));
             self.combine(&each.each_ref().map(|product| (1, product)))
         })
     }
 
     /// γ·a², without keeping the spectrum of a.
     pub fn square(&self, a: &Digits) -> Digits {
-        believed(self.passes.square(a.cells())).unwrap_or_else(|| self.remade(a, a))
+        accepted(self.passes.square(a.cells())).unwrap_or_else(|| self.recomputed(a, a))
     }
 
     /// The digits of [`Self::products`] and their round-off, which may be unsafe.
@@ -128,13 +128,13 @@ impl Weighted {
 
     /// A product whose round-off was not safe.
     #[cold]
-    fn remade(&self, a: &Digits, b: &Digits) -> Digits {
+    fn recomputed(&self, a: &Digits, b: &Digits) -> Digits {
         self.by_halves(a, b).unwrap_or_else(|| self.exactly(a, b))
     }
 
     /// Two threads that need it at once both make it, which is quicker than to sleep and be woken.
     fn spectrum<'a>(&self, a: &'a Digits) -> &'a [Cell] {
-        let slot = &a.spectra[usize::from(self.places.form.offset.u.is_positive())];
+        let slot = &a.spectra[usize::from(self.layout.form.offset.u.is_positive())];
         let spectrum = slot.get().unwrap_or_else(|| {
             let spectrum = self.passes.spectrum(a.cells());
             slot.get_or_init(|| spectrum)
@@ -145,7 +145,7 @@ impl Weighted {
     /// Each digit of `a` is cut in two, as for a transform of twice the length. That takes some ten bits
     /// off the round-off. If they are not enough, `b` is cut too.
     fn by_halves(&self, a: &Digits, b: &Digits) -> Option<Digits> {
-        let radix = 1i64 << (self.places.least_base().log2() / 2.0) as u32;
+        let radix = 1i64 << (self.layout.min_base().log2() / 2.0) as u32;
         let times = |a: &Digits, part: &dyn Fn(&Digits) -> Option<Digits>| {
             let (mut upper, mut lower) = (a.buffer.clone(), a.buffer.clone());
             let uppers = upper.cells_mut().as_flattened_mut().as_flattened_mut();
@@ -159,20 +159,20 @@ impl Weighted {
             Some(self.combine(&[(radix, &part(&upper.into())?), (1, &part(&lower.into())?)]))
         };
         times(a, &|half| {
-            let by = |other: &Digits| believed(self.rounded([[half, other]]));
+            let by = |other: &Digits| accepted(self.rounded([[half, other]]));
             by(b).or_else(|| times(b, &by))
         })
     }
 
     fn exactly(&self, a: &Digits, b: &Digits) -> Digits {
-        let form = &self.places.form;
+        let form = &self.layout.form;
         let product = form.lattice.times(&self.value(a), &self.value(b));
         self.digits(form.lattice.times(&product, &form.gamma))
     }
 
     /// The image of ω modulo a divisor n of the norm, if that takes γιⁿ + b to zero.
     pub fn omega_modulo(&self, n: &Integer) -> Option<Integer> {
-        if self.places.form.lattice.is_rational() {
+        if self.layout.form.lattice.is_rational() {
             return Some(Integer::ZERO);
         }
         Some(-self.alpha.v.clone().invert(n).ok()? * &self.alpha.u % n)
@@ -180,7 +180,7 @@ impl Weighted {
 }
 
 /// A product's digits, if their round-off is safe.
-fn believed((digits, round_off): (Buffer, f64)) -> Option<Digits> {
+fn accepted((digits, round_off): (Buffer, f64)) -> Option<Digits> {
     #[cfg(test)]
     let digits = super::faults::tampered(digits);
     (round_off <= SAFE_ROUND_OFF).then(|| digits.into())

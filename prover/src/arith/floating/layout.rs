@@ -12,21 +12,21 @@ const DEVIATION: f64 = 0.0625;
 /// The measured relative error of a product's digits, in units of 2^−53, over √(log₂ L).
 const ERROR_GROWTH: f64 = 1.2;
 /// No base is smaller, or carries would travel too far.
-const LEAST_BASE: f64 = 1024.0;
+const MIN_BASE: f64 = 1024.0;
 /// No digit of a product or a sum is larger, so that it is rounded and divided exactly.
 const GREATEST_VALUE: f64 = (1u64 << 50) as f64;
 /// No digit of a residue is larger, so that sums have room.
 const GREATEST_DIGIT: f64 = (1u64 << 36) as f64;
 
 #[derive(Clone)]
-pub struct Places {
+pub struct DigitLayout {
     pub form: SpecialForm,
     pub cells: usize,
     /// κ.
     excess: u32,
 }
 
-impl Places {
+impl DigitLayout {
     /// The shortest that is safe, if it has at most `most` cells.
     pub fn shortest(form: &SpecialForm, most: usize) -> Option<Self> {
         let mut all = lengths().take_while(|&cells| cells <= most);
@@ -39,20 +39,20 @@ impl Places {
         let level = (size(&form.gamma) / size(&form.offset)).log(size(&form.iota));
         let with = |excess: f64| {
             let (form, excess) = (form.clone(), excess as u32);
-            let mut places = Self {
+            let mut layout = Self {
                 form,
                 cells,
                 excess,
             };
-            places.excess = excess.min(places.form.exponent / places.digits() as u32);
-            places
+            layout.excess = excess.min(layout.form.exponent / layout.digits() as u32);
+            layout
         };
         let usable = [level.floor(), level.ceil()]
             .map(with)
             .into_iter()
-            .filter(|places| {
-                let least = LEAST_BASE.max(4.0 * size(&form.offset));
-                places.least_base() >= least && places.digit_bound() <= GREATEST_DIGIT
+            .filter(|layout| {
+                let least = MIN_BASE.max(4.0 * size(&form.offset));
+                layout.min_base() >= least && layout.digit_bound() <= GREATEST_DIGIT
             });
         usable.min_by(|a, b| a.deviation().total_cmp(&b.deviation()))
     }
@@ -112,7 +112,7 @@ impl Places {
         ]
     }
 
-    pub fn least_base(&self) -> f64 {
+    pub fn min_base(&self) -> f64 {
         self.bases().into_iter().fold(f64::INFINITY, f64::min)
     }
 
@@ -127,13 +127,13 @@ impl Places {
     }
 
     /// The greatest digits that this many rounds of carries bring within [`Self::digit_bound`].
-    pub fn reach(&self, rounds: usize) -> f64 {
-        GREATEST_VALUE.min(self.least_base().powi(rounds as i32 + 1) * self.skew() / 4.0)
+    pub fn carry_limit(&self, rounds: usize) -> f64 {
+        GREATEST_VALUE.min(self.min_base().powi(rounds as i32 + 1) * self.skew() / 4.0)
     }
 
     /// The rounds of carries that digits of this size need.
     pub fn rounds_for(&self, size: f64) -> usize {
-        let enough = |&rounds: &usize| self.reach(rounds) >= size.min(GREATEST_VALUE);
+        let enough = |&rounds: &usize| self.carry_limit(rounds) >= size.min(GREATEST_VALUE);
         (1..).find(enough).expect("the reach grows")
     }
 

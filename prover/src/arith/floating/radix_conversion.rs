@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::cells;
-use super::places::Places;
+use super::layout::DigitLayout;
 use super::simd::Cell;
 use crate::arith::buffer::Buffer;
 use crate::arith::lattice::Pair;
@@ -14,8 +14,8 @@ const WORD_BITS: f64 = 120.0;
 
 type Words = [i128; 2];
 
-pub struct Positional {
-    places: Places,
+pub struct RadixConversion {
+    layout: DigitLayout,
     /// The most digits in such a run.
     run: usize,
     /// ι^e, for each e by which the halves of a longer run are apart.
@@ -28,22 +28,22 @@ fn words(x: &Pair) -> Words {
     [x.u.to_i128_wrapping(), x.v.to_i128_wrapping()]
 }
 
-impl Positional {
-    pub fn new(places: &Places) -> Self {
-        let (lattice, iota) = (places.form.lattice, &places.form.iota);
-        let step = f64::from(places.place(1)) * lattice.size(iota).log2();
-        let run = 1 + ((WORD_BITS - places.digit_bound().log2()) / step) as usize;
+impl RadixConversion {
+    pub fn new(layout: &DigitLayout) -> Self {
+        let (lattice, iota) = (layout.form.lattice, &layout.form.iota);
+        let step = f64::from(layout.place(1)) * lattice.size(iota).log2();
+        let run = 1 + ((WORD_BITS - layout.digit_bound().log2()) / step) as usize;
         let mut it = Self {
-            places: places.clone(),
+            layout: layout.clone(),
             run,
             powers: BTreeMap::new(),
             short_powers: vec![[1, 0]],
         };
-        for e in 0..(run - 1) * places.place(1) as usize {
+        for e in 0..(run - 1) * layout.place(1) as usize {
             it.short_powers
                 .push(it.times(it.short_powers[e], words(iota)));
         }
-        let mut runs = Vec::from_iter(Some(0..places.digits()));
+        let mut runs = Vec::from_iter(Some(0..layout.digits()));
         while let Some(digits) = runs.pop() {
             if let Some((halves, e)) = it.halves(&digits) {
                 it.powers.entry(e).or_insert_with(|| lattice.power(iota, e));
@@ -57,13 +57,13 @@ impl Positional {
     fn halves(&self, digits: &Range<usize>) -> Option<([Range<usize>; 2], u32)> {
         let runs = digits.len().div_ceil(self.run);
         let middle = digits.start + runs / 2 * self.run;
-        let e = self.places.place(middle) - self.places.place(digits.start);
+        let e = self.layout.place(middle) - self.layout.place(digits.start);
         (runs > 1).then_some(([digits.start..middle, middle..digits.end], e))
     }
 
     /// It wraps, so that a digit which a fault has damaged gives a wrong value and no panic.
     fn times(&self, [a, b]: Words, [c, d]: Words) -> Words {
-        let (lattice, both) = (self.places.form.lattice, b.wrapping_mul(d));
+        let (lattice, both) = (self.layout.form.lattice, b.wrapping_mul(d));
         let u = a
             .wrapping_mul(c)
             .wrapping_sub(both.wrapping_mul(lattice.norm.into()));
@@ -73,21 +73,21 @@ impl Positional {
 
     /// Each digit of a short run, with the power of ι by which it is above the first.
     fn within(&self, digits: Range<usize>) -> impl DoubleEndedIterator<Item = (usize, Words)> {
-        let first = self.places.place(digits.start);
+        let first = self.layout.place(digits.start);
         digits.map(move |j| {
             (
                 j,
-                self.short_powers[(self.places.place(j) - first) as usize],
+                self.short_powers[(self.layout.place(j) - first) as usize],
             )
         })
     }
 
     pub fn value(&self, cells: &[Cell]) -> Pair {
-        self.join(cells, 0..self.places.digits())
+        self.join(cells, 0..self.layout.digits())
     }
 
     fn join(&self, cells: &[Cell], digits: Range<usize>) -> Pair {
-        let lattice = self.places.form.lattice;
+        let lattice = self.layout.form.lattice;
         if let Some(([low, high], e)) = self.halves(&digits) {
             let high = lattice.times(&self.join(cells, high), &self.powers[&e]);
             return high.plus(&self.join(cells, low));
@@ -102,13 +102,13 @@ impl Positional {
 
     /// `value` is a remainder by γιⁿ + b.
     pub fn digits(&self, value: Pair) -> Buffer {
-        let mut buffer = Buffer::recycled(8 * self.places.cells);
-        self.split(buffer.cells_mut(), 0..self.places.digits(), value);
+        let mut buffer = Buffer::recycled(8 * self.layout.cells);
+        self.split(buffer.cells_mut(), 0..self.layout.digits(), value);
         buffer
     }
 
     fn split(&self, cells: &mut [Cell], digits: Range<usize>, value: Pair) {
-        let lattice = self.places.form.lattice;
+        let lattice = self.layout.form.lattice;
         if let Some(([low, high], e)) = self.halves(&digits) {
             let (quotient, remainder) = lattice.divide(value, &self.powers[&e]);
             self.split(cells, low, remainder);

@@ -37,9 +37,9 @@ impl DoubleDouble {
 }
 
 #[derive(Clone, Copy)]
-pub struct Precise([DoubleDouble; 2]);
+pub struct PreciseComplex([DoubleDouble; 2]);
 
-impl Precise {
+impl PreciseComplex {
     pub const ONE: Self = Self([DoubleDouble(1.0, 0.0), DoubleDouble(0.0, 0.0)]);
 
     pub fn new(z: &Complex) -> Self {
@@ -62,9 +62,9 @@ impl Precise {
 /// exp(2πi·j/order) for each j below the order, which is a multiple of 4.
 pub fn roots_of_unity(order: usize) -> Vec<[f64; 2]> {
     let angle = Float::with_val(PRECISION, Constant::Pi) * 2u32 / order as u32;
-    let step = Precise::new(&Complex::with_val(PRECISION, (0, angle)).exp());
-    let powers = std::iter::successors(Some(Precise::ONE), |root| Some(root.times(step)));
-    let mut roots = Vec::from_iter(powers.take(order / 4).map(Precise::rounded));
+    let step = PreciseComplex::new(&Complex::with_val(PRECISION, (0, angle)).exp());
+    let powers = std::iter::successors(Some(PreciseComplex::ONE), |root| Some(root.times(step)));
+    let mut roots = Vec::from_iter(powers.take(order / 4).map(PreciseComplex::rounded));
     for j in 0..order - order / 4 {
         let [re, im] = roots[j];
         roots.push([-im, re]);

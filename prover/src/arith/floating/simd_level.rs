@@ -1,20 +1,20 @@
 //! Which code runs the transforms.
 
+use super::layout::DigitLayout;
 use super::pipeline::{Passes, passes};
-use super::places::Places;
 use super::portable::Portable;
 use crate::Backend;
 #[cfg(avx2)]
 use crate::arith::vector::Avx2;
 
 #[derive(Clone, Copy)]
-pub enum InstructionSet {
+pub enum SimdLevel {
     Portable,
     #[cfg(avx2)]
     Avx2(Avx2),
 }
 
-impl InstructionSet {
+impl SimdLevel {
     /// `None` for GMP, which is always exact. A processor with IFMA has AVX2 too, and uses that.
     pub fn of(backend: Backend) -> Option<Self> {
         if backend == Backend::Gmp {
@@ -27,11 +27,11 @@ impl InstructionSet {
         Some(Self::Portable)
     }
 
-    pub fn passes(self, places: &Places) -> Box<dyn Passes> {
+    pub fn passes(self, layout: &DigitLayout) -> Box<dyn Passes> {
         match self {
-            Self::Portable => passes(Portable, places),
+            Self::Portable => passes(Portable, layout),
             #[cfg(avx2)]
-            Self::Avx2(avx2) => passes(avx2, places),
+            Self::Avx2(avx2) => passes(avx2, layout),
         }
     }
 }
