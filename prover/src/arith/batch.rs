@@ -25,7 +25,7 @@ fn in_lanes(backend: Backend, bits: u32) -> Option<Box<dyn Kernels>> {
     vector::detect(backend).filter(|kernels| bits <= kernels.timings().lane_bits)
 }
 
-fn most_bits<'a>(numbers: impl IntoIterator<Item = &'a Integer>) -> u32 {
+fn max_bits<'a>(numbers: impl IntoIterator<Item = &'a Integer>) -> u32 {
     numbers
         .into_iter()
         .map(Integer::significant_bits)
@@ -49,7 +49,7 @@ pub fn small_powers(powers: &[SmallPower], backend: Backend) -> Vec<Integer> {
         let modulus = Modulus::quickest(backend, Setting::new(power.modulus, None));
         dispatch!(modulus, m => m.to_integer(&m.pow_small(power.base, power.exponent)))
     };
-    let bits = most_bits(powers.iter().map(|power| power.modulus));
+    let bits = max_bits(powers.iter().map(|power| power.modulus));
     let together = |set: &[SmallPower]| {
         #[cfg(vectors)]
         if let Some(kernels) = in_lanes(backend, bits) {
@@ -108,8 +108,8 @@ pub fn shared_factors(large: &Integer, numbers: &[Integer], backend: Backend) ->
             .collect()
     };
     #[cfg(vectors)]
-    if let Some(kernels) = in_lanes(backend, most_bits(numbers))
-        && u64::from(most_bits(numbers)) * (numbers.len() as u64) < kernels.timings().divisor_bits
+    if let Some(kernels) = in_lanes(backend, max_bits(numbers))
+        && u64::from(max_bits(numbers)) * (numbers.len() as u64) < kernels.timings().divisor_bits
     {
         return with_each(kernels.scaled_remainders(large, numbers));
     }

@@ -101,7 +101,7 @@ fn unless_strong<M: Modular>(m: &M, base: u32) -> Option<Integer> {
     if m.to_integer(&x) == 1 {
         return None;
     }
-    let walk = Loop {
+    let main_loop = Loop {
         ring: m,
         name: "squares",
         elements: &[&x],
@@ -109,17 +109,23 @@ fn unless_strong<M: Modular>(m: &M, base: u32) -> Option<Integer> {
         rounds: twos as usize,
         round_cost: 1.0,
     };
-    let last = squarings(&walk, base, x.clone(), |_| 0, |x| m.equal(x, &minus_one))?;
+    let last = squarings(
+        &main_loop,
+        base,
+        x.clone(),
+        |_| 0,
+        |x| m.equal(x, &minus_one),
+    )?;
     Some(m.to_integer(&last))
 }
 
 /// The extra strong Lucas test, for an n that trial division has not settled.
 pub fn lucas_test(backend: Backend, setting: &Setting) -> Result<(), Evidence> {
-    let mut apart = setting.clone();
-    apart.journal = apart
+    let mut unconfirmed = setting.clone();
+    unconfirmed.journal = unconfirmed
         .journal
         .map(|journal| Arc::new(Unconfirmed(journal)) as _);
-    if Modulus::floating(backend, &apart).is_some_and(|m| extra_strong_lucas(&m).is_ok()) {
+    if Modulus::floating(backend, &unconfirmed).is_some_and(|m| extra_strong_lucas(&m).is_ok()) {
         return Ok(());
     }
     dispatch!(Modulus::exact(backend, setting.clone()), m => extra_strong_lucas(m))

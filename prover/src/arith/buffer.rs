@@ -12,13 +12,13 @@ use std::sync::{Mutex, MutexGuard};
 
 /// The words in a line of the cache.
 const LINE_WORDS: usize = 8;
-const SHELVES: usize = 256;
+const FREE_LISTS: usize = 256;
 /// A shelf keeps at most this many lines (4 MiB), or eight buffers if those are more.
-const SHELF_LINES: usize = 1 << 16;
+const FREE_LIST_LINES: usize = 1 << 16;
 /// Other threads' buffers are sent home once they come to this many lines.
-const PARCEL_LINES: usize = 1 << 9;
+const REMOTE_BATCH_LINES: usize = 1 << 9;
 /// An inbox that nobody empties stops at this many buffers.
-const INBOX_BUFFERS: usize = 1 << 9;
+const RETURN_QUEUE_BUFFERS: usize = 1 << 9;
 
 /// A line of the cache, which is also the widest vector.
 #[derive(Clone, Copy)]
@@ -28,12 +28,14 @@ struct CacheLine([u64; LINE_WORDS]);
 type Lines = Box<[CacheLine]>;
 
 /// Threads take these in turn. If two come to share one, that only costs time.
-static INBOXES: [Mutex<Vec<Lines>>; 64] = [const { Mutex::new(Vec::new()) }; 64];
+static RETURN_QUEUES: [Mutex<Vec<Lines>>; 64] = [const { Mutex::new(Vec::new()) }; 64];
 static THREADS: AtomicU32 = AtomicU32::new(0);
 
 /// `None` while another thread has it. Nobody waits, since after a fork that thread may be gone.
-fn inbox(home: u32) -> Option<MutexGuard<'static, Vec<Lines>>> {
-    INBOXES[home as usize % INBOXES.len()].try_lock().ok()
+fn return_queue(owner: u32) -> Option<MutexGuard<'static, Vec<Lines>>> {
+    RETURN_QUEUES[owner as usize % RETURN_QUEUES.len()]
+        .try_lock()
+        .ok()
 }
 
 /// Frees this thread's spare buffers, and those that are on their way home to any thread.
@@ -41,72 +43,76 @@ pub fn free_spare_buffers() {
     if THREADS.load(Ordering::Relaxed) == 0 {
         return;
     }
-    STOCK.with_borrow_mut(|stock| {
-        stock.shelves.fill_with(Vec::new);
-        stock.parcel = Default::default();
+    POOL.with_borrow_mut(|pool| {
+        pool.free_lists.fill_with(Vec::new);
+        pool.remote_batch = Default::default();
     });
-    for mut inbox in (0..INBOXES.len() as u32).filter_map(inbox) {
-        *inbox = Vec::new();
+    for mut return_queue in (0..RETURN_QUEUES.len() as u32).filter_map(return_queue) {
+        *return_queue = Vec::new();
     }
 }
 
-struct Stock {
+struct Pool {
     /// Numbers the threads from 1, when they first need a buffer.
-    home: u32,
+    owner: u32,
     /// Spare buffers by length. All on one shelf have the same length.
-    shelves: [Vec<Lines>; SHELVES],
+    free_lists: [Vec<Lines>; FREE_LISTS],
     /// Other threads' buffers with their homes, and the sum of their lengths.
-    parcel: (Vec<(u32, Lines)>, usize),
+    remote_batch: (Vec<(u32, Lines)>, usize),
 }
 
 thread_local! {
-    static STOCK: RefCell<Stock> = const {
-        RefCell::new(Stock { home: 0, shelves: [const { Vec::new() }; SHELVES], parcel: (Vec::new(), 0) })
+    static POOL: RefCell<Pool> = const {
+        RefCell::new(Pool { owner: 0, free_lists: [const { Vec::new() }; FREE_LISTS], remote_batch: (Vec::new(), 0) })
     };
 }
 
-impl Stock {
+impl Pool {
     #[inline]
     fn take(&mut self, len: usize) -> Option<Lines> {
-        self.shelves[len % SHELVES].pop_if(|lines| lines.len() == len)
+        self.free_lists[len % FREE_LISTS].pop_if(|lines| lines.len() == len)
     }
 
     #[cold]
-    fn restock(&mut self, len: usize) -> Lines {
-        if self.home == 0 {
-            self.home = THREADS.fetch_add(1, Ordering::Relaxed).wrapping_add(1);
+    fn refill(&mut self, len: usize) -> Lines {
+        if self.owner == 0 {
+            self.owner = THREADS.fetch_add(1, Ordering::Relaxed).wrapping_add(1);
         }
-        let returned = inbox(self.home).map(|mut inbox| std::mem::take(&mut *inbox));
+        let returned =
+            return_queue(self.owner).map(|mut return_queue| std::mem::take(&mut *return_queue));
         returned
             .into_iter()
             .flatten()
-            .for_each(|lines| self.shelve(lines));
+            .for_each(|lines| self.free_local(lines));
         self.take(len)
             .unwrap_or_else(|| vec![CacheLine([0; LINE_WORDS]); len].into())
     }
 
     #[inline]
-    fn shelve(&mut self, lines: Lines) {
-        let shelf = &mut self.shelves[lines.len() % SHELVES];
-        if shelf.last().is_some_and(|other| other.len() != lines.len()) {
-            shelf.clear();
+    fn free_local(&mut self, lines: Lines) {
+        let free_list = &mut self.free_lists[lines.len() % FREE_LISTS];
+        if free_list
+            .last()
+            .is_some_and(|other| other.len() != lines.len())
+        {
+            free_list.clear();
         }
-        if shelf.len() < 8 || shelf.len() * lines.len() < SHELF_LINES {
-            shelf.push(lines);
+        if free_list.len() < 8 || free_list.len() * lines.len() < FREE_LIST_LINES {
+            free_list.push(lines);
         }
     }
 
     #[cold]
-    fn send_home(&mut self, home: u32, lines: Lines) {
-        let (parcel, size) = &mut self.parcel;
+    fn free_remote(&mut self, owner: u32, lines: Lines) {
+        let (remote_batch, size) = &mut self.remote_batch;
         *size += lines.len();
-        parcel.push((home, lines));
-        if *size >= PARCEL_LINES {
+        remote_batch.push((owner, lines));
+        if *size >= REMOTE_BATCH_LINES {
             // Whatever belongs to a third thread is freed.
-            let theirs = parcel.drain(..).filter(|(other, _)| *other == home);
-            if let Some(mut inbox) = inbox(home) {
-                let room = INBOX_BUFFERS.saturating_sub(inbox.len());
-                inbox.extend(theirs.take(room).map(|(_, lines)| lines));
+            let theirs = remote_batch.drain(..).filter(|(other, _)| *other == owner);
+            if let Some(mut return_queue) = return_queue(owner) {
+                let room = RETURN_QUEUE_BUFFERS.saturating_sub(return_queue.len());
+                return_queue.extend(theirs.take(room).map(|(_, lines)| lines));
             }
             *size = 0;
         }
@@ -120,7 +126,7 @@ pub struct Buffer {
     /// The first of the boxed lines that it owns, which are as few as hold its words.
     first: NonNull<CacheLine>,
     /// The number of words, and above that the thread that made it.
-    shape: u64,
+    owner_and_words: u64,
 }
 
 // SAFETY: it owns its lines, as their box did.
@@ -129,26 +135,26 @@ unsafe impl Send for Buffer {}
 unsafe impl Sync for Buffer {}
 
 /// No buffer has 2^HOME_SHIFT words.
-const HOME_SHIFT: u32 = 32;
+const OWNER_SHIFT: u32 = 32;
 
 impl Buffer {
     /// A buffer that holds whatever it held last.
     #[inline]
     pub fn recycled(words: usize) -> Self {
-        assert!((words as u64) < 1 << HOME_SHIFT);
+        assert!((words as u64) < 1 << OWNER_SHIFT);
         let len = words.div_ceil(LINE_WORDS);
-        STOCK.with_borrow_mut(|stock| {
-            let lines = stock.take(len).unwrap_or_else(|| stock.restock(len));
+        POOL.with_borrow_mut(|pool| {
+            let lines = pool.take(len).unwrap_or_else(|| pool.refill(len));
             Self {
                 first: NonNull::from(Box::leak(lines)).cast(),
-                shape: u64::from(stock.home) << HOME_SHIFT | words as u64,
+                owner_and_words: u64::from(pool.owner) << OWNER_SHIFT | words as u64,
             }
         })
     }
 
     #[inline(always)]
     fn words(&self) -> usize {
-        self.shape as u32 as usize
+        self.owner_and_words as u32 as usize
     }
 
     /// Its whole lines, each as two vectors of doubles.
@@ -176,20 +182,20 @@ impl Buffer {
 impl Drop for Buffer {
     #[inline]
     fn drop(&mut self) {
-        let (len, home) = (
+        let (len, owner) = (
             self.words().div_ceil(LINE_WORDS),
-            (self.shape >> HOME_SHIFT) as u32,
+            (self.owner_and_words >> OWNER_SHIFT) as u32,
         );
         // SAFETY: `recycled` leaked this box, which has this length.
         let lines =
             unsafe { Box::from_raw(ptr::slice_from_raw_parts_mut(self.first.as_ptr(), len)) };
         // This fails only while the thread ends, and then the buffer is simply freed.
-        let _ = STOCK.try_with(|stock| {
-            let mut stock = stock.borrow_mut();
-            if stock.home == home {
-                stock.shelve(lines)
+        let _ = POOL.try_with(|pool| {
+            let mut pool = pool.borrow_mut();
+            if pool.owner == owner {
+                pool.free_local(lines)
             } else {
-                stock.send_home(home, lines)
+                pool.free_remote(owner, lines)
             }
         });
     }

@@ -28,43 +28,43 @@ fn scaled<R: Ring>(ring: &R, base: u32, square: R::Element, digit: u8) -> R::Ele
     }
 }
 
-/// Runs `walk` in Z/n. Its round r takes x to x²·base^digit(r), where that multiplier is below 2^40.
+/// Runs `main_loop` in Z/n. Its round r takes x to x²·base^digit(r), where that multiplier is below 2^40.
 /// `None` if `found` holds for an x that is about to be squared.
 pub fn squarings<R: Modular>(
-    walk: &Loop<R>,
+    main_loop: &Loop<R>,
     base: u32,
     x: R::Element,
     digit: impl Fn(usize) -> u8,
     found: impl Fn(&R::Element) -> bool,
 ) -> Option<R::Element> {
-    let (ring, stretch) = (walk.ring, RefCell::new(None::<Stretch<R>>));
+    let (ring, segment) = (main_loop.ring, RefCell::new(None::<Segment<R>>));
     let checked = match ring.setting().guard {
         Guard::IfRounded => !ring.is_exact(),
         Guard::Always => true,
         Guard::Never => false,
     };
     let begin = |x: &R::Element, r: usize| {
-        let length = (walk.rounds - r).min(walk.rounds_between_snapshots());
-        Stretch::new(ring, base, x, r..r + length)
+        let length = (main_loop.rounds - r).min(main_loop.rounds_between_snapshots());
+        Segment::new(ring, base, x, r..r + length)
     };
     // An empty state stands for a find.
     let advance = |mut state: Vec<R::Element>, mut rounds: Range<usize>| {
-        let mut stretch = stretch.borrow_mut();
+        let mut segment = segment.borrow_mut();
         let next = |x: R::Element, r| {
             (!found(&x)).then(|| match checked {
                 false => round(ring, base, &x, digit(r)),
-                true => stretch
+                true => segment
                     .get_or_insert_with(|| begin(&x, r))
                     .round(&x, digit(r)),
             })
         };
         Vec::from_iter(state.pop().and_then(|x| rounds.try_fold(x, next)))
     };
-    let settle = |mut state: Vec<R::Element>| match (stretch.take(), state.pop()) {
-        (Some(stretch), Some(x)) => vec![stretch.mended(x, &digit)],
+    let check = |mut state: Vec<R::Element>| match (segment.take(), state.pop()) {
+        (Some(segment), Some(x)) => vec![segment.verified(x, &digit)],
         (_, x) => Vec::from_iter(x),
     };
-    walk.run_settling(vec![x], advance, settle).pop()
+    main_loop.run_checked(vec![x], advance, check).pop()
 }
 
 /// The ℓ at which the check of so many rounds takes the fewest products: one for each block, those that
@@ -80,7 +80,7 @@ fn block_length(rounds: usize) -> usize {
 }
 
 /// The rounds since the last check.
-struct Stretch<'r, R: Ring> {
+struct Segment<'r, R: Ring> {
     ring: &'r R,
     base: u32,
     rounds: Range<usize>,
@@ -88,13 +88,13 @@ struct Stretch<'r, R: Ring> {
     start: R::Element,
     product: R::Element,
     /// The copy of x_0 to go back to, since the fault may lie in the other.
-    spare: R::Element,
+    backup: R::Element,
     /// For each of a block's ℓ rounds, the sum of its digits over the blocks; and which of them is next.
     columns: Vec<u64>,
     column: usize,
 }
 
-impl<'r, R: Ring> Stretch<'r, R> {
+impl<'r, R: Ring> Segment<'r, R> {
     /// It may end before or after the `expected` rounds do.
     fn new(ring: &'r R, base: u32, start: &R::Element, expected: Range<usize>) -> Self {
         Self {
@@ -103,7 +103,7 @@ impl<'r, R: Ring> Stretch<'r, R> {
             rounds: expected.start..expected.start,
             start: start.clone(),
             product: start.clone(),
-            spare: start.clone(),
+            backup: start.clone(),
             columns: vec![0; block_length(expected.len())],
             column: 0,
         }
@@ -124,23 +124,23 @@ impl<'r, R: Ring> Stretch<'r, R> {
 
     /// The true state after these rounds, which gave `x`. A fault in the machine is gone when they are run
     /// again. One of rounding would come back, so GMP has the later tries.
-    fn mended(mut self, x: R::Element, digit: &impl Fn(usize) -> u8) -> R::Element {
+    fn verified(mut self, x: R::Element, digit: &impl Fn(usize) -> u8) -> R::Element {
         let (ring, base, rounds) = (self.ring, self.base, self.rounds.clone());
-        if self.holds(&x) {
+        if self.passes_check(&x) {
             return x;
         }
         let report = || ring.setting().journal.iter().for_each(|it| it.mismatch());
         report();
-        if let (x, true) = Self::run(ring, base, &self.spare, &rounds, digit) {
+        if let (x, true) = Self::run(ring, base, &self.backup, &rounds, digit) {
             return x;
         }
         let gmp = Gmp::new(Setting::new(ring.n(), None));
-        let (start, mut previous) = (gmp.import(&ring.export(&self.spare)), None);
+        let (start, mut previous) = (gmp.import(&ring.export(&self.backup)), None);
         loop {
             report();
-            let (x, holds) = Stretch::run(&gmp, base, &start, &rounds, digit);
+            let (x, passes_check) = Segment::run(&gmp, base, &start, &rounds, digit);
             // Zero fails the check even where it is right.
-            if holds || previous.as_ref() == Some(&x) {
+            if passes_check || previous.as_ref() == Some(&x) {
                 return ring.constant(x);
             }
             previous = Some(x);
@@ -155,14 +155,14 @@ impl<'r, R: Ring> Stretch<'r, R> {
         rounds: &Range<usize>,
         digit: &impl Fn(usize) -> u8,
     ) -> (R::Element, bool) {
-        let mut stretch = Self::new(ring, base, start, rounds.clone());
+        let mut segment = Self::new(ring, base, start, rounds.clone());
         let digits = rounds.clone().map(digit);
-        let x = digits.fold(start.clone(), |x, digit| stretch.round(&x, digit));
-        let holds = stretch.holds(&x);
-        (x, holds)
+        let x = digits.fold(start.clone(), |x, digit| segment.round(&x, digit));
+        let passes_check = segment.passes_check(&x);
+        (x, passes_check)
     }
 
-    fn holds(&mut self, x: &R::Element) -> bool {
+    fn passes_check(&mut self, x: &R::Element) -> bool {
         // Plain squarings fill the last block. With one block alone, the check would only repeat the run.
         let (ring, length, mut end) = (self.ring, self.columns.len(), x.clone());
         while self.rounds.len() < 2 * length || self.column < length {

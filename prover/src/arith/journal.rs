@@ -9,7 +9,7 @@ use rug::integer::Order;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::partner::Pace;
+use super::helper_thread::ForkTuner;
 use super::ring::Ring;
 
 /// A loop's state after some of its rounds.
@@ -92,7 +92,7 @@ pub struct Loop<'a, R: Ring> {
 }
 
 /// Rounds between looks at the clock.
-const STRIDE: usize = 128;
+const CHUNK_ROUNDS: usize = 128;
 
 impl<R: Ring> Loop<'_, R> {
     /// The state after all rounds. `advance` carries a state through a range of them.
@@ -101,24 +101,24 @@ impl<R: Ring> Loop<'_, R> {
         state: Vec<R::Element>,
         advance: impl FnMut(Vec<R::Element>, Range<usize>) -> Vec<R::Element>,
     ) -> Vec<R::Element> {
-        self.run_settling(state, advance, |state| state)
+        self.run_checked(state, advance, |state| state)
     }
 
-    /// The same, where each state that is saved or returned has passed through `settle`.
-    pub fn run_settling(
+    /// The same, where each state that is saved or returned has passed through `check`.
+    pub fn run_checked(
         &self,
         mut state: Vec<R::Element>,
         mut advance: impl FnMut(Vec<R::Element>, Range<usize>) -> Vec<R::Element>,
-        settle: impl Fn(Vec<R::Element>) -> Vec<R::Element>,
+        check: impl Fn(Vec<R::Element>) -> Vec<R::Element>,
     ) -> Vec<R::Element> {
         let ring = self.ring;
         let Some(journal) = ring
             .setting()
             .journal
             .as_ref()
-            .filter(|_| self.rounds > STRIDE)
+            .filter(|_| self.rounds > CHUNK_ROUNDS)
         else {
-            return settle(advance(state, 0..self.rounds));
+            return check(advance(state, 0..self.rounds));
         };
         let key = self.key();
         let work = |rounds: usize| rounds as f64 * self.round_cost * ring.cost();
@@ -133,15 +133,15 @@ impl<R: Ring> Loop<'_, R> {
             journal.skip(work(done));
         }
         let (start, mut saved_at) = (Instant::now(), Instant::now());
-        let mut pace = Pace::new(ring.cost() * ring.setting().seconds);
+        let mut tuner = ForkTuner::new(ring.cost() * ring.setting().seconds);
         while done < self.rounds {
-            let end = self.rounds.min(done + STRIDE);
-            state = pace.stride(|| advance(state, done..end));
+            let end = self.rounds.min(done + CHUNK_ROUNDS);
+            state = tuner.run_chunk(|| advance(state, done..end));
             journal.advance(work(end - done));
             done = end;
             let worth_keeping = done == self.rounds && start.elapsed() >= journal.interval() / 10;
             if worth_keeping || saved_at.elapsed() >= journal.interval() {
-                state = settle(state);
+                state = check(state);
                 let state = state.iter().map(|element| ring.export(element)).collect();
                 journal.record(
                     &key,
@@ -153,7 +153,7 @@ impl<R: Ring> Loop<'_, R> {
                 saved_at = Instant::now();
             }
         }
-        settle(state)
+        check(state)
     }
 
     /// Roughly; and all of them if nothing is saved.
@@ -161,7 +161,7 @@ impl<R: Ring> Loop<'_, R> {
         let setting = self.ring.setting();
         let round_seconds = self.round_cost * self.ring.cost() * setting.seconds;
         setting.journal.as_ref().map_or(self.rounds, |journal| {
-            STRIDE.max((journal.interval().as_secs_f64() / round_seconds) as usize)
+            CHUNK_ROUNDS.max((journal.interval().as_secs_f64() / round_seconds) as usize)
         })
     }
 

@@ -66,8 +66,8 @@ pub fn labelled_power<R: Ring>(
     });
     // A checkpoint may hold the snapshot without its label.
     let older = !label.is_empty() && unlabelled.is_saved();
-    let walk = if older { unlabelled } else { labelled };
-    let mut state = walk.run(vec![entry(top).clone()], |mut x, rounds| {
+    let main_loop = if older { unlabelled } else { labelled };
+    let mut state = main_loop.run(vec![entry(top).clone()], |mut x, rounds| {
         for i in rounds.map(|round| top - 1 - round) {
             x[0] = ring.sqr_alone(&x[0]);
             if digits[i] != 0 {
@@ -92,7 +92,7 @@ pub fn small_base<R: Modular>(ring: &R, base: u32, e: &Integer) -> R::Element {
     };
     let rounds = e.significant_bits() as usize;
     let numbers = &[base.into(), e.clone(), width.into()];
-    let walk = Loop {
+    let main_loop = Loop {
         ring,
         name: "small-power",
         elements: &[],
@@ -104,7 +104,7 @@ pub fn small_base<R: Modular>(ring: &R, base: u32, e: &Integer) -> R::Element {
         i if i % width == 0 => bits_of(e, i, i + width) as u8,
         _ => 0,
     };
-    squarings(&walk, base, ring.constant(1), digit, |_| false).expect("nothing is sought")
+    squarings(&main_loop, base, ring.constant(1), digit, |_| false).expect("nothing is sought")
 }
 
 /// V_e and V_(e+1) of the Lucas sequence with parameters P = `p` and Q = 1.
@@ -112,7 +112,7 @@ pub fn lucas<R: Ring>(ring: &R, p: &R::Element, e: &Integer) -> (R::Element, R::
     let two = ring.constant(2);
     let rounds = e.significant_bits() as usize;
     let numbers = std::slice::from_ref(e);
-    let walk = Loop {
+    let main_loop = Loop {
         ring,
         name: "lucas",
         elements: &[p],
@@ -120,7 +120,7 @@ pub fn lucas<R: Ring>(ring: &R, p: &R::Element, e: &Integer) -> (R::Element, R::
         rounds,
         round_cost: 2.2,
     };
-    let mut state = walk.run(vec![two.clone(), p.clone()], |mut v, range| {
+    let mut state = main_loop.run(vec![two.clone(), p.clone()], |mut v, range| {
         for round in range {
             let bit = usize::from(e.get_bit((rounds - 1 - round) as u32));
             (v[1 - bit], v[bit]) = ring.both(
@@ -143,7 +143,7 @@ pub fn any_iterate<R: Ring>(
     found: impl Fn(&R::Element) -> bool,
 ) -> bool {
     let rounds = count as usize;
-    let walk = Loop {
+    let main_loop = Loop {
         ring,
         name,
         elements: &[&x],
@@ -152,7 +152,7 @@ pub fn any_iterate<R: Ring>(
         round_cost: 1.0,
     };
     // An empty state stands for success.
-    let state = walk.run(vec![x.clone()], |mut state, range| {
+    let state = main_loop.run(vec![x.clone()], |mut state, range| {
         for _ in range {
             state = state.iter().filter(|x| !found(x)).map(&next).collect();
         }

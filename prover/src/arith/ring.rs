@@ -13,7 +13,7 @@ use rug::Integer;
 use super::costs::real_seconds;
 use super::journal::Journal;
 use super::special_form::SpecialForm;
-use super::{partner, power};
+use super::{helper_thread, power};
 use crate::Backend;
 
 /// The greatest sum of the sizes of the multipliers in one [`Ring::combine`].
@@ -90,8 +90,8 @@ pub trait Ring: Sync {
         a: impl FnOnce() -> A + Send,
         b: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        if self.cost() * self.setting().seconds >= partner::HAND_OVER_SECONDS {
-            partner::join(a, b)
+        if self.cost() * self.setting().seconds >= helper_thread::MIN_TASK_SECONDS {
+            helper_thread::join(a, b)
         } else {
             (a(), b())
         }

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 
 use super::doubles::{Doubles, FloatVector};
-use super::instruction_set::{InstructionSet, MOST_LANES, Timings, Vector};
+use super::instruction_set::{InstructionSet, MAX_LANES, Timings, Vector};
 use super::macros::{intrinsics, operators};
 
 /// The token. See [`super::instruction_set`] for why it makes each `unsafe` here sound.
@@ -87,7 +87,7 @@ impl Vector for Ymm {
     }
 
     #[inline(always)]
-    fn transpose([a, b, c, d, ..]: &mut [Self; MOST_LANES]) {
+    fn transpose([a, b, c, d, ..]: &mut [Self; MAX_LANES]) {
         let (p, q, r, s) = (a.evens(*b), a.odds(*b), c.evens(*d), c.odds(*d));
         (*a, *b) = (p.join::<0x20>(r), q.join::<0x20>(s));
         (*c, *d) = (p.join::<0x31>(r), q.join::<0x31>(s));

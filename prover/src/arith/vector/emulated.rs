@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 
 use super::doubles::{Doubles, FloatVector};
-use super::instruction_set::{InstructionSet, MOST_LANES, Timings, Vector};
+use super::instruction_set::{InstructionSet, MAX_LANES, Timings, Vector};
 
 #[derive(Clone, Copy)]
 pub struct Emulated;
@@ -61,7 +61,7 @@ impl Vector for EmulatedVector {
         self.0 == [0; 4]
     }
 
-    fn transpose(vectors: &mut [Self; MOST_LANES]) {
+    fn transpose(vectors: &mut [Self; MAX_LANES]) {
         let old = *vectors;
         (0..4).for_each(|i| vectors[i] = Self(from_fn(|j| old[j].0[i])));
     }

@@ -11,7 +11,7 @@ use super::radix::Radix;
 use crate::arith::buffer::Buffer;
 
 /// No unit has more lanes. Arrays of this length use their first [`InstructionSet::WIDTH`] entries.
-pub const MOST_LANES: usize = 8;
+pub const MAX_LANES: usize = 8;
 
 /// A vector of 64-bit lanes, on which arithmetic wraps.
 pub trait Vector:
@@ -32,14 +32,14 @@ pub trait Vector:
     fn lanes_up(self, lanes: usize, below: Self) -> Self;
     fn is_zero(self) -> bool;
     /// Exchanges the roles of line and lane.
-    fn transpose(vectors: &mut [Self; MOST_LANES]);
+    fn transpose(vectors: &mut [Self; MAX_LANES]);
 }
 
 /// The proof that this processor has a set of vector instructions.
 ///
 /// # Safety
 ///
-/// `Vector` is `WIDTH` words in any state, and nothing else. `WIDTH` divides [`MOST_LANES`].
+/// `Vector` is `WIDTH` words in any state, and nothing else. `WIDTH` divides [`MAX_LANES`].
 pub unsafe trait InstructionSet: Copy + Send + Sync + 'static {
     type Vector: Vector;
     const WIDTH: usize;
@@ -64,8 +64,8 @@ pub unsafe trait InstructionSet: Copy + Send + Sync + 'static {
     /// All ones in the first `count` lanes, and zero in the rest.
     #[inline(always)]
     fn first_lanes(self, count: usize) -> Self::Vector {
-        const EDGE: [[u64; MOST_LANES]; 2] = [[u64::MAX; MOST_LANES], [0; MOST_LANES]];
-        self.load(&EDGE.as_flattened()[MOST_LANES - count..])
+        const EDGE: [[u64; MAX_LANES]; 2] = [[u64::MAX; MAX_LANES], [0; MAX_LANES]];
+        self.load(&EDGE.as_flattened()[MAX_LANES - count..])
     }
 
     #[inline(always)]
@@ -114,7 +114,7 @@ macro_rules! vectorised {
 }
 pub(super) use vectorised;
 
-/// Exact sums of up to [`MOST_TERMS`] small multiples of limbs.
+/// Exact sums of up to [`MAX_TERMS`] small multiples of limbs.
 ///
 /// Limbs are in [0, 2^52). Multipliers are not negative, and total at most 2^44.
 pub trait Multiples: InstructionSet {
@@ -133,7 +133,7 @@ pub trait Multiples: InstructionSet {
     -> [Self::Vector; 2];
 }
 
-pub const MOST_TERMS: usize = 128;
+pub const MAX_TERMS: usize = 128;
 
 /// How long a unit's kernels take, and so where each gives way to the next.
 pub struct Timings {

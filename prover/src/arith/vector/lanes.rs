@@ -4,7 +4,7 @@
 
 use rug::Integer;
 
-use super::instruction_set::{InstructionSet, MOST_LANES, Multiples, Timings, Vector, vectorised};
+use super::instruction_set::{InstructionSet, MAX_LANES, Multiples, Timings, Vector, vectorised};
 use super::radix::{Radix, negated_inverse};
 use crate::arith::batch::SmallPower;
 use crate::arith::buffer::Buffer;
@@ -88,10 +88,10 @@ fn lane_value<I: LaneProducts>(x: &Buffer, lane: usize) -> Integer {
 fn transpose_into_lanes<I: InstructionSet>(
     isa: I,
     out: &mut [I::Vector],
-    numbers: &[&Buffer; MOST_LANES],
+    numbers: &[&Buffer; MAX_LANES],
 ) {
     for (i, out) in out.chunks_exact_mut(I::WIDTH).enumerate() {
-        let mut square = [isa.zero(); MOST_LANES];
+        let mut square = [isa.zero(); MAX_LANES];
         for lane in 0..I::WIDTH {
             square[lane] = isa.vectors(numbers[lane])[i];
         }
@@ -150,7 +150,7 @@ impl<I: LaneProducts> Moduli<I> {
     /// For each entry of `bits`: squares x, then multiplies it by the base in those lanes. At the end,
     /// takes x out of Montgomery form.
     #[inline(always)]
-    fn square_and_scale(&self, x: &mut [I::Vector], bases: &[u64; MOST_LANES], bits: &[u8]) {
+    fn square_and_scale(&self, x: &mut [I::Vector], bases: &[u64; MAX_LANES], bits: &[u8]) {
         let isa = self.isa;
         let mut product = Buffer::zeroed(2 * x.len() * I::WIDTH);
         let t = isa.vectors_mut(&mut product);
@@ -212,7 +212,7 @@ impl<I: LaneProducts> Moduli<I> {
             isa.lane_product(t, a, (!squares).then_some(b));
             self.reduce(t, Scale::One, a);
             for (i, vectors) in a.chunks_exact(I::WIDTH).enumerate() {
-                let mut square = [isa.zero(); MOST_LANES];
+                let mut square = [isa.zero(); MAX_LANES];
                 square[..I::WIDTH].copy_from_slice(vectors);
                 Vector::transpose(&mut square);
                 for (product, vector) in products[first..].iter_mut().zip(square) {
@@ -231,7 +231,7 @@ pub fn small_powers<I: LaneProducts>(isa: I, powers: &[SmallPower]) -> Vec<Integ
     let base_bits = greatest(|power| 32 - power.base.leading_zeros());
     let lanes = Moduli::new(isa, &moduli, 2 * base_bits + 2);
     let length = greatest(|power| power.exponent.significant_bits()) as usize;
-    let (mut bases, mut bits) = ([2; MOST_LANES], vec![0u8; length]);
+    let (mut bases, mut bits) = ([2; MAX_LANES], vec![0u8; length]);
     for (lane, power) in powers.iter().enumerate() {
         bases[lane] = power.base.into();
         let words = power.exponent.as_limbs();

@@ -6,7 +6,7 @@
 
 use rug::Integer;
 
-use super::instruction_set::{InstructionSet, MOST_LANES, MOST_TERMS, Multiples, Vector};
+use super::instruction_set::{InstructionSet, MAX_LANES, MAX_TERMS, Multiples, Vector};
 use super::radix::Radix;
 use crate::arith::buffer::Buffer;
 
@@ -172,7 +172,7 @@ impl<I: Multiples, T: AsRef<Buffer>> Sum<'_, I, T> {
         // Several lines at a time hide the multiplier's latency, and share each term's setting up. The
         // widest unit has the registers for eight.
         let mut done = 0;
-        if I::WIDTH == MOST_LANES {
+        if I::WIDTH == MAX_LANES {
             self.write_all::<8>(out, &mut done, total, &mut state);
         }
         self.write_all::<4>(out, &mut done, total, &mut state);
@@ -242,7 +242,7 @@ const LEADING_BITS: u32 = 18;
 /// A multiplier magnifies the error in a term's head, so that takes this many bits more.
 const FINE_BITS: u32 = 44;
 /// A shorter modulus has no head to estimate from.
-pub const LEAST_BITS: u32 = LEADING_BITS + FINE_BITS;
+pub const MIN_BITS: u32 = LEADING_BITS + FINE_BITS;
 
 /// The limbs from the one that holds `bit`, over 2^bit, where that is known to fit an `i64`. Limbs
 /// above the first three cannot then change it.
@@ -256,7 +256,7 @@ fn leading(radix: Radix, limbs: &[u64], bit: u32) -> i64 {
 }
 
 impl ModulusLimbs {
-    /// For n of at least [`LEAST_BITS`]. The lines have room for 4n.
+    /// For n of at least [`MIN_BITS`]. The lines have room for 4n.
     pub fn new(radix: Radix, width: usize, n: &Integer) -> Self {
         let bits = n.significant_bits();
         let (mantissa, _) = n.to_f64_exp();
@@ -310,7 +310,7 @@ impl ModulusLimbs {
         radix: Radix,
         terms: &[(i64, &T)],
     ) -> Buffer {
-        debug_assert!(terms.len() < MOST_TERMS);
+        debug_assert!(terms.len() < MAX_TERMS);
         let (mut fine, bit) = (0, self.shift - FINE_BITS);
         let (first, skip) = ((bit / radix.0) as usize, bit % radix.0);
         for &(c, x) in terms {
@@ -337,12 +337,12 @@ impl ModulusLimbs {
     }
 }
 
-/// Σ c·x over any number of terms, from a `combine` that takes fewer than [`MOST_TERMS`].
+/// Σ c·x over any number of terms, from a `combine` that takes fewer than [`MAX_TERMS`].
 #[inline]
 pub fn in_parts<T>(terms: &[(i64, &T)], combine: &impl Fn(&[(i64, &T)]) -> T) -> T {
-    if terms.len() < MOST_TERMS {
+    if terms.len() < MAX_TERMS {
         return combine(terms);
     }
-    let parts: Vec<_> = terms.chunks(MOST_TERMS - 1).map(combine).collect();
+    let parts: Vec<_> = terms.chunks(MAX_TERMS - 1).map(combine).collect();
     in_parts(&Vec::from_iter(parts.iter().map(|x| (1, x))), combine)
 }

@@ -8,7 +8,7 @@
 //! and an inverse one at most doubles. Spectra are below 2p in size, and an inverse transform takes and
 //! gives values below 4p.
 
-use super::instruction_set::{InstructionSet, MOST_LANES, Multiples, Vector, vectorised};
+use super::instruction_set::{InstructionSet, MAX_LANES, Multiples, Vector, vectorised};
 use super::radix::Radix;
 use crate::arith::buffer::Buffer;
 
@@ -87,7 +87,7 @@ pub trait Field<L>: Copy {
 fn levels<L: Vector, const INVERSE: bool>(
     field: impl Field<L>,
     leaves: usize,
-    x: &mut [L; MOST_LANES],
+    x: &mut [L; MAX_LANES],
     w: &[Factor<L>],
 ) {
     let depth = leaves.ilog2();
@@ -155,8 +155,8 @@ impl Twiddles {
         isa: I,
         node: usize,
         leaves: usize,
-    ) -> [Factor<I::Vector>; MOST_LANES - 1] {
-        let mut w = [[isa.zero(); 2]; MOST_LANES - 1];
+    ) -> [Factor<I::Vector>; MAX_LANES - 1] {
+        let mut w = [[isa.zero(); 2]; MAX_LANES - 1];
         for (position, w) in w.iter_mut().enumerate().take(leaves - 1) {
             *w = isa.splat_factor(self.single[descendant(node, position)]);
         }
@@ -196,8 +196,8 @@ fn column<I: InstructionSet, const R: usize>(
     isa: I,
     x: &[I::Vector],
     first: usize,
-) -> [I::Vector; MOST_LANES] {
-    let mut column = [isa.zero(); MOST_LANES];
+) -> [I::Vector; MAX_LANES] {
+    let mut column = [isa.zero(); MAX_LANES];
     for (i, vector) in column.iter_mut().enumerate().take(I::WIDTH) {
         *vector = x[first + i * R];
     }
@@ -284,7 +284,7 @@ impl<I: Butterflies> Ntt<I> {
     #[inline(always)]
     fn pass<const INVERSE: bool>(&self, x: &mut [I::Vector], node: usize, parts: usize) {
         let (isa, twiddles) = (self.isa, &self.twiddles[usize::from(INVERSE)]);
-        let (field, mut vectors) = (isa.field(self.p), [isa.zero(); MOST_LANES]);
+        let (field, mut vectors) = (isa.field(self.p), [isa.zero(); MAX_LANES]);
         let (low, high) = x.split_at_mut(x.len() / 2);
         if parts == 2 {
             let w = twiddles.below(isa, node, 2);

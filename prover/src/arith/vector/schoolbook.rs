@@ -9,7 +9,7 @@ use rug::ops::RemRounding;
 
 use super::instruction_set::{InstructionSet, Multiples, vectorised};
 use super::lanes::{LaneProducts, Moduli};
-use super::linear::{CAPACITY, LEAST_BITS, ModulusLimbs, in_parts, loosen, tighten, weighted_sum};
+use super::linear::{CAPACITY, MIN_BITS, ModulusLimbs, in_parts, loosen, tighten, weighted_sum};
 use super::radix::{Radix, negated_inverse};
 use crate::arith::buffer::Buffer;
 use crate::arith::power;
@@ -24,7 +24,7 @@ pub trait Products: Copy + Send + Sync + 'static {
     type Isa: Multiples + LaneProducts;
     const RADIX: Radix;
     /// Up to this length, no column of a loose T plus q·n passes 2^61 in size.
-    const MOST_LIMBS: usize;
+    const MAX_LIMBS: usize;
 
     fn isa(self) -> Self::Isa;
     /// The room that any of the three products needs beside its operands of `len` lines.
@@ -192,7 +192,7 @@ impl Schoolbook {
     pub fn new<P: Products>(products: P, setting: &Setting) -> Option<Self> {
         let (n, isa, radix) = (&setting.n, products.isa(), P::RADIX);
         let limbs = radix.limbs(n.significant_bits() + 2, P::Isa::WIDTH);
-        if n.significant_bits() < LEAST_BITS || limbs > P::MOST_LIMBS {
+        if n.significant_bits() < MIN_BITS || limbs > P::MAX_LIMBS {
             return None;
         }
         let (modulus, r_bits) = (

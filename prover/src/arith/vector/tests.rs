@@ -9,7 +9,7 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::emulated::Emulated;
-use super::instruction_set::{InstructionSet, MOST_TERMS, Multiples, vectorised};
+use super::instruction_set::{InstructionSet, MAX_TERMS, Multiples, vectorised};
 use super::lanes::LaneProducts;
 use super::ntt::{Butterflies, Field, Ntt, PRIMES, invert_mod, mul_mod};
 use super::radix::{Radix, negated_inverse};
@@ -71,9 +71,9 @@ fn value<'a>(radix: Radix, limbs: impl Iterator<Item = &'a u64>) -> Integer {
     radix.join(tight.iter()) + (Integer::from(carry) << (radix.0 as usize * tight.len()))
 }
 
-fn products_are_exact<P: Products>(products: P, most_limbs: usize) {
+fn products_are_exact<P: Products>(products: P, max_limbs: usize) {
     let (isa, radix, width) = (products.isa(), P::RADIX, P::Isa::WIDTH);
-    for limbs in (width..=most_limbs.min(P::MOST_LIMBS)).step_by(width) {
+    for limbs in (width..=max_limbs.min(P::MAX_LIMBS)).step_by(width) {
         let numbers = operands(radix, limbs, &mut Random::new(limbs as u64));
         let bits = radix.0 * limbs as u32;
         let (mut t, mut q) = (Buffer::recycled(2 * limbs + width), Buffer::recycled(limbs));
@@ -145,10 +145,10 @@ fn long_products_are_exact_at_every_length() {
     }
 }
 
-fn lane_products_are_exact<I: LaneProducts>(isa: I, most_bits: u32) {
+fn lane_products_are_exact<I: LaneProducts>(isa: I, max_bits: u32) {
     let (radix, width) = (I::LANE_RADIX, I::WIDTH);
-    let most_limbs = radix.limbs(most_bits.min(I::TIMINGS.lane_bits) + 66, 1);
-    for limbs in 2..=most_limbs {
+    let max_limbs = radix.limbs(max_bits.min(I::TIMINGS.lane_bits) + 66, 1);
+    for limbs in 2..=max_limbs {
         let numbers = operands(radix, limbs, &mut Random::new(limbs as u64));
         let r = power_of_two(radix.0 * limbs as u32);
         let lane = |t: &[u64], lane: usize| value(radix, t[lane..].iter().step_by(width));
@@ -216,7 +216,7 @@ fn products_in_lanes_are_exact_at_every_length() {
 }
 
 fn multiples_are_exact<I: Multiples>(isa: I) {
-    let most = ((1 << 44) - (1 << 20)) / MOST_TERMS as u64;
+    let most = ((1 << 44) - (1 << 20)) / MAX_TERMS as u64;
     // Odd multiples of 2^44 have the greatest rounding errors.
     for (limb, c) in [
         ((1 << 52) - 1, most),
@@ -229,11 +229,11 @@ fn multiples_are_exact<I: Multiples>(isa: I) {
             let halves = vectorised!(isa, {
                 let add =
                     |sum, _| isa.add_multiple(sum, isa.splat(limb), isa.multiplier(isa.splat(c)));
-                let sum = (0..MOST_TERMS).fold(isa.no_multiples(), add);
-                isa.halves(radix, sum, isa.splat(c * MOST_TERMS as u64))
+                let sum = (0..MAX_TERMS).fold(isa.no_multiples(), add);
+                isa.halves(radix, sum, isa.splat(c * MAX_TERMS as u64))
             });
             let sum = value(radix, isa.words(&halves).iter().step_by(I::WIDTH));
-            assert_eq!(sum, Integer::from(limb) * c * MOST_TERMS);
+            assert_eq!(sum, Integer::from(limb) * c * MAX_TERMS);
         }
     }
 }
@@ -276,10 +276,10 @@ fn the_schoolbook_kernel_meets_the_contract_at_every_limb_count() {
     });
 }
 
-fn transform_meets_the_contract<I: Butterflies>(isa: I, most_limbs: usize) {
+fn transform_meets_the_contract<I: Butterflies>(isa: I, max_limbs: usize) {
     let (radix, least) = (I::TRANSFORM_RADIX, I::WIDTH * I::WIDTH);
     let lengths = (0..12).flat_map(|b| (4..8).map(move |r| (least * r) << b));
-    for limbs in lengths.filter(|&limbs| limbs <= most_limbs) {
+    for limbs in lengths.filter(|&limbs| limbs <= max_limbs) {
         let mut random = Random::new(limbs as u64);
         // The longest modulus of this length, and the shortest of the next.
         for (i, bits) in [52, 51]

@@ -10,7 +10,7 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::instruction_set::{Vector, vectorised};
-use super::linear::{CAPACITY, LEAST_BITS, ModulusLimbs, in_parts};
+use super::linear::{CAPACITY, MIN_BITS, ModulusLimbs, in_parts};
 use super::ntt::{Butterflies, Factor, Field, Ntt, PRIMES, invert_mod, mul_mod};
 use super::radix::{Radix, cyclic_inverse};
 use crate::arith::buffer::Buffer;
@@ -246,7 +246,7 @@ impl Transform {
     /// `None` if n is too short, or shares a factor with R at three lengths in a row.
     pub fn new<I: Butterflies>(isa: I, setting: &Setting) -> Option<Self> {
         let (n, radix) = (&setting.n, I::TRANSFORM_RADIX);
-        if n.significant_bits() < LEAST_BITS {
+        if n.significant_bits() < MIN_BITS {
             return None;
         }
         let least = radix.limbs(n.significant_bits() + SPARE_BITS, 1);

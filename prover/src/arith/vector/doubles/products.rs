@@ -273,7 +273,7 @@ impl<D: Doubles> Products for PairedDoubles<D> {
     type Isa = D;
     const RADIX: Radix = RADIX;
     /// Each line of q adds under 2^53 to a column, and each line of T's operands as much.
-    const MOST_LIMBS: usize = 4 * 120;
+    const MAX_LIMBS: usize = 4 * 120;
 
     #[inline(always)]
     fn isa(self) -> D {

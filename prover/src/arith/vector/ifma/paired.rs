@@ -220,7 +220,7 @@ impl Products for Paired {
     type Isa = Ifma;
     const RADIX: Radix = RADIX;
     /// With its surplus taken off, a column of q·n gains under 2^55.4 for each line, and so does one of T.
-    const MOST_LIMBS: usize = 8 * 48;
+    const MAX_LIMBS: usize = 8 * 48;
 
     #[inline(always)]
     fn isa(self) -> Ifma {

@@ -150,7 +150,7 @@ impl Products for Plain {
     type Isa = Ifma;
     const RADIX: Radix = FULL;
     /// A column of T + q·n gains up to 2^57 for each line.
-    const MOST_LIMBS: usize = 8 * 15;
+    const MAX_LIMBS: usize = 8 * 15;
 
     #[inline(always)]
     fn isa(self) -> Ifma {

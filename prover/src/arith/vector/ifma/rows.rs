@@ -7,7 +7,7 @@ use crate::arith::vector::lanes::LaneProducts;
 use crate::arith::vector::radix::Radix;
 
 /// Rows that are multiplied in one sweep: they and their columns fill the registers.
-const MOST_ROWS: usize = 12;
+const MAX_ROWS: usize = 12;
 
 /// Runs `$function::<ROWS>` on the unit, for a number of rows known at run time.
 macro_rules! with_rows {
@@ -89,7 +89,7 @@ fn reduce_rows<const B: usize>(isa: Ifma, t: &mut [Zmm], n: &[Zmm], inverse: &Zm
 /// Where each sweep starts, and its rows: as few sweeps as possible, of even sizes.
 #[inline(always)]
 fn passes(limbs: usize) -> impl Iterator<Item = (usize, usize)> {
-    let count = limbs.div_ceil(MOST_ROWS);
+    let count = limbs.div_ceil(MAX_ROWS);
     let (rows, longer) = (limbs / count, limbs % count);
     (0..count).map(move |i| (i * rows + i.min(longer), rows + usize::from(i < longer)))
 }

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 
-use crate::arith::vector::instruction_set::{InstructionSet, MOST_LANES, Multiples, Vector};
+use crate::arith::vector::instruction_set::{InstructionSet, MAX_LANES, Multiples, Vector};
 use crate::arith::vector::macros::{intrinsics, operators};
 use crate::arith::vector::radix::Radix;
 
@@ -90,7 +90,7 @@ impl Vector for Zmm {
     }
 
     #[inline(always)]
-    fn transpose(x: &mut [Self; MOST_LANES]) {
+    fn transpose(x: &mut [Self; MAX_LANES]) {
         let even = x[0].isa().load(&[0, 2, 4, 6, 8, 10, 12, 14]);
         let odd = x[0].isa().load(&[1, 3, 5, 7, 9, 11, 13, 15]);
         for _ in 0..3 {

@@ -5,8 +5,8 @@ use std::panic::{self, AssertUnwindSafe};
 use loom::cell::UnsafeCell;
 
 #[allow(clippy::duplicate_mod)]
-#[path = "desk.rs"]
-mod desk;
+#[path = "slot.rs"]
+mod slot;
 
 mod sync {
     pub use loom::hint::spin_loop;
@@ -14,10 +14,10 @@ mod sync {
     pub use loom::sync::atomic::{AtomicBool, AtomicPtr};
     pub use loom::thread::{Thread, park, yield_now};
 
-    pub const PATIENCE: u32 = 0;
+    pub const SPIN_LIMIT: u32 = 0;
 }
 
-use desk::Client;
+use slot::Owner;
 
 /// A count that loom watches for races.
 #[derive(Default)]
@@ -34,42 +34,42 @@ impl Count {
 }
 
 /// Loom also fails if the partner is left parked.
-fn with_partner(work: fn(&mut Client)) {
+fn with_helper(work: fn(&mut Owner)) {
     let mut model = loom::model::Builder::new();
     model.preemption_bound = Some(3);
     model.check(move || {
-        let mut partner = None;
-        let client = Client::open(|desk| {
-            let started = partner.insert(loom::thread::spawn(move || desk.serve()));
+        let mut helper = None;
+        let owner = Owner::open(|slot| {
+            let started = helper.insert(loom::thread::spawn(move || slot.serve()));
             Some(started.thread().clone())
         });
-        work(&mut client.unwrap());
-        partner.unwrap().join().unwrap();
+        work(&mut owner.unwrap());
+        helper.unwrap().join().unwrap();
     });
 }
 
 #[test]
-fn each_offer_runs_once_and_is_seen_whole() {
-    with_partner(|client| {
+fn each_task_runs_once_and_is_seen_whole() {
+    with_helper(|owner| {
         let mut count = Count::default();
         for round in 0..2 {
             count.add(10);
-            client.share(&mut loom::thread::yield_now, &mut || _ = count.add(1));
+            owner.fork_join(&mut loom::thread::yield_now, &mut || _ = count.add(1));
             assert_eq!(count.add(0), 11 * (round + 1));
         }
     });
 }
 
 #[test]
-fn unwinding_waits_for_a_begun_piece() {
-    with_partner(|client| {
+fn unwinding_waits_for_a_begun_task() {
+    with_helper(|owner| {
         let mut count = Count::default();
         let mut fail = || {
             loom::thread::yield_now();
             panic::resume_unwind(Box::new(()))
         };
-        let share = || client.share(&mut fail, &mut || _ = count.add(1));
-        assert!(panic::catch_unwind(AssertUnwindSafe(share)).is_err());
+        let fork_join = || owner.fork_join(&mut fail, &mut || _ = count.add(1));
+        assert!(panic::catch_unwind(AssertUnwindSafe(fork_join)).is_err());
         assert!(count.add(0) <= 1);
     });
 }

@@ -5,11 +5,11 @@
 //! so a busy machine loses little. Between distant cores a hand-over can cost more than it saves, so long
 //! loops time both ways.
 
-#[allow(unsafe_code)]
-mod desk;
 #[cfg(test)]
 #[allow(unsafe_code)]
 mod model;
+#[allow(unsafe_code)]
+mod slot;
 
 /// What the desk is built on.
 mod sync {
@@ -19,7 +19,7 @@ mod sync {
     pub use std::thread::{Thread, park, yield_now};
 
     /// Turns of a waiting loop, about a millisecond's worth, after which a thread lets others run.
-    pub const PATIENCE: u32 = 30_000;
+    pub const SPIN_LIMIT: u32 = 30_000;
 }
 
 use std::cell::RefCell;
@@ -30,24 +30,24 @@ use std::time::{Duration, Instant};
 
 use crate::context::Context;
 use crate::jobs::lock;
-use desk::Client;
+use slot::Owner;
 
 /// The least work that is worth passing to another core.
-pub const HAND_OVER_SECONDS: f64 = 0.9e-6;
+pub const MIN_TASK_SECONDS: f64 = 0.9e-6;
 /// Work that is worth passing to any core, however distant.
-const SURE_SECONDS: f64 = 1e-5;
+const ALWAYS_FORK_SECONDS: f64 = 1e-5;
 
 thread_local! {
-    static CLIENT: RefCell<Option<Client>> = const { RefCell::new(None) };
+    static OWNER: RefCell<Option<Owner>> = const { RefCell::new(None) };
 }
 
 /// Gives [`join`] a partner while `work` runs, if there are `threads` to spare and its multiplications,
 /// of about `seconds` each, are long enough.
 pub fn on_cores<T>(threads: usize, seconds: f64, work: impl FnOnce() -> T) -> T {
-    if threads < 2 || seconds < HAND_OVER_SECONDS {
+    if threads < 2 || seconds < MIN_TASK_SECONDS {
         return work();
     }
-    with_partner(&|| (), work)
+    with_helper(&|| (), work)
 }
 
 /// Runs `first` on a second thread, which then becomes the partner of `work`. Returns once both have ended.
@@ -58,46 +58,46 @@ pub fn beside<T>(first: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
         *lock(&unwound) =
             first.and_then(|first| panic::catch_unwind(AssertUnwindSafe(first)).err());
     };
-    let outcome = with_partner(&once, work);
+    let outcome = with_helper(&once, work);
     let unwound = lock(&unwound).take();
     unwound.map_or(outcome, |cause| panic::resume_unwind(cause))
 }
 
-fn with_partner<T>(first: &(impl Fn() + Sync), work: impl FnOnce() -> T) -> T {
+fn with_helper<T>(first: &(impl Fn() + Sync), work: impl FnOnce() -> T) -> T {
     let context = &Context::current();
     thread::scope(|scope| {
-        let client = Client::open(|desk| {
-            let partner = thread::Builder::new().spawn_scoped(scope, move || {
+        let owner = Owner::open(|slot| {
+            let helper = thread::Builder::new().spawn_scoped(scope, move || {
                 context.enter(|| {
                     first();
-                    desk.serve();
+                    slot.serve();
                 });
             });
-            Some(partner.ok()?.thread().clone())
+            Some(helper.ok()?.thread().clone())
         });
         // If the system refuses a thread, there is no partner.
-        if client.is_none() {
+        if owner.is_none() {
             first();
         }
-        let outer = CLIENT.replace(client);
+        let outer = OWNER.replace(owner);
         let outcome = panic::catch_unwind(AssertUnwindSafe(work));
         // Dropping the client sends its partner home.
-        CLIENT.set(outer);
+        OWNER.set(outer);
         outcome.unwrap_or_else(|fault| panic::resume_unwind(fault))
     })
 }
 
 /// Runs `a` here, and `b` on this thread's partner if it has one that is free.
 pub fn join<A, B: Send>(a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> (A, B) {
-    let Some(mut client) = CLIENT.take() else {
+    let Some(mut owner) = OWNER.take() else {
         return (a(), b());
     };
     let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
-    client.share(
+    owner.fork_join(
         &mut || first = a.take().map(|a| panic::catch_unwind(AssertUnwindSafe(a))),
         &mut || second = b.take().map(|b| panic::catch_unwind(AssertUnwindSafe(b))),
     );
-    CLIENT.set(Some(client));
+    OWNER.set(Some(owner));
     match first.zip(second).expect("both pieces have run") {
         (Ok(a), Ok(b)) => (a, b),
         (Err(fault), _) | (_, Err(fault)) => panic::resume_unwind(fault),
@@ -105,39 +105,39 @@ pub fn join<A, B: Send>(a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> 
 }
 
 /// Decides, by trying both now and then, whether the strides of one loop use the partner.
-pub struct Pace {
+pub struct ForkTuner {
     /// Whether the pieces are so long that no trial is needed.
-    settled: bool,
-    strides: u32,
+    always_fork: bool,
+    chunks: u32,
     /// The latest stride's time with the partner, and without.
     times: [Duration; 2],
 }
 
-impl Pace {
+impl ForkTuner {
     /// For pieces of about `seconds` each.
     pub fn new(seconds: f64) -> Self {
         Self {
-            settled: seconds >= SURE_SECONDS,
-            strides: 0,
+            always_fork: seconds >= ALWAYS_FORK_SECONDS,
+            chunks: 0,
             times: [Duration::ZERO; 2],
         }
     }
 
-    pub fn stride<T>(&mut self, work: impl FnOnce() -> T) -> T {
-        if self.settled {
+    pub fn run_chunk<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        if self.always_fork {
             return work();
         }
         let slower = self.times[0] > self.times[1];
-        let alone = match self.strides {
+        let alone = match self.chunks {
             0 | 1 => false,
             2 => true,
             later => slower != later.is_multiple_of(16),
         };
-        let (client, start) = (alone.then(|| CLIENT.take()), Instant::now());
+        let (owner, start) = (alone.then(|| OWNER.take()), Instant::now());
         let outcome = work();
         self.times[usize::from(alone)] = start.elapsed();
-        self.strides += 1;
-        client.into_iter().for_each(|client| CLIENT.set(client));
+        self.chunks += 1;
+        owner.into_iter().for_each(|owner| OWNER.set(owner));
         outcome
     }
 }
@@ -149,11 +149,11 @@ mod tests {
     use super::*;
 
     /// Runs `b` on the partner, since `a` waits for it to begin.
-    fn apart<B: Send>(b: impl FnOnce() -> B + Send) -> B {
-        on_cores(2, 1.0, || on_the_partner(b))
+    fn on_another_thread<B: Send>(b: impl FnOnce() -> B + Send) -> B {
+        on_cores(2, 1.0, || on_the_helper(b))
     }
 
-    fn on_the_partner<B: Send>(b: impl FnOnce() -> B + Send) -> B {
+    fn on_the_helper<B: Send>(b: impl FnOnce() -> B + Send) -> B {
         let begun = AtomicBool::new(false);
         let wait = || {
             while !begun.load(Relaxed) {
@@ -168,32 +168,35 @@ mod tests {
     }
 
     #[test]
-    fn the_partner_is_another_thread() {
-        assert_ne!(apart(|| thread::current().id()), thread::current().id());
+    fn the_helper_is_another_thread() {
+        assert_ne!(
+            on_another_thread(|| thread::current().id()),
+            thread::current().id()
+        );
     }
 
     #[test]
     #[cfg(target_os = "linux")]
-    fn an_idle_partner_parks_and_an_offer_wakes_it() {
+    fn an_idle_helper_parks_and_a_task_wakes_it() {
         let own_task = || std::fs::canonicalize("/proc/thread-self").unwrap();
         on_cores(2, 1.0, || {
-            let task = on_the_partner(own_task);
+            let task = on_the_helper(own_task);
             let status = || std::fs::read_to_string(task.join("status")).unwrap();
             while !status().contains("(sleeping)") {
                 thread::sleep(Duration::from_millis(1));
             }
-            assert_eq!(on_the_partner(own_task), task);
+            assert_eq!(on_the_helper(own_task), task);
         });
     }
 
     #[test]
-    #[should_panic = "on the partner"]
+    #[should_panic = "on the helper"]
     fn a_panic_reaches_the_caller() {
-        apart(|| panic!("on the partner"));
+        on_another_thread(|| panic!("on the helper"));
     }
 
     #[test]
-    fn each_piece_runs_once_even_when_joins_nest() {
+    fn each_task_runs_once_even_when_joins_nest() {
         let mut counts = [0; 3];
         let [a, b, c] = &mut counts;
         on_cores(2, 1.0, || {
