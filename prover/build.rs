@@ -6,9 +6,9 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(avx2, ifma, vectors)");
     let x86 = env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86_64");
-    for unit in ["avx2", "ifma"] {
-        if x86 && env::var_os(format!("CARGO_FEATURE_{}", unit.to_uppercase())).is_some() {
-            println!("cargo::rustc-cfg={unit}\ncargo::rustc-cfg=vectors");
+    for isa in ["avx2", "ifma"] {
+        if x86 && env::var_os(format!("CARGO_FEATURE_{}", isa.to_uppercase())).is_some() {
+            println!("cargo::rustc-cfg={isa}\ncargo::rustc-cfg=vectors");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use ecprove::{Hints, Integer, evaluate, measure};
 
-use crate::{Contest, squaring_seconds};
+use crate::{Comparison, squaring_seconds};
 
 pub const HEADER: &str = "form\tbits\tkernel\tours_s\texact_s\tgmp_s\tgmp\tratio";
 
@@ -17,10 +17,10 @@ pub const FORMS: [(&str, &str, f64); 5] = [
 
 /// A longer test is timed on this many bits from the middle of its exponent. An exact kernel has no check
 /// to pay for at the end, and is timed on a sixteenth as many.
-const MOST_ROUNDS: u32 = 1 << 13;
+const MAX_ROUNDS: u32 = 1 << 13;
 
 /// A size that is some times shorter than this has as many turns in each trial, up to four.
-const TURNS_BELOW: u32 = 300_000;
+const REPEAT_BELOW: u32 = 300_000;
 
 pub fn sizes() -> Vec<u32> {
     let long = (0..=16).map(|i| 75e3 * (1e6 / 75e3f64).powf(f64::from(i) / 16.0));
@@ -62,7 +62,7 @@ struct Size<'c> {
 }
 
 impl<'c> Size<'c> {
-    fn new(contest: &Contest, (general, a): (Integer, Integer)) -> Self {
+    fn new(comparison: &Comparison, (general, a): (Integer, Integer)) -> Self {
         let bits = general.significant_bits();
         let special = FORMS.map(|(name, formula, norm)| (name, candidate(formula, norm, bits)));
         let mut numbers = special.to_vec();
@@ -70,8 +70,8 @@ impl<'c> Size<'c> {
         for (_, (n, hints)) in &numbers {
             let e = exponent(n, 60);
             assert!(
-                measure::fermat(contest.backend, n, Some(hints), &e).0
-                    == contest.baselines[0].powm(&2.into(), &e, n)
+                measure::fermat(comparison.backend, n, Some(hints), &e).0
+                    == comparison.baselines[0].powm(&2.into(), &e, n)
             );
         }
         Self {
@@ -84,18 +84,18 @@ impl<'c> Size<'c> {
         }
     }
 
-    fn time(&mut self, contest: &'c Contest) {
+    fn time(&mut self, comparison: &'c Comparison) {
         let each_bit = |n: &Integer, hints, rounds| {
-            let seconds = measure::fermat(contest.backend, n, hints, &exponent(n, rounds)).1;
+            let seconds = measure::fermat(comparison.backend, n, hints, &exponent(n, rounds)).1;
             seconds / f64::from(n.significant_bits())
         };
         for (least, (_, (n, hints))) in self.ours.iter_mut().zip(&self.numbers) {
-            *least = least.min(each_bit(n, Some(hints), MOST_ROUNDS));
+            *least = least.min(each_bit(n, Some(hints), MAX_ROUNDS));
         }
         self.exact = self
             .exact
-            .min(each_bit(&self.general, None, MOST_ROUNDS / 16));
-        for gmp in &contest.baselines {
+            .min(each_bit(&self.general, None, MAX_ROUNDS / 16));
+        for gmp in &comparison.baselines {
             let time = squaring_seconds(gmp, &self.general, &self.a);
             if time < self.gmp.0 {
                 self.gmp = (time, gmp.name());
@@ -103,11 +103,11 @@ impl<'c> Size<'c> {
         }
     }
 
-    fn print(&self, contest: &Contest) {
+    fn print(&self, comparison: &Comparison) {
         let (bits, exact, (gmp, name)) = (self.general.significant_bits(), self.exact, self.gmp);
         for ((form, (n, hints)), ours) in self.numbers.iter().zip(&self.ours) {
             let (kernel, ratio) = (
-                measure::quickest_kernel(contest.backend, n, hints),
+                measure::quickest_kernel(comparison.backend, n, hints),
                 gmp / ours,
             );
             println!(
@@ -118,13 +118,13 @@ impl<'c> Size<'c> {
 }
 
 /// Each trial passes over every size, so that a slow spell of the machine does not look like a cliff.
-pub fn table(contest: &Contest, operands: impl Iterator<Item = (Integer, Integer)>) {
-    let mut sizes = Vec::from_iter(operands.map(|operands| Size::new(contest, operands)));
-    for _ in 0..contest.trials {
+pub fn table(comparison: &Comparison, operands: impl Iterator<Item = (Integer, Integer)>) {
+    let mut sizes = Vec::from_iter(operands.map(|operands| Size::new(comparison, operands)));
+    for _ in 0..comparison.trials {
         for size in &mut sizes {
-            let turns = (TURNS_BELOW / size.general.significant_bits()).clamp(1, 4);
-            (0..turns).for_each(|_| size.time(contest));
+            let repeats = (REPEAT_BELOW / size.general.significant_bits()).clamp(1, 4);
+            (0..repeats).for_each(|_| size.time(comparison));
         }
     }
-    sizes.iter().for_each(|size| size.print(contest));
+    sizes.iter().for_each(|size| size.print(comparison));
 }

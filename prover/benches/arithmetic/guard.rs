@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use ecprove::{Hints, Integer, measure};
 
-use crate::Contest;
+use crate::Comparison;
 use crate::fermat::{FORMS, candidate};
 
 pub const HEADER: &str = "form\tbits\tkernel\tguarded_s\tunguarded_s\tpercent";
@@ -14,18 +14,21 @@ pub const SIZES: [u32; 4] = [5_000, 10_000, 16_000, 40_000];
 const TRIAL: Duration = Duration::from_secs(3);
 
 /// One for a J_n of this size, and one for this number of no form.
-pub fn rows(contest: &Contest, general: Integer) {
+pub fn rows(comparison: &Comparison, general: Integer) {
     let (bits, (name, formula, norm)) = (general.significant_bits(), FORMS[0]);
     let special = (name, candidate(formula, norm, bits));
     for (form, (n, hints)) in [special, ("general", (general, Hints::default()))] {
-        let expected = contest.baselines[0].powm(&3.into(), &Integer::from(&n - 1), &n);
+        let expected = comparison.baselines[0].powm(&3.into(), &Integer::from(&n - 1), &n);
         let time = |guarded| {
-            let (residue, seconds) = measure::search_test(contest.backend, &n, &hints, guarded);
+            let (residue, seconds) = measure::search_test(comparison.backend, &n, &hints, guarded);
             assert!(residue == expected);
             seconds
         };
-        let (end, mut pairs) = (Instant::now() + TRIAL * contest.trials as u32, Vec::new());
-        while pairs.len() < contest.trials || Instant::now() < end {
+        let (end, mut pairs) = (
+            Instant::now() + TRIAL * comparison.trials as u32,
+            Vec::new(),
+        );
+        while pairs.len() < comparison.trials || Instant::now() < end {
             // Each goes first in turn.
             let guarded_first = pairs.len() % 2 == 0;
             let (a, b) = (time(guarded_first), time(!guarded_first));
@@ -33,7 +36,7 @@ pub fn rows(contest: &Contest, general: Integer) {
         }
         pairs.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
         let [guarded, unguarded] = pairs[pairs.len() / 2];
-        let kernel = measure::quickest_kernel(contest.backend, &n, &hints);
+        let kernel = measure::quickest_kernel(comparison.backend, &n, &hints);
         let percent = 100.0 * (guarded / unguarded - 1.0);
         println!("{form}\t{bits}\t{kernel}\t{guarded:.4e}\t{unguarded:.4e}\t{percent:.2}");
     }

@@ -102,13 +102,13 @@ const RINGS: [&[i32]; 2] = [
     ],
 ];
 
-struct Contest {
+struct Comparison {
     backend: Backend,
     baselines: Vec<Baseline>,
     trials: usize,
 }
 
-impl Contest {
+impl Comparison {
     /// Prints our least time beside the least of any GMP.
     fn row(
         &self,
@@ -207,7 +207,7 @@ impl Contest {
 fn main() -> Result<(), String> {
     let arguments = Arguments::parse();
     let loaded = arguments.gmp.iter().map(|gmp| Baseline::load(gmp));
-    let contest = Contest {
+    let comparison = Comparison {
         backend: arguments.backend,
         baselines: loaded
             .chain([Ok(Baseline::Bundled)])
@@ -231,13 +231,13 @@ fn main() -> Result<(), String> {
     }
     let all = sizes.into_iter().map(operands);
     match arguments.table {
-        Table::Powers => all.for_each(|(n, a)| contest.power(&n, &a)),
-        Table::Lanes => all.for_each(|(n, _)| contest.lanes(&n)),
-        Table::Squarings => all.for_each(|(n, a)| contest.squaring(&n, &a)),
-        Table::Rings => all.for_each(|(n, a)| contest.rings(&n, &a)),
-        Table::Fermat => fermat::table(&contest, all),
-        Table::Guard => all.for_each(|(n, _)| guard::rows(&contest, n)),
-        Table::Powm => all.for_each(|(n, a)| contest.powm(&n, &a)),
+        Table::Powers => all.for_each(|(n, a)| comparison.power(&n, &a)),
+        Table::Lanes => all.for_each(|(n, _)| comparison.lanes(&n)),
+        Table::Squarings => all.for_each(|(n, a)| comparison.squaring(&n, &a)),
+        Table::Rings => all.for_each(|(n, a)| comparison.rings(&n, &a)),
+        Table::Fermat => fermat::table(&comparison, all),
+        Table::Guard => all.for_each(|(n, _)| guard::rows(&comparison, n)),
+        Table::Powm => all.for_each(|(n, a)| comparison.powm(&n, &a)),
     }
     Ok(())
 }

@@ -7,15 +7,15 @@ use rug::integer::Order;
 /// The last remainder above `bound` and the one after it, in Euclid's algorithm on a > b ≥ 0.
 pub fn remainders_around(mut a: Integer, mut b: Integer, bound: &Integer) -> (Integer, Integer) {
     // A pass takes off at most 33 bits.
-    let leaps_above = bound.significant_bits().max(96) + 34;
+    let lehmer_above = bound.significant_bits().max(96) + 34;
     while b > *bound {
-        if b.significant_bits() > leaps_above {
+        if b.significant_bits() > lehmer_above {
             let (mut x, mut y) = (
                 a.to_digits::<u64>(Order::Lsf),
                 b.to_digits::<u64>(Order::Lsf),
             );
             y.resize(x.len(), 0);
-            while leap(&mut x, &mut y, leaps_above) {}
+            while lehmer_step(&mut x, &mut y, lehmer_above) {}
             (a, b) = (
                 Integer::from_digits(&x, Order::Lsf),
                 Integer::from_digits(&y, Order::Lsf),
@@ -30,17 +30,17 @@ pub fn remainders_around(mut a: Integer, mut b: Integer, bound: &Integer) -> (In
 }
 
 /// Takes as many steps as the leading words settle. Returns whether there were any.
-fn leap(a: &mut Vec<u64>, b: &mut Vec<u64>, least_bits: u32) -> bool {
+fn lehmer_step(a: &mut Vec<u64>, b: &mut Vec<u64>, min_bits: u32) -> bool {
     check_cancellation();
     let len = a.len();
     let shift = a[len - 1].leading_zeros();
-    if 64 * len as u32 - shift <= least_bits {
+    if 64 * len as u32 - shift <= min_bits {
         return false;
     }
-    let head =
+    let leading =
         |x: &[u64]| ((u128::from(x[len - 1]) << 64 | u128::from(x[len - 2])) << shift >> 65) as u64;
     // Remainder r is ±(u·a − v·b), with signs that alternate.
-    let (mut r, mut u, mut v, mut odd) = ([head(a), head(b)], [1, 0], [0, 1], false);
+    let (mut r, mut u, mut v, mut odd) = ([leading(a), leading(b)], [1, 0], [0, 1], false);
     while r[1] != 0 {
         let (q, next) = (r[0] / r[1], r[0] % r[1]);
         let (u_next, v_next) = (u[0] + q * u[1], v[0] + q * v[1]);

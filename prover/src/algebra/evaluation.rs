@@ -13,7 +13,7 @@ use super::polynomial::{Polynomial, divide_monic};
 use crate::arith::{COMBINE_CAPACITY, Modular, Operands};
 
 /// Beyond this degree the matrix's entries are so long that Karatsuba's method is the quicker.
-pub const MOST_DEGREE: usize = 24;
+pub const MAX_DEGREE: usize = 24;
 
 /// A run of sums of small multiples. Each sum may use the inputs, and the sums before it.
 pub struct LinearMap {
@@ -33,30 +33,30 @@ impl LinearMap {
     }
 
     /// The place of Σ c·value, which may be that of the only value.
-    fn place_of(&mut self, mut terms: Vec<(Integer, usize)>) -> usize {
+    fn index_of(&mut self, mut terms: Vec<(Integer, usize)>) -> usize {
         terms.retain(|(c, _)| !c.is_zero());
         match &terms[..] {
-            [(c, place)] if *c == 1 => *place,
+            [(c, index)] if *c == 1 => *index,
             _ => self.push(&terms),
         }
     }
 
     /// The place of a new sum. Long multipliers are taken a digit at a time, by Horner's rule.
     fn push(&mut self, terms: &[(Integer, usize)]) -> usize {
-        let small = |(c, place): &(Integer, usize)| Some((c.to_i64().filter(|&c| c != 0)?, *place));
+        let small = |(c, index): &(Integer, usize)| Some((c.to_i64().filter(|&c| c != 0)?, *index));
         let total: Integer = terms.iter().map(|(c, _)| c.clone().abs()).sum();
         let sum: Vec<_> = if total <= COMBINE_CAPACITY {
             terms.iter().filter_map(small).collect()
         } else {
             // Each digit is at most half the base in size.
             let base = COMBINE_CAPACITY / (terms.len() as i64 / 2 + 2);
-            let split = |(c, place): &(Integer, usize)| {
+            let split = |(c, index): &(Integer, usize)| {
                 let (upper, digit) = c.clone().div_rem_round(base.into());
-                ((upper, *place), (digit, *place))
+                ((upper, *index), (digit, *index))
             };
             let (uppers, digits): (Vec<_>, Vec<_>) = terms.iter().map(split).unzip();
             let digits = digits.iter().filter_map(small);
-            digits.chain([(base, self.place_of(uppers))]).collect()
+            digits.chain([(base, self.index_of(uppers))]).collect()
         };
         // A sum needs a term.
         self.sums
@@ -64,33 +64,33 @@ impl LinearMap {
         self.inputs + self.sums.len() - 1
     }
 
-    /// The value at every place. `room` has an empty cell for each sum, and keeps its value.
+    /// The value at every place. `storage` has an empty cell for each sum, and keeps its value.
     fn run<'a, T>(
         &self,
         inputs: &'a [T],
-        room: &'a [OnceCell<T>],
+        storage: &'a [OnceCell<T>],
         sum: impl Fn(&[(i64, &T)]) -> T,
     ) -> Vec<&'a T> {
         let mut values = Vec::with_capacity(self.inputs + self.sums.len());
         let mut operands = Vec::with_capacity(self.inputs + 1);
         values.extend(inputs);
-        for (terms, cell) in self.sums.iter().zip(room) {
+        for (terms, cell) in self.sums.iter().zip(storage) {
             operands.clear();
-            operands.extend(terms.iter().map(|&(c, place)| (c, values[place])));
+            operands.extend(terms.iter().map(|&(c, index)| (c, values[index])));
             values.push(cell.get_or_init(|| sum(&operands)));
         }
         values
     }
 
-    fn room<T>(&self) -> Vec<OnceCell<T>> {
+    fn storage<T>(&self) -> Vec<OnceCell<T>> {
         self.sums.iter().map(|_| OnceCell::new()).collect()
     }
 
     /// The outputs, each of which is a sum of its own.
     pub fn apply<T>(&self, inputs: &[T], sum: impl Fn(&[(i64, &T)]) -> T) -> Vec<T> {
-        let mut room = self.room();
-        self.run(inputs, &room, sum);
-        let output = |place: &usize| room[place - self.inputs].take();
+        let mut storage = self.storage();
+        self.run(inputs, &storage, sum);
+        let output = |index: &usize| storage[index - self.inputs].take();
         self.outputs.iter().filter_map(output).collect()
     }
 
@@ -102,8 +102,8 @@ impl LinearMap {
                 .map(|(c, weight)| c.abs().saturating_mul(**weight));
             each.fold(0, i64::saturating_add)
         };
-        let (ones, room) = (vec![1; self.inputs], self.room());
-        self.run(&ones, &room, weigh)
+        let (ones, storage) = (vec![1; self.inputs], self.storage());
+        self.run(&ones, &storage, weigh)
             .into_iter()
             .copied()
             .fold(1, i64::max)
@@ -135,7 +135,7 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
-    /// `f` is monic, of degree 2 to [`MOST_DEGREE`].
+    /// `f` is monic, of degree 2 to [`MAX_DEGREE`].
     pub fn new(f: &Polynomial) -> Self {
         let k = f.len() - 1;
         let points: Vec<_> = points().take(2 * k - 1).collect();
@@ -144,13 +144,13 @@ impl Evaluation {
             let power = |i: usize| {
                 Integer::from(p).pow(i as u32) * Integer::from(q).pow((k - 1 - i) as u32)
             };
-            let place = if p < 0 {
+            let index = if p < 0 {
                 let odd = (1..k).step_by(2).map(|i| (2 * power(i), i));
-                values.place_of(odd.chain([(1.into(), values.outputs[j - 1])]).collect())
+                values.index_of(odd.chain([(1.into(), values.outputs[j - 1])]).collect())
             } else {
-                values.place_of((0..k).map(|i| (power(i), i)).collect())
+                values.index_of((0..k).map(|i| (power(i), i)).collect())
             };
-            values.outputs.push(place);
+            values.outputs.push(index);
         }
 
         // For each point: the polynomial that vanishes at all the others, modulo f, and its value there.
@@ -176,23 +176,23 @@ impl Evaluation {
         let mut interpolation = LinearMap::new(points.len());
         let mut rows = vec![Vec::new(); k];
         for (j, (column, value)) in columns.iter().enumerate() {
-            let (mut factor, mut place) = (Integer::from(&denominator / value), j);
+            let (mut factor, mut index) = (Integer::from(&denominator / value), j);
             let longest = column
                 .iter()
                 .map(Integer::significant_bits)
                 .max()
                 .unwrap_or(0);
             if (factor.clone().abs() << longest) * points.len() > COMBINE_CAPACITY {
-                place = interpolation.place_of(vec![(factor, j)]);
+                index = interpolation.index_of(vec![(factor, j)]);
                 factor = 1.into();
             }
             for (row, c) in rows.iter_mut().zip(column) {
-                row.push((Integer::from(c * &factor), place));
+                row.push((Integer::from(c * &factor), index));
             }
         }
         for row in rows {
-            let place = interpolation.push(&row);
-            interpolation.outputs.push(place);
+            let index = interpolation.push(&row);
+            interpolation.outputs.push(index);
         }
         Self {
             values,
@@ -209,10 +209,10 @@ impl Evaluation {
         b: Option<&[M::Element]>,
         multiply: impl FnOnce(&[Operands<M::Element>]) -> T,
     ) -> T {
-        let (map, rooms) = (&self.values, [self.values.room(), self.values.room()]);
-        let evaluate = |a, side: usize| map.run(a, &rooms[side], |terms| m.combine(terms));
+        let (map, storages) = (&self.values, [self.values.storage(), self.values.storage()]);
+        let evaluate = |a, side: usize| map.run(a, &storages[side], |terms| m.combine(terms));
         let (x, y) = (evaluate(a, 0), b.map(|b| evaluate(b, 1)));
-        let pair = |&place: &usize| (x[place], y.as_ref().map(|y| y[place]));
+        let pair = |&index: &usize| (x[index], y.as_ref().map(|y| y[index]));
         multiply(&map.outputs.iter().map(pair).collect::<Vec<_>>())
     }
 }
@@ -245,15 +245,18 @@ mod tests {
             assert!(terms.iter().map(|(c, _)| c.abs()).sum::<i64>() <= COMBINE_CAPACITY);
             terms.iter().map(|&(c, x)| Integer::from(c * x)).sum()
         };
-        for (k, bits) in (2..=MOST_DEGREE).flat_map(|k| [(k, 1), (k, 4), (k, 32)]) {
+        for (k, bits) in (2..=MAX_DEGREE).flat_map(|k| [(k, 1), (k, 4), (k, 32)]) {
             let f = monic(k, bits, &mut random);
             let (maps, [a, b]) = (
                 Evaluation::new(&f),
                 [(); 2].map(|()| monic(k - 1, 90, &mut random)),
             );
-            let (map, rooms) = (&maps.values, [maps.values.room(), maps.values.room()]);
-            let (x, y) = (map.run(&a, &rooms[0], sum), map.run(&b, &rooms[1], sum));
-            let product = |&place: &usize| Integer::from(x[place] * y[place]);
+            let (map, storages) = (&maps.values, [maps.values.storage(), maps.values.storage()]);
+            let (x, y) = (
+                map.run(&a, &storages[0], sum),
+                map.run(&b, &storages[1], sum),
+            );
+            let product = |&index: &usize| Integer::from(x[index] * y[index]);
             let products = Vec::from_iter(map.outputs.iter().map(product));
             assert_eq!(products.len(), 2 * k - 1);
             let expected = remainder(&a, &b, &f)

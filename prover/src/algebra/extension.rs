@@ -52,7 +52,7 @@ pub struct Extension<'m, M: Modular> {
 }
 
 /// The weight that curve formulas need.
-const LEAST_CAPACITY: i64 = 16;
+const MIN_CAPACITY: i64 = 16;
 
 /// The least degree at which Barrett's method is quicker than long division by a full-size f.
 pub const BARRETT_FROM: usize = 17;
@@ -78,18 +78,18 @@ fn table(f: &[i64], most: i64) -> Option<(Vec<Vec<i64>>, i64)> {
 impl<'m, M: Modular> Extension<'m, M> {
     /// `lower` holds the coefficients of f below its leading 1.
     pub fn new(base: &'m M, lower: &[Integer]) -> Self {
-        let room = base.capacity().min(1 << 34)
+        let headroom = base.capacity().min(1 << 34)
             / (weight(lower.len(), base.karatsuba_from()) + lower.len() as i64);
         let small: Option<Vec<_>> = lower.iter().map(|c| c.to_i32().map(i64::from)).collect();
         let small = small.filter(|f| f.iter().map(|c| c.abs()).sum::<i64>() < base.capacity());
         let (reduction, capacity) = match small {
-            Some(f) => match table(&f, room / LEAST_CAPACITY) {
-                Some((rows, weight)) => (Reduction::Table(rows), room / weight),
-                None => (Reduction::Small(f), room),
+            Some(f) => match table(&f, headroom / MIN_CAPACITY) {
+                Some((rows, weight)) => (Reduction::Table(rows), headroom / weight),
+                None => (Reduction::Small(f), headroom),
             },
             None => (
                 Reduction::General(lower.iter().map(|c| base.constant(c)).collect()),
-                room,
+                headroom,
             ),
         };
         let f: Vec<_> = lower.iter().cloned().chain([1.into()]).collect();
@@ -128,14 +128,14 @@ impl<'m, M: Modular> Extension<'m, M> {
     fn by_evaluation(&self, f: &Polynomial) -> Option<Self> {
         let (m, k) = (self.base, self.degree());
         let reductions = match self.reduction {
-            _ if !(3..=evaluation::MOST_DEGREE).contains(&k) => return None,
+            _ if !(3..=evaluation::MAX_DEGREE).contains(&k) => return None,
             Reduction::Table(_) => k,
             Reduction::Small(_) => 2 * k - 1,
             _ => return None,
         };
         let maps = Evaluation::new(f);
-        let room = m.capacity().min(1 << 34) / maps.interpolation.weight();
-        let early = room < LEAST_CAPACITY;
+        let headroom = m.capacity().min(1 << 34) / maps.interpolation.weight();
+        let early = headroom < MIN_CAPACITY;
 
         // Costs in products or reductions. A sum costs as much as six terms, and a wide's twice as much.
         let term = (100.0 / f64::from(m.n().significant_bits())).max(0.008);
@@ -160,7 +160,7 @@ impl<'m, M: Modular> Extension<'m, M> {
             capacity: if early {
                 m.capacity().min(1 << 34)
             } else {
-                room
+                headroom
             },
             scale: [maps.denominator.clone(), inverse],
             reduction: Reduction::Interpolation { maps, early },

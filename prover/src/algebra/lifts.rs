@@ -65,10 +65,18 @@ pub fn lifts(
             let t = Integer::from(residue << 1);
             let a = Integer::from(&t * &second[1]).div_floor(&determinant);
             let b = (-Integer::from(&t * &first[1])).div_floor(&determinant);
-            let near = less(&less(&[t, Integer::ZERO], &a, &first), &b, &second);
+            let near = minus_multiple(
+                &minus_multiple(&[t, Integer::ZERO], &a, &first),
+                &b,
+                &second,
+            );
             // A lift is shorter than the reduced basis, so its coordinates are below 2/√3 in size.
             for (i, j) in (-1..=2).flat_map(|i| (-1..=2).map(move |j| (i, j))) {
-                let lift = less(&less(&near, &i.into(), &first), &j.into(), &second);
+                let lift = minus_multiple(
+                    &minus_multiple(&near, &i.into(), &first),
+                    &j.into(),
+                    &second,
+                );
                 if inner(d, &lift, &lift) <= greatest_norm {
                     let [t, v] = lift;
                     found.insert([t, v.abs()]);
@@ -80,7 +88,7 @@ pub fn lifts(
 }
 
 /// x − c·y.
-fn less(x: &Vector, c: &Integer, y: &Vector) -> Vector {
+fn minus_multiple(x: &Vector, c: &Integer, y: &Vector) -> Vector {
     [0, 1].map(|i| x[i].clone() - c * &y[i])
 }
 
@@ -100,7 +108,7 @@ fn reduced_basis(d: i64, root: &Integer, m: &Integer) -> [Vector; 2] {
     });
     loop {
         let length = inner(d, &short, &short);
-        long = less(
+        long = minus_multiple(
             &long,
             &inner(d, &long, &short).div_rem_round(length.clone()).0,
             &short,

@@ -36,7 +36,7 @@ pub fn ratio(a: Integer, b: &Integer, n: &Integer) -> Option<Integer> {
 }
 
 /// f − g·h, not reduced.
-fn less_product(mut f: Polynomial, g: &[Integer], h: &[Integer]) -> Polynomial {
+fn minus_product(mut f: Polynomial, g: &[Integer], h: &[Integer]) -> Polynomial {
     f.resize(f.len().max(g.len() + h.len()), Integer::ZERO);
     for (i, g) in g.iter().enumerate() {
         f[i..].iter_mut().zip(h).for_each(|(f, h)| *f -= g * h);
@@ -76,7 +76,7 @@ pub fn inverse(mut g: Polynomial, mut f: Polynomial, n: &Integer) -> Option<Poly
     let (mut for_f, mut for_g) = (Polynomial::new(), vec![Integer::from(1)]);
     while g.len() > 1 {
         let (quotient, remainder) = divide(f, &g, n)?;
-        let next = normalised(less_product(for_f, &quotient, &for_g), n);
+        let next = normalised(minus_product(for_f, &quotient, &for_g), n);
         f = std::mem::replace(&mut g, remainder);
         for_f = std::mem::replace(&mut for_g, next);
     }
@@ -87,7 +87,7 @@ pub fn inverse(mut g: Polynomial, mut f: Polynomial, n: &Integer) -> Option<Poly
 pub fn cyclotomic(k: usize) -> (Polynomial, Polynomial) {
     let mut cofactor = vec![Integer::from(1)];
     for d in (1..k).filter(|&d| k.is_multiple_of(d)) {
-        let product = less_product(Polynomial::new(), &cofactor, &cyclotomic(d).0);
+        let product = minus_product(Polynomial::new(), &cofactor, &cyclotomic(d).0);
         cofactor = product.into_iter().map(|c| -c).collect();
         cofactor.pop();
     }

@@ -10,7 +10,7 @@ use crate::arith::power::{labelled_power, lucas};
 use crate::arith::{Modular, Ring};
 
 /// A split fails with probability at most 1/4, so this many failures show that f does not split.
-const MOST_FAILURES: u32 = 40;
+const MAX_FAILURES: u32 = 40;
 
 /// A root of the monic, normalised f. `None` if n is not prime or f does not split.
 pub fn root<M: Modular>(m: &M, mut f: Polynomial) -> Option<Integer> {
@@ -36,12 +36,12 @@ pub fn root<M: Modular>(m: &M, mut f: Polynomial) -> Option<Integer> {
         } else {
             Extension::new(m, &f[..f.len() - 1])
         };
-        let less_one = symbol_less_one(&ring, &f, shift);
-        let squares = polynomial::gcd(f.clone(), less_one, n)?;
+        let minus_one = symbol_minus_one(&ring, &f, shift);
+        let squares = polynomial::gcd(f.clone(), minus_one, n)?;
         if squares.len() > 1 && squares.len() < f.len() {
             let rest = polynomial::divide(f, &squares, n)?.0;
             f = std::cmp::min_by_key(squares, rest, Vec::len);
-        } else if failures == MOST_FAILURES {
+        } else if failures == MAX_FAILURES {
             break;
         } else {
             failures += 1;
@@ -51,7 +51,7 @@ pub fn root<M: Modular>(m: &M, mut f: Polynomial) -> Option<Integer> {
 }
 
 /// (x + shift)^((n − 1)/2) − 1, in the ring modulo f.
-fn symbol_less_one(ring: &impl Ring, f: &[Integer], shift: u32) -> Polynomial {
+fn symbol_minus_one(ring: &impl Ring, f: &[Integer], shift: u32) -> Polynomial {
     let (n, base) = (ring.n(), ring.import(&[shift.into(), 1.into()]));
     let power = labelled_power(ring, &base, &Integer::from(n >> 1), f);
     polynomial::normalised(ring.export(&ring.sub(&power, &ring.constant(1))), n)

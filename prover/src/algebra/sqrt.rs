@@ -33,8 +33,8 @@ pub fn square_root<M: Modular>(m: &M, a: &Integer) -> Option<Integer> {
             // Atkin: 2 is no square, so 2a·v² is a square root of −1.
             let twice = m.add(&x, &x);
             let v = m.pow(&twice, &Integer::from(n >> 3));
-            let i_less_one = m.sub(&m.mul(&twice, &m.sqr(&v)), &m.constant(1));
-            m.to_integer(&m.mul(&m.mul(&x, &v), &i_less_one))
+            let i_minus_one = m.sub(&m.mul(&twice, &m.sqr(&v)), &m.constant(1));
+            m.to_integer(&m.mul(&m.mul(&x, &v), &i_minus_one))
         }
         _ => {
             // Müller: if at² − 4 is no square, V_((n−1)/4) for P = at² − 2 is ±t√a.

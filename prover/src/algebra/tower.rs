@@ -14,7 +14,7 @@ use super::polynomial::{self, derivative, evaluate, ratio};
 use super::roots::root;
 use crate::arith::Modular;
 
-type Number = Vec<Complex>;
+type Conjugates = Vec<Complex>;
 
 /// A generator that fails to tell a coset's members apart is replaced this many times.
 const ATTEMPTS: u32 = 8;
@@ -34,7 +34,7 @@ pub struct Tower<'a> {
 impl Tower<'_> {
     /// The functions' values modulo n at one common place. `None` if n is not a prime that splits completely.
     pub fn values<M: Modular>(&self, m: &M) -> Option<Vec<Integer>> {
-        (0..ATTEMPTS).find_map(|attempt| self.climb(m, self.ground(attempt)?, attempt))
+        (0..ATTEMPTS).find_map(|attempt| self.ascend(m, self.base_integers(attempt)?, attempt))
     }
 
     /// Bits enough that no rounding error shows on the ground floor.
@@ -68,46 +68,46 @@ impl Tower<'_> {
     }
 
     /// The ground floor's integers.
-    fn ground(&self, attempt: u32) -> Option<Vec<Integer>> {
+    fn base_integers(&self, attempt: u32) -> Option<Vec<Integer>> {
         let function = (self.functions)(self.precision(attempt));
         let mut known = HashMap::new();
-        let mut numbers: Vec<Number> = Vec::new();
+        let mut elements: Vec<Conjugates> = Vec::new();
         for &form in &self.group.forms {
             let upper = Form {
                 b: form.b.abs(),
                 ..form
             };
             let values = known.entry(upper).or_insert_with(|| function(upper));
-            numbers.resize(values.len(), Vec::new());
-            for (number, value) in numbers.iter_mut().zip(values) {
-                number.push(if form.b < 0 {
+            elements.resize(values.len(), Vec::new());
+            for (element, value) in elements.iter_mut().zip(values) {
+                element.push(if form.b < 0 {
                     value.clone().conj()
                 } else {
                     value.clone()
                 });
             }
         }
-        let mut generator = numbers.remove(0);
+        let mut generator = elements.remove(0);
         for &degree in &self.group.degrees {
-            (generator, numbers) = descend(&generator, &numbers, degree, attempt);
+            (generator, elements) = descend(&generator, &elements, degree, attempt);
         }
-        let nearest = |number: &Number| {
-            let integer = number[0].real().to_integer()?;
-            let error = number[0].clone() - &integer;
+        let nearest = |element: &Conjugates| {
+            let integer = element[0].real().to_integer()?;
+            let error = element[0].clone() - &integer;
             (error.real().to_f64().abs() + error.imag().to_f64().abs() < 1e-6).then_some(integer)
         };
-        [generator].iter().chain(&numbers).map(nearest).collect()
+        [generator].iter().chain(&elements).map(nearest).collect()
     }
 
     /// Each floor's values, generator first, from those of the floor below.
-    fn climb<M: Modular>(
+    fn ascend<M: Modular>(
         &self,
         m: &M,
         mut values: Vec<Integer>,
         attempt: u32,
     ) -> Option<Vec<Integer>> {
         let n = m.n();
-        for (floor, &degree) in self.group.degrees.iter().enumerate().rev() {
+        for (level, &degree) in self.group.degrees.iter().enumerate().rev() {
             // The generator stands for the coefficient of U that `descend` left out.
             let mut u = values[1..degree].to_vec();
             if attempt == 0 {
@@ -122,16 +122,16 @@ impl Tower<'_> {
             if polynomial::gcd(u.clone(), slope.clone(), n)?.len() > 1 {
                 return None;
             }
-            if floor == 0 && self.top_polynomial {
+            if level == 0 && self.top_polynomial {
                 return Some(u[..degree].to_vec());
             }
             let theta = root(m, u)?;
             let slope = evaluate(&slope, &theta, n);
             let inverse = ratio(1.into(), &slope, n)?;
-            let numbers = values[degree..]
+            let elements = values[degree..]
                 .chunks(degree)
                 .map(|w| evaluate(w, &theta, n) * &inverse % n);
-            values = [theta.clone()].into_iter().chain(numbers).collect();
+            values = [theta.clone()].into_iter().chain(elements).collect();
         }
         Some(values)
     }
@@ -140,21 +140,21 @@ impl Tower<'_> {
 /// The floor below. Its generator is the top coefficient of U at first, and U(attempt) on a retry.
 /// Its numbers are U's other coefficients, then each W's.
 fn descend(
-    generator: &Number,
-    numbers: &[Number],
+    generator: &Conjugates,
+    elements: &[Conjugates],
     degree: usize,
     attempt: u32,
-) -> (Number, Vec<Number>) {
-    let mut below = vec![Number::new(); degree * (numbers.len() + 1)];
+) -> (Conjugates, Vec<Conjugates>) {
+    let mut below = vec![Conjugates::new(); degree * (elements.len() + 1)];
     for (coset, thetas) in generator.chunks(degree).enumerate() {
         // Both hold their lower coefficients, from the top down; U's leading 1 is implied.
         let (mut u, mut ws) = (
             Vec::<Complex>::new(),
-            vec![Vec::<Complex>::new(); numbers.len()],
+            vec![Vec::<Complex>::new(); elements.len()],
         );
         for (i, theta) in thetas.iter().enumerate() {
-            for (w, number) in ws.iter_mut().zip(numbers) {
-                let alpha = &number[coset * degree + i];
+            for (w, element) in ws.iter_mut().zip(elements) {
+                let alpha = &element[coset * degree + i];
                 // W becomes W·(X − θ) + α·U.
                 w.push(Complex::new(theta.prec()));
                 for j in (1..=i).rev() {
@@ -180,8 +180,8 @@ fn descend(
             value
         };
         let coefficients = [u].into_iter().chain(ws).flat_map(|f| f.into_iter().rev());
-        for (number, value) in below.iter_mut().zip([next].into_iter().chain(coefficients)) {
-            number.push(value);
+        for (element, value) in below.iter_mut().zip([next].into_iter().chain(coefficients)) {
+            element.push(value);
         }
     }
     (below.remove(0), below)

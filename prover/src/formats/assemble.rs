@@ -18,7 +18,7 @@ use crate::{Certificate, Checkpoint, Error, Hints, Method, Options, prove};
 
 /// A certificate repeats a step wherever its number recurs, and a foreign file need not. This bounds
 /// the mean number of copies; in real files it is 1.
-const MOST_COPIES: usize = 64;
+const MAX_COPIES: usize = 64;
 
 /// A certificate that is not verified yet.
 pub struct Assembled {
@@ -29,7 +29,7 @@ pub struct Assembled {
 }
 
 /// A claim that has passed its cheap checks.
-enum Screened<'a> {
+enum Prechecked<'a> {
     Small,
     NMinusOne(NMinusOne<'a>),
     NPlusOne(NPlusOne<'a>),
@@ -37,31 +37,31 @@ enum Screened<'a> {
 }
 
 /// What stands for a claim in the certificate.
-enum Counterpart {
+enum Translation {
     /// The claim is not needed.
     Nothing,
     Step(Step),
     /// A whole proof of the claim's number, helped by this divisor of n − 1.
-    Afresh(Integer),
+    Reprove(Integer),
 }
 
 pub fn assemble(proof: &Claims, options: &Options) -> Result<Assembled, ConvertError> {
     let claims = &proof.claims;
-    let screened = claims
+    let prechecked = claims
         .iter()
-        .map(|claim| screen(claim).map_err(|reason| claim.refuse(reason)))
+        .map(|claim| precheck(claim).map_err(|reason| claim.refuse(reason)))
         .collect::<Result<Vec<_>, _>>()?;
     let tree = ClaimTree::new(proof);
     tree.check_complete()?;
 
     // The classical tests decide the shape of the walk, and the walk which curves the verifier sees.
-    let counterparts = (claims.iter().zip(&screened))
-        .map(|(claim, screened)| counterpart(screened).map_err(|reason| claim.refuse(reason)))
+    let translations = (claims.iter().zip(&prechecked))
+        .map(|(claim, prechecked)| translate(prechecked).map_err(|reason| claim.refuse(reason)))
         .collect::<Result<Vec<_>, _>>()?;
-    let used = tree.walk(&counterparts)?;
+    let used = tree.walk(&translations)?;
     let seen: HashSet<_> = used.iter().collect();
-    for (index, (claim, screened)) in claims.iter().zip(&screened).enumerate() {
-        if let Screened::Curve(q, step) = screened
+    for (index, (claim, prechecked)) in claims.iter().zip(&prechecked).enumerate() {
+        if let Prechecked::Curve(q, step) = prechecked
             && !seen.contains(&index)
         {
             elliptic::check_point(&claim.n, q, step).map_err(|reason| claim.refuse(reason))?;
@@ -71,11 +71,11 @@ pub fn assemble(proof: &Claims, options: &Options) -> Result<Assembled, ConvertE
     let (mut steps, mut labels, mut notices) = (Vec::new(), Vec::new(), Vec::new());
     for index in used {
         let claim = &claims[index];
-        match &counterparts[index] {
-            Counterpart::Nothing => {}
-            Counterpart::Step(step) => steps.push(step.clone()),
-            Counterpart::Afresh(factored) => {
-                steps.extend(prove_afresh(claim, factored, options)?);
+        match &translations[index] {
+            Translation::Nothing => {}
+            Translation::Step(step) => steps.push(step.clone()),
+            Translation::Reprove(factored) => {
+                steps.extend(reprove(claim, factored, options)?);
                 notices.push(format!(
                     "{} is sound, but factors too little of N - 1 for a field step: \
                      {} was proved afresh",
@@ -99,39 +99,39 @@ fn is_small_prime(n: &Integer) -> bool {
     *n > 1 && !needs_step(n) && n.is_probably_prime(25) != IsPrime::No
 }
 
-fn screen(claim: &Claim) -> Checked<Screened<'_>> {
+fn precheck(claim: &Claim) -> Checked<Prechecked<'_>> {
     let n = &claim.n;
     require(*n > 1, "its N is below 2")?;
     require(needs_step(n) || is_small_prime(n), "its N is not prime")?;
     Ok(match &claim.test {
         Criterion::Small => {
             require(!needs_step(n), "its N is not below 2^64")?;
-            Screened::Small
+            Prechecked::Small
         }
-        Criterion::NMinusOne(factors) => Screened::NMinusOne(NMinusOne::new(n, factors)?),
-        Criterion::NPlusOne { q, lucas } => Screened::NPlusOne(NPlusOne::new(n, q, lucas)?),
+        Criterion::NMinusOne(factors) => Prechecked::NMinusOne(NMinusOne::new(n, factors)?),
+        Criterion::NPlusOne { q, lucas } => Prechecked::NPlusOne(NPlusOne::new(n, q, lucas)?),
         Criterion::Curve {
             q,
             cofactor,
             curve,
             x,
-        } => Screened::Curve(q, elliptic::step(n, q, cofactor, curve, x)?),
+        } => Prechecked::Curve(q, elliptic::step(n, q, cofactor, curve, x)?),
     })
 }
 
-fn counterpart(screened: &Screened) -> Checked<Counterpart> {
-    Ok(match screened {
-        Screened::Small => Counterpart::Nothing,
-        Screened::NMinusOne(test) => match test.step()? {
-            Some(step) => Counterpart::Step(Step::Field(step)),
-            None => Counterpart::Afresh(test.factored.clone()),
+fn translate(prechecked: &Prechecked) -> Checked<Translation> {
+    Ok(match prechecked {
+        Prechecked::Small => Translation::Nothing,
+        Prechecked::NMinusOne(test) => match test.step()? {
+            Some(step) => Translation::Step(Step::Field(step)),
+            None => Translation::Reprove(test.factored.clone()),
         },
-        Screened::NPlusOne(test) => Counterpart::Step(Step::Field(test.step()?)),
-        Screened::Curve(_, step) => Counterpart::Step(Step::Ecpp(step.clone())),
+        Prechecked::NPlusOne(test) => Translation::Step(Step::Field(test.step()?)),
+        Prechecked::Curve(_, step) => Translation::Step(Step::Ecpp(step.clone())),
     })
 }
 
-fn prove_afresh(
+fn reprove(
     claim: &Claim,
     factored: &Integer,
     options: &Options,
@@ -194,7 +194,7 @@ impl<'a> ClaimTree<'a> {
     }
 
     /// The places of the claims that a certificate uses, in its order. The tree is complete.
-    fn walk(&self, counterparts: &[Counterpart]) -> Result<Vec<usize>, ConvertError> {
+    fn walk(&self, translations: &[Translation]) -> Result<Vec<usize>, ConvertError> {
         let claims = &self.proof.claims;
         let mut used = Vec::new();
         let mut pending = vec![&self.proof.n];
@@ -203,11 +203,11 @@ impl<'a> ClaimTree<'a> {
                 continue;
             }
             let place = self.places[n];
-            if used.len() >= MOST_COPIES * claims.len() {
+            if used.len() >= MAX_COPIES * claims.len() {
                 return Err(claims[place].refuse("it is needed over and over"));
             }
             used.push(place);
-            if let Counterpart::Step(_) = counterparts[place] {
+            if let Translation::Step(_) = translations[place] {
                 let mut primes = claims[place].primes();
                 primes.sort_by(|a, b| b.cmp(a));
                 primes.dedup();

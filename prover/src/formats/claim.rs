@@ -26,7 +26,7 @@ pub enum Criterion {
     /// n is a prime below 2^64.
     Small,
     /// Primes q that divide n − 1, each with its base where the file gives one.
-    NMinusOne(Vec<BasedPrime>),
+    NMinusOne(Vec<PrimeWithBase>),
     /// A prime q that divides n + 1, and a Lucas sequence's P and Q.
     NPlusOne { q: Integer, lucas: [Integer; 2] },
     /// A curve of order cofactor·q, and a point on it given as in an `ecpp` step.
@@ -39,7 +39,7 @@ pub enum Criterion {
 }
 
 /// A prime and its base. One base may serve thousands of primes.
-pub type BasedPrime = (Integer, Option<Rc<Integer>>);
+pub type PrimeWithBase = (Integer, Option<Rc<Integer>>);
 
 impl Claim {
     /// The numbers whose primality it takes for granted.

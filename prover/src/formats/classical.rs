@@ -4,7 +4,7 @@ use ecprove_schema::{Field, Order, Ring};
 use rug::Integer;
 use rug::ops::Pow;
 
-use super::claim::{BasedPrime, Checked, quotient, require};
+use super::claim::{Checked, PrimeWithBase, quotient, require};
 use crate::Backend;
 use crate::algebra::extension::Extension;
 use crate::arith::{Gmp, LONG_BITS, Modular, Modulus, Ring as _, Setting, dispatch};
@@ -14,7 +14,7 @@ use crate::describe::shortened;
 /// Where a file gives no base, each one tried serves with probability at least 1/2, if n is prime.
 const BASES_TRIED: u64 = 128;
 /// The bases tried are its multiples. Small ones would not do: all are squares modulo k! + 1.
-const BASE_STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
+const BASE_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// base^exponent modulo n, for an exponent that is not negative.
 pub fn power(base: &Integer, exponent: &Integer, n: &Integer) -> Integer {
@@ -31,13 +31,13 @@ pub fn power(base: &Integer, exponent: &Integer, n: &Integer) -> Integer {
 pub struct NMinusOne<'a> {
     n: &'a Integer,
     /// The primes in ascending order, each with its full exponent in n − 1.
-    factors: Vec<(&'a BasedPrime, u32)>,
+    factors: Vec<(&'a PrimeWithBase, u32)>,
     /// The product of those prime powers.
     pub factored: Integer,
 }
 
 impl<'a> NMinusOne<'a> {
-    pub fn new(n: &'a Integer, factors: &'a [BasedPrime]) -> Checked<Self> {
+    pub fn new(n: &'a Integer, factors: &'a [PrimeWithBase]) -> Checked<Self> {
         let mut sorted: Vec<_> = factors.iter().collect();
         sorted.sort();
         sorted.dedup();
@@ -98,7 +98,7 @@ impl<'a> NMinusOne<'a> {
 
     fn search(&self, q: &Integer, x: u32) -> Checked<Option<Integer>> {
         (1..=BASES_TRIED)
-            .map(|i| Integer::from(i.wrapping_mul(BASE_STRIDE)))
+            .map(|i| Integer::from(i.wrapping_mul(BASE_STEP)))
             .filter(|base| !base.is_divisible(self.n))
             .find_map(|base| self.element_of_order(&base, q, x).transpose())
             .transpose()

@@ -22,11 +22,11 @@ use crate::methods::needs_step;
 use crate::{Backend, Certificate, Error, Method, Options, prove};
 
 /// A number whose step Coqprime cannot check is proved again by ECPP, up to this length.
-const MOST_BITS_AFRESH: u32 = 4096;
+const MAX_REPROVED_BITS: u32 = 4096;
 /// Bases that are drawn for Pocklington's test. A primitive root serves, and those are not rare.
-const MOST_BASES: usize = 2_000;
+const MAX_BASES: usize = 2_000;
 /// The theorem is stated in decimal up to this length, which takes Coq a second to read.
-const MOST_DECIMAL_DIGITS: u64 = 1_000;
+const MAX_DECIMAL_DIGITS: u64 = 1_000;
 
 const PREAMBLE: &str = "\
 (* A proof of primality, written by ecprove. It needs the library Coqprime.
@@ -67,7 +67,7 @@ pub fn to_coq(certificate: &Certificate, announce: impl Fn(&Integer)) -> Result<
             None => small(&n),
             Some((place, step)) => match from_step(&n, step) {
                 Some(lemma) => Some(lemma),
-                None if n.significant_bits() > MOST_BITS_AFRESH => {
+                None if n.significant_bits() > MAX_REPROVED_BITS => {
                     return Err(Error::NotApplicable(format!(
                         "step {place}, a {} step for a number of {} digits, has no counterpart in \
                          the coq format; to get a chain that has, {PROVE_AGAIN}",
@@ -130,7 +130,7 @@ Qed.
 "
         );
     }
-    let (name, n) = match digits(n) <= MOST_DECIMAL_DIGITS {
+    let (name, n) = match digits(n) <= MAX_DECIMAL_DIGITS {
         true => (name(n), n.to_string()),
         false => (name(n), literal(n)),
     };
@@ -206,7 +206,7 @@ fn pocklington(n: &Integer, primes: impl Iterator<Item = Integer>) -> Option<Lem
     // Small bases would not always do: all are squares modulo k! + 1.
     let mut random = Random::new(0);
     let drawn = std::iter::repeat_with(|| Integer::from(random.word()) % n);
-    let bases = (2..20).map(Integer::from).chain(drawn).take(MOST_BASES);
+    let bases = (2..20).map(Integer::from).chain(drawn).take(MAX_BASES);
     let cofactor = &group / product(&primes);
     let base = (bases.filter(|base| base < n && base.jacobi(n) == -1))
         .find(|base| has_every_prime(&power(base, &cofactor, n), &primes, n))?;

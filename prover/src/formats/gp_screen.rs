@@ -13,7 +13,7 @@ fn is_prompt(line: &str) -> bool {
     line.starts_with('?') || line.starts_with("gp >") || line.starts_with("gp>")
 }
 
-fn is_chatter(line: &str) -> bool {
+fn is_status_line(line: &str) -> bool {
     let starts = ["time = ", "cpu time = ", "Goodbye!", "***"];
     starts.iter().any(|start| line.starts_with(start))
 }
@@ -48,7 +48,7 @@ pub fn value(text: &str) -> Checked<String> {
         if is_prompt(line) {
             prompted = true;
             keep(&mut result)?;
-        } else if !is_chatter(line) {
+        } else if !is_status_line(line) {
             result.extend([line, "\n"]);
         }
     }

@@ -11,10 +11,10 @@ use super::{ConvertError, Source};
 use crate::methods::needs_step;
 
 /// An ECPP step takes eight values, so this is far past any real certificate.
-const MOST_VALUES: usize = 1 << 20;
+const MAX_VALUES: usize = 1 << 20;
 
 /// A vector holds its entries by their place in one flat list, so no depth of nesting needs a stack.
-enum Nested {
+enum Value {
     Integer(Integer),
     Vector(Vec<usize>),
 }
@@ -45,20 +45,22 @@ pub fn expression(text: &str) -> Option<String> {
 /// Reads what [`expression`] gave.
 pub fn read(expression: &str) -> Result<(Claims, Source), ConvertError> {
     if expression.starts_with("[*") {
-        let tree = Nest::parse(&expression.replace("[*", "[").replace("*]", "]"))?;
-        return Ok((tree.ecpp(Nest::magma_step)?, Source::PariEcpp));
+        let tree = ValueTree::parse(&expression.replace("[*", "[").replace("*]", "]"))?;
+        return Ok((tree.ecpp(ValueTree::magma_step)?, Source::PariEcpp));
     }
-    let tree = Nest::parse(expression)?;
+    let tree = ValueTree::parse(expression)?;
     match &tree.0[0] {
-        Nested::Integer(n) if !needs_step(n) => {
+        Value::Integer(n) if !needs_step(n) => {
             let (n, claims) = (n.clone(), Vec::new());
             Ok((Claims { n, claims }, Source::PariEcpp))
         }
-        Nested::Integer(_) => Err(ConvertError::Unreadable(
+        Value::Integer(_) => Err(ConvertError::Unreadable(
             "this is a number and not a certificate: prove it with `ecprove @FILE`".into(),
         )),
-        Nested::Vector(_) if tree.is_ecpp() => Ok((tree.ecpp(Nest::curve_step)?, Source::PariEcpp)),
-        Nested::Vector(_) => Ok((tree.n_minus_one()?, Source::PariNMinusOne)),
+        Value::Vector(_) if tree.is_ecpp() => {
+            Ok((tree.ecpp(ValueTree::curve_step)?, Source::PariEcpp))
+        }
+        Value::Vector(_) => Ok((tree.n_minus_one()?, Source::PariNMinusOne)),
     }
 }
 
@@ -134,15 +136,15 @@ pub fn chain(steps: impl Iterator<Item = Checked<CurveStep>>) -> Result<Claims, 
 }
 
 /// Values in the order in which they start, the outermost first.
-struct Nest(Vec<Nested>);
+struct ValueTree(Vec<Value>);
 
-impl Nest {
+impl ValueTree {
     fn parse(text: &str) -> Result<Self, ConvertError> {
         let mut tree = Self(Vec::new());
         match tree.fill(text) {
             Ok(()) => Ok(tree),
             Err(reason) => Err(match tree.0.first() {
-                Some(Nested::Vector(steps)) if tree.is_ecpp() => {
+                Some(Value::Vector(steps)) if tree.is_ecpp() => {
                     refusal(&format!("step {}", steps.len()), reason)
                 }
                 _ => ConvertError::Unreadable(reason),
@@ -155,12 +157,12 @@ impl Nest {
         let mut open: Vec<usize> = Vec::new();
         loop {
             let place = self.0.len();
-            require(place < MOST_VALUES, "the file has over a million values")?;
-            if let Some(Nested::Vector(entries)) = open.last().map(|&outer| &mut self.0[outer]) {
+            require(place < MAX_VALUES, "the file has over a million values")?;
+            if let Some(Value::Vector(entries)) = open.last().map(|&outer| &mut self.0[outer]) {
                 entries.push(place);
             }
             if let Some(rest) = text.strip_prefix('[') {
-                self.0.push(Nested::Vector(Vec::new()));
+                self.0.push(Value::Vector(Vec::new()));
                 open.push(place);
                 text = rest;
                 if !text.starts_with(']') {
@@ -170,7 +172,7 @@ impl Nest {
                 require(!text.is_empty(), cut_short)?;
                 let (number, rest) = text.split_at(text.find([',', ']']).unwrap_or(text.len()));
                 let number = signed(number, |digits| natural(digits, 10))?;
-                self.0.push(Nested::Integer(number));
+                self.0.push(Value::Integer(number));
                 text = rest;
             }
             while let Some(rest) = text.strip_prefix(']')
@@ -188,20 +190,20 @@ impl Nest {
 
     /// An ECPP certificate starts with a vector, and an N−1 certificate with a number.
     fn is_ecpp(&self) -> bool {
-        matches!(self.0.get(1), Some(Nested::Vector(_)))
+        matches!(self.0.get(1), Some(Value::Vector(_)))
     }
 
     fn integer(&self, place: usize) -> Checked<&Integer> {
         match &self.0[place] {
-            Nested::Integer(value) => Ok(value),
-            Nested::Vector(_) => Err("a vector stands where a number should".into()),
+            Value::Integer(value) => Ok(value),
+            Value::Vector(_) => Err("a vector stands where a number should".into()),
         }
     }
 
     fn vector(&self, place: usize) -> Checked<&[usize]> {
         match &self.0[place] {
-            Nested::Vector(entries) => Ok(entries),
-            Nested::Integer(_) => Err("a number stands where a vector should".into()),
+            Value::Vector(entries) => Ok(entries),
+            Value::Integer(_) => Err("a number stands where a vector should".into()),
         }
     }
 

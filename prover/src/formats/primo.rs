@@ -14,7 +14,7 @@ pub const HEADER: &str = "[PRIMO - Primality Certificate]";
 /// numbers N may take this many times its own size. A real file's take less than its size.
 const EXPANSION: usize = 16;
 /// That allowance, for the shortest files.
-const LEAST_ALLOWANCE: usize = 1 << 20;
+const MIN_ALLOWANCE: usize = 1 << 20;
 
 /// Format 2 is format 3 with these further keys in a step. They tell how it was found.
 const REMARKS: [&str; 5] = ["Pass", "Gain", "Discriminant", "ClassNumber", "GenusNumber"];
@@ -108,7 +108,7 @@ impl Version {
 /// Reads a text that starts with [`HEADER`].
 pub fn read(text: &str) -> Result<Claims, ConvertError> {
     let (version, count, top) = preamble(text).map_err(ConvertError::Unreadable)?;
-    let mut allowance = text.len().saturating_mul(EXPANSION).max(LEAST_ALLOWANCE);
+    let mut allowance = text.len().saturating_mul(EXPANSION).max(MIN_ALLOWANCE);
     let mut claims: Vec<Claim> = Vec::new();
     let mut n = top.clone();
     let mut steps = sections(text).filter(Section::is_step);

@@ -3,6 +3,6 @@
 mod affine;
 mod jacobian;
 mod multiples;
-mod windows;
+mod recoding;
 
 pub use jacobian::{Automorphism, Curve, Point};

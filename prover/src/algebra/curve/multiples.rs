@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use rug::Integer;
 
 use super::jacobian::{Affine, Automorphism, Curve, Jacobian, Point};
-use super::windows::{aligned_windows, signed_windows};
+use super::recoding::{regular_recoding, wnaf};
 use crate::algebra::primes::NotPrime;
 use crate::arith::Ring;
 use crate::arith::journal::Loop;
@@ -63,7 +63,7 @@ impl<R: Ring> Curve<'_, R> {
             );
         }
         let numbers = [scalars, &[width.into()]].concat();
-        let mut walk = Loop {
+        let mut main_loop = Loop {
             ring: r,
             name: "multiple",
             elements: &[&self.a, &start.x, &start.t],
@@ -76,14 +76,14 @@ impl<R: Ring> Curve<'_, R> {
         // A saved loop goes on with the digits that it began with.
         let aligned = scalars.len() >= ALIGNED_FROM
             && BLOCK_ROUNDS.contains(&block_rounds)
-            && !walk.is_saved();
+            && !main_loop.is_saved();
         let mut rows: Vec<DigitRow<R>> = Vec::new();
         for (scalar, table) in scalars.iter().zip(&tables) {
             match aligned {
                 true => {
-                    rows.extend(aligned_windows(scalar, width).map(|digits| (digits, &table[..])))
+                    rows.extend(regular_recoding(scalar, width).map(|digits| (digits, &table[..])))
                 }
-                false => rows.push((signed_windows(scalar, width), table)),
+                false => rows.push((wnaf(scalar, width), table)),
             }
         }
         let rounds = rows
@@ -93,12 +93,12 @@ impl<R: Ring> Curve<'_, R> {
             .unwrap_or(0);
         let additions = (0..rounds).flat_map(|i| column(&rows, i)).count() as f64;
         let addition_cost = if aligned { 7.0 } else { 13.0 };
-        walk.name = if aligned {
+        main_loop.name = if aligned {
             "aligned-multiple"
         } else {
-            walk.name
+            main_loop.name
         };
-        (walk.rounds, walk.round_cost) = (
+        (main_loop.rounds, main_loop.round_cost) = (
             rounds,
             8.0 + addition_cost * additions / rounds.max(1) as f64,
         );
@@ -108,7 +108,7 @@ impl<R: Ring> Curve<'_, R> {
             let [x, t, z] = <[_; 3]>::try_from(state).ok()?;
             Some(Jacobian { x, t, z, w: None })
         };
-        let state = walk.run(Vec::new(), |state, range| {
+        let state = main_loop.run(Vec::new(), |state, range| {
             let mut sum = unpack(state).unwrap_or_else(|| self.infinity());
             for i in range.map(|round| rounds - 1 - round) {
                 let mut whole = None;

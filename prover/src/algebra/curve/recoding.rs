@@ -3,7 +3,7 @@
 use rug::Integer;
 
 /// The fewest digits.
-pub fn signed_windows(scalar: &Integer, width: u32) -> Vec<i16> {
+pub fn wnaf(scalar: &Integer, width: u32) -> Vec<i16> {
     let size = scalar.as_abs();
     let mut digits = vec![0; (size.significant_bits() + width + 1) as usize];
     let (mut i, mut carry) = (0, false);
@@ -27,7 +27,7 @@ pub fn signed_windows(scalar: &Integer, width: u32) -> Vec<i16> {
 
 /// A digit at every multiple of width − 1, so that those of several scalars meet. Their value is odd, and
 /// the second list, of one digit at most, makes up the difference.
-pub fn aligned_windows(scalar: &Integer, width: u32) -> [Vec<i16>; 2] {
+pub fn regular_recoding(scalar: &Integer, width: u32) -> [Vec<i16>; 2] {
     let (size, step, sign) = (scalar.as_abs(), width - 1, scalar.cmp0() as i16);
     let count = size.significant_bits().div_ceil(step);
     let mut digits = vec![0; (count * step) as usize];
@@ -36,8 +36,8 @@ pub fn aligned_windows(scalar: &Integer, width: u32) -> [Vec<i16>; 2] {
             .rev()
             .fold(0, |value, b| 2 * value + i16::from(size.get_bit(i + b)));
         // Each window but the last lends 2^step, which is the 1 that makes the next one odd.
-        let lent = i16::from(i + step < count * step) << step;
-        digits[i as usize] = sign * (2 * bits + 1 - lent);
+        let borrowed = i16::from(i + step < count * step) << step;
+        digits[i as usize] = sign * (2 * bits + 1 - borrowed);
     }
     while digits.pop_if(|digit| *digit == 0).is_some() {}
     [
@@ -65,9 +65,9 @@ mod tests {
                     .iter()
                     .rfold(0, |sum, &digit| 2 * sum + i32::from(digit))
             };
-            assert_eq!(value(&signed_windows(&scalar.into(), width)), scalar);
+            assert_eq!(value(&wnaf(&scalar.into(), width)), scalar);
             assert_eq!(
-                aligned_windows(&scalar.into(), width)
+                regular_recoding(&scalar.into(), width)
                     .iter()
                     .map(value)
                     .sum::<i32>(),
