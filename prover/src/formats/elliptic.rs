@@ -99,3 +99,24 @@ pub fn check_point(n: &Integer, q: &Integer, step: &Ecpp) -> Checked {
     // multiple for each prime factor, without any inversion failing.
     require(probable_prime(n, Backend::Gmp).is_ok(), NOT_PRIME)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// On y² = x³ + 1331x + 1, the point (0, 1) has order 109 modulo both 101 and 103.
+    #[test]
+    fn a_point_is_accepted_only_with_its_own_order_and_a_prime_modulus() {
+        let step = Ecpp {
+            trace: Integer::ZERO,
+            cofactor: 1.into(),
+            curve: Curve::Coefficients([1331.into(), 1.into()]),
+            x: Integer::ZERO,
+        };
+        let check = |n: u32, q: u32| check_point(&n.into(), &q.into(), &step);
+        assert_eq!([check(101, 109), check(103, 109)], [Ok(()), Ok(())]);
+        assert!(check(101, 83).is_err_and(|reason| reason.contains("order claimed")));
+        assert_eq!(check(101 * 103, 109), Err(NOT_PRIME.into()));
+        assert!(check(2 * 101, 109).is_err_and(|reason| reason.contains("singular")));
+    }
+}
