@@ -5,13 +5,28 @@ import subprocess
 import sys
 import tempfile
 import unittest
+from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "scripts"))
 
-from benchmarks import plot, tables, targets  # noqa: E402
+from benchmarks import layout, plot, report, sections, tables, targets  # noqa: E402
+
+RECORDED = ROOT / "docs" / "benchmarks"
+
+
+def cells(page: str) -> list[tuple[str, str, str]]:
+    """Each filled cell of the tables that have named rows: its row's name, heading and text."""
+    found = []
+    for block in page.split("\n\n"):
+        if block.startswith("| name |"):
+            header, _, *rows = (line[2:-2].split(" | ") for line in block.splitlines())
+            for name, *texts in rows:
+                pairs = zip(header[1:], texts, strict=True)
+                found += [(name, heading, text) for heading, text in pairs if text]
+    return found
 
 
 class Harness(unittest.TestCase):
@@ -100,6 +115,46 @@ class Harness(unittest.TestCase):
         words = list(ElementTree.fromstring(plot.plot(self.folder)).itertext())
         exponents = [text for text in words if text.startswith("exponent")]
         self.assertEqual(exponents, ["exponent 2.50", "exponent 2.00"])
+
+    def test_the_committed_page_is_the_report_of_the_committed_tables(self) -> None:
+        self.assertEqual((RECORDED / "results.md").read_text("utf-8"), report.report(RECORDED))
+
+    def test_each_figure_of_a_prime_stands_once(self) -> None:
+        page = cells(report.report(RECORDED))
+        counts = Counter((name, heading) for name, heading, _ in page if heading != "digits")
+        self.assertIn(("k13-2000", "`ecprove --no-verify`, s"), counts)
+        self.assertEqual([key for key, count in counts.items() if count > 1], [])
+
+    def test_every_section_has_its_place(self) -> None:
+        parts = [part for chapter in layout.CHAPTERS.values() for part in chapter]
+        placed = [name for part in parts for name in part.sections]
+        self.assertCountEqual([*placed, *layout.NOT_SHOWN], sections.SECTIONS)
+
+    def test_targets_are_printed_and_not_written_to_the_page(self) -> None:
+        self.write("growth", [{"name": f"k13-{d}", "prove_s": d**3} for d in (1000, 2000)])
+        done = self.benchmark("--report")
+        self.assertIn("2,000 digits over 1,000 | ≤ 7 | 8 | **missed** |", done.stdout)
+        page = (self.folder / "results.md").read_text("utf-8")
+        self.assertNotRegex(page, "(?i)target|verdict|missed|k13")
+
+    def test_a_long_proof_is_not_said_to_run_without_its_check(self) -> None:
+        self.write("ffdhe8192", [{"name": "ffdhe8192", "digits": 2467, "prove_s": 166}])
+        self.assertIn(("ffdhe8192", "`ecprove`, s", "166"), cells(report.report(self.folder)))
+
+    def test_avx2_has_no_columns_of_its_own_where_it_is_the_default(self) -> None:
+        self.write("f16253", [{"name": "F_16253", "checked_s": 10, "avx2_checked_s": 9}])
+        for ifma, shown in (("yes", ["10", "9"]), ("no", ["9"])):
+            self.write("runs", [{"section": "f16253", "IFMA": ifma}])
+            self.assertEqual([text for *_, text in cells(report.report(self.folder))], shown)
+
+    def test_the_python_section_is_shown(self) -> None:
+        rows: list[dict[str, object]] = [
+            {"name": "primes-256", "is_prime_s": 1, "prove_many_s": 2, "batch_s": 3},
+            {"name": "interrupts", "delay_s": 0.25},
+        ]
+        self.write("python", rows)
+        shown = [text for *_, text in cells(report.report(self.folder))]
+        self.assertEqual(shown, ["1", "2", "3", "0.25"])
 
     def test_a_given_prime_is_measured_beside_pari(self) -> None:
         done = self.benchmark("--number", "2^127-1")

@@ -1,9 +1,9 @@
 """Measures ecprove and ecverify beside PARI/GP, on two threads each, and judges the targets.
 
 Each section writes its own table, SECTION.tsv, so sections may be run at different times. The
-report, on standard output and in results.md, and the plot, scaling.svg, cover all the tables in
-the folder. A time is that of the whole process: the best of up to nine runs, or of as many as three
-seconds allow. Proving is timed with --no-verify, but for the columns of the plain command."""
+report, results.md, and the plot, scaling.svg, are made from the tables in the folder. Standard
+output has the report, and then each target with its verdict. A time is that of the whole process:
+the best of up to nine runs, or of as many as three seconds allow."""
 
 import argparse
 import math
@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import ROOT, machine, tables
+from . import ROOT, machine, tables, targets
 from .plot import plot
 from .programs import Failed, Programs, say
 from .projection import projection
@@ -20,9 +20,6 @@ from .sections import DEFAULT, ON_REQUEST, SECTIONS, Bench
 
 FOLDER = ROOT / "docs" / "benchmarks"
 PROJECTION_MARK = "<!-- scripts/benchmark writes the table between these lines -->"
-RESULTS_HEAD = (
-    "# Benchmark results\n\n`scripts/benchmark` writes this page from the tables beside it."
-)
 
 
 def arguments() -> argparse.Namespace:
@@ -70,9 +67,9 @@ def measure(bench: Bench, section: str, folder: Path) -> None:
 
 
 def show_projection(folder: Path) -> None:
-    """That of the project's own tables goes in the page on clusters."""
+    """Prints the projection. For the project's own folder, also writes it to docs/cluster.md."""
     if table := projection(folder):
-        print(f"\n## projection for a cluster\n\n{table}")
+        print(f"## Projection for a cluster\n\n{table}\n")
         if folder.resolve() == FOLDER:
             page = ROOT / "docs" / "cluster.md"
             before, _, after = page.read_text(encoding="utf-8").split(PROJECTION_MARK)
@@ -100,9 +97,11 @@ def main() -> int:
     if picture := plot(options.out):
         (options.out / "scaling.svg").write_text(picture, encoding="utf-8")
     text = report(options.out)
-    (options.out / "results.md").write_text(f"{RESULTS_HEAD}\n\n{text}\n", encoding="utf-8")
+    (options.out / "results.md").write_text(text, encoding="utf-8")
     print(text)
     show_projection(options.out)
+    heads = ["target", "bound", "measured", "verdict"]
+    print(f"## Targets\n\n{tables.markdown(heads, targets.judged(options.out))}")
     return status
 
 

@@ -1,45 +1,31 @@
-"""The tables in a folder, and the targets, as Markdown."""
+"""Writes the measurements in a folder as Markdown, as `layout` arranges them."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
-from . import tables, targets
+from . import layout, tables
+from .layout import Part
 from .plot import PANELS, series
-from .sections import SECTIONS
+from .tables import Row
 
-# Columns that are not listed keep their own names.
-HEADINGS = {
-    "prove_s": "ecprove --no-verify, s",
-    "prove_mib": "MiB",
-    "verify_s": "ecverify, s",
-    "checked_s": "the plain command, s",
-    "quick_s": "ecprove verify, s",
-    "avx2_s": "AVX2, s",
-    "avx2_checked_s": "the plain command on AVX2, s",
-    "avx2_quick_s": "ecprove verify on AVX2, s",
-    "twin_s": "a like N − 1 prime, s",
-    "release_s": "the release, s",
-    "release_tests": "its tests",
-    "guarded_s": "with the check, s",
-    "unguarded_s": "without, s",
-    "page_s": "the web page, s",
-    "is_prime_s": "a loop of is_prime, s",
-    "prove_many_s": "prove_many, s",
-    "batch_s": "ecprove batch, s",
-    "delay_s": "longest delay, s",
-    "gmp": "quickest GMP",
-    "one_thread_s": "one thread, s",
-    "mpi_s": "two worker ranks, s",
-    "gmp_s": "GMP, s",
-    "ours_s": "ours, s",
-    "exact_s": "our exact kernel, s",
-    "powm_s": "mpz_powm, s",
-    "test_s": "test or square root, s",
-    "cornacchia_s": "Cornacchia, s",
-    "division_s": "one order by one range of primes, s",
-    "pari_prove_s": "primecert, s",
-    "pari_verify_s": "primecertisvalid, s",
-    "pari_primo_bytes": "PARI's Primo export, bytes",
-}
+# Each column for the default back end, with its counterpart for `--backend avx2`.
+ON_AVX2 = {"prove_s": "avx2_s", "checked_s": "avx2_checked_s", "quick_s": "avx2_quick_s"}
+
+
+def without_avx2_repeats(row: Row) -> Row:
+    """Where AVX2 is the default back end, both columns time one command. The best run counts."""
+    merged = dict(row)
+    for default, named in ON_AVX2.items():
+        if default in row and named in row:
+            merged[default] = min(row[default], merged.pop(named), key=float)
+    return merged
+
+
+def measurements(folder: Path, section: str, runs: dict[str, Row]) -> list[Row]:
+    rows = tables.read(folder / f"{section}.tsv")
+    if runs.get(section, {}).get("IFMA") == "no":
+        return [without_avx2_repeats(row) for row in rows]
+    return rows
 
 
 def cell(column: str, text: str) -> str:
@@ -48,12 +34,23 @@ def cell(column: str, text: str) -> str:
     return f"`{text}`" if column == "name" and "*" in text else text
 
 
-def table(rows: list[tables.Row]) -> str:
-    """Of the memory columns, only the prover's is shown. The stages are in the page on clusters."""
-    hidden = ("_mib", "_cpu_s", "_count")
-    shown = [c for c in tables.columns(rows) if c in HEADINGS or not c.endswith(hidden)]
-    body = ([cell(column, row.get(column, "")) for column in shown] for row in rows)
-    return tables.markdown([HEADINGS.get(column, column) for column in shown], body)
+def table(rows: list[Row], columns: list[str], headings: dict[str, str]) -> str:
+    body = ([cell(column, row.get(column, "")) for column in columns] for row in rows)
+    return tables.markdown([headings.get(column, column) for column in columns], body)
+
+
+def blocks(part: Part, rows: list[Row]) -> Iterator[str]:
+    """A part's heading, and then each of its tables after the line that says what it measures."""
+    headings, present = layout.HEADINGS | part.headings, tables.columns(rows)
+    elsewhere = {*part.omitted, *(c for extract in part.extracts for c in extract.columns)}
+    # Memory is shown only where it has a heading. The stages of ECPP are in docs/cluster.md.
+    details = ("_mib", "_cpu_s", "_count")
+    main = [c for c in present if c not in elsewhere and (c in headings or not c.endswith(details))]
+    yield from (f"### {', '.join(part.sections)}", part.about, table(rows, main, headings))
+    for extract in part.extracts:
+        if columns := [column for column in extract.columns if column in present]:
+            having = [row for row in rows if row.keys() & columns]
+            yield from (extract.about, table(having, ["name", *columns], headings))
 
 
 def exponents(folder: Path) -> str:
@@ -66,11 +63,19 @@ def exponents(folder: Path) -> str:
 
 
 def report(folder: Path) -> str:
-    heads = ["target", "bound", "measured", "verdict"]
-    parts = {"targets": tables.markdown(heads, targets.judged(folder))}
-    if series(folder, PANELS[0]):
-        parts["fitted exponents"] = exponents(folder)
-    for name in [*SECTIONS, "runs"]:
-        if rows := tables.read(folder / f"{name}.tsv"):
-            parts[name] = table(rows)
-    return "\n\n".join(f"## {name}\n\n{text}" for name, text in parts.items())
+    """The text of results.md."""
+    runs = {row["section"]: row for row in tables.read(folder / "runs.tsv")}
+    page, shown = [layout.OPENING], list[Row]()
+    for title, parts in layout.CHAPTERS.items():
+        chapter: list[str] = []
+        for part in parts:
+            if rows := [row for name in part.sections for row in measurements(folder, name, runs)]:
+                chapter += blocks(part, part.reshape(rows))
+                shown += [runs[name] for name in part.sections if name in runs]
+        if parts is layout.PROOFS and series(folder, PANELS[0]):
+            chapter += ["### fitted exponents", layout.EXPONENTS, exponents(folder)]
+        if chapter:
+            page += [f"## {title}", *chapter]
+    if shown:
+        page += ["## Runs", layout.RUNS, table(shown, tables.columns(shown), {})]
+    return "\n\n".join(page) + "\n"
