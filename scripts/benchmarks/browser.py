@@ -13,8 +13,8 @@ RUNS = 3
 def beside_ecverify(programs: Programs, decimal: str) -> Row:
     """Proves the number, and checks the proof both ways.
 
-    The page's time runs from being given the file to showing its verdict, so it takes in the start
-    of the workers and not that of the browser. The best run counts.
+    The page's time runs from being given the file to showing its verdict, so it includes starting
+    the workers but not the browser. The best run counts.
     """
     output([str(ROOT / "scripts" / "test-web"), "--install-only"])
     programs.prove(decimal, "--no-verify")

@@ -12,11 +12,11 @@ from .tables import Row
 
 SIZES = (1000, 3000, 10_000, 30_000)
 
-# The least range of one trial-division job, as in prover/src/methods/ecpp/trial.rs.
+# The shortest range of primes in a trial-division job, as in prover/src/methods/ecpp/trial.rs.
 RANGE = 2**24
 
 # The prover leaves these operations to GMP, and so does GP, which can time them singly. The
-# remainder tree has as many leaves as fill the product of one range's primes.
+# remainder tree has enough leaves that their product is as long as that of one range's primes.
 GMP_COSTS = """
 setrand(1); bits = {bits}; length_ = round({range} / log(2));
 each(count, f) = my(start = getabstime()); for(i = 1, count, f()); \
@@ -32,7 +32,7 @@ printf("%.3g %.3g", cornacchia, each(1, () -> down(large, up(leaves))) / #leaves
 
 
 def test_seconds(programs: Programs, digits: int) -> float:
-    """One strong test, which refutes a number with no small factor."""
+    """The time of one Miller-Rabin test, taken on a composite with no small factor."""
     composite = f"(2^61-1)^{round(digits / math.log10(2**61)) - 1}*(2^89-1)"
 
     def refute(number: str) -> tuple[float, bytes]:

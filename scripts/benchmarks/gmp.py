@@ -8,7 +8,7 @@ from pathlib import Path
 from . import machine
 from .programs import Failed, output, say
 
-# GMP 6.3 takes a processor that it does not know for a generic one. These are its newest kernels.
+# GMP 6.3 treats an unknown processor as generic. These are its newest kernels for each vendor.
 NEWEST = {"AuthenticAMD": "zen3", "GenuineIntel": "skylake"}
 
 
@@ -40,6 +40,7 @@ def tuned(folder: Path) -> tuple[str, Path]:
 
 def options(folder: Path) -> list[str]:
     """The benchmark's options for the system's build, if it has one, and the tuned one."""
-    # The system's is found by name, so it must come first: later, that name would be the other's.
+    # The system's library is loaded by name, so it must come first. Once the tuned library is
+    # loaded, the same name would resolve to that one.
     libraries = [("system", ctypes.util.find_library("gmp")), tuned(folder)]
     return [f"--gmp={name}={path}" for name, path in libraries if path]

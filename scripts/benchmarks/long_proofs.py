@@ -14,11 +14,11 @@ from . import tables
 from .programs import THREADS, Failed, Programs, Timing
 from .tables import Row
 
-# The first run is killed once it has saved this many links, or has one step and has run this long.
+# An ECPP run is killed once it has saved this many links, and a one-step proof after this long.
 KILLED_AFTER_LINKS = 10
 KILLED_AFTER_SECONDS = 20
 
-# Each stage's kinds of job. The items of the first are its count.
+# The kinds of job in each stage. A stage's count is the number of items of its first kind.
 STAGES = {
     "sieve": ("sieve",),
     "roots": ("powers", "root", "tonelli"),
@@ -61,9 +61,10 @@ def profile(jobs: Iterable[Row]) -> Row:
 def killed_and_resumed(
     programs: Programs, arguments: list[str], is_due: Callable[[Path, float], bool]
 ) -> tuple[Timing, list[Row]]:
-    """The plain command's time in both runs together, its memory in the larger, and their jobs.
+    """Runs the plain command, kills it and resumes it. Returns the total time, the peak memory,
+    and the job reports of both runs.
 
-    `is_due` is given the checkpoint's folder and the first run's seconds."""
+    `is_due` says when to kill, from the checkpoint's folder and the seconds so far."""
     seconds, kibibytes, jobs = 0.0, 0, []
     with tempfile.TemporaryDirectory() as folder:
         work, report = Path(folder, "work"), Path(folder, "report.tsv")

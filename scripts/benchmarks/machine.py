@@ -11,8 +11,8 @@ from . import ROOT
 from .programs import output
 from .tables import Row
 
-# The flags that each vector back end needs.
-UNITS = {"ifma": {"avx512f", "avx512dq", "avx512ifma"}, "avx2": {"avx2", "fma"}}
+# The CPU features that each SIMD back end needs.
+SIMD_BACKENDS = {"ifma": {"avx512f", "avx512dq", "avx512ifma"}, "avx2": {"avx2", "fma"}}
 
 
 def detail(key: str) -> str:
@@ -26,9 +26,9 @@ def flags() -> set[str]:
     return set(detail("flags").split())
 
 
-def units() -> list[str]:
-    """The vector back ends that run here."""
-    return [name for name, needs in UNITS.items() if needs <= flags()]
+def simd_backends() -> list[str]:
+    """The SIMD back ends that this processor can run."""
+    return [name for name, needs in SIMD_BACKENDS.items() if needs <= flags()]
 
 
 def description() -> Row:
@@ -42,6 +42,6 @@ def description() -> Row:
         "commit": commit.stdout.strip(),
         "processor": model if detail("model name") else platform.machine(),
         "cores": str(os.cpu_count()),
-        "IFMA": "yes" if "ifma" in units() else "no",
+        "IFMA": "yes" if "ifma" in simd_backends() else "no",
         "PARI/GP": output(["gp", "--version-short"]).strip(),
     }

@@ -9,7 +9,7 @@ from pathlib import Path
 from . import tables
 from .sections import LONG_PROOFS, SERIES
 
-# Below this a process's start is most of its time, so shorter numbers are left out.
+# Shorter numbers are left out, since starting the process takes most of their time.
 LEAST_DIGITS = 300
 
 WIDTH, HEIGHT = 900, 480
@@ -17,7 +17,7 @@ PANEL_WIDTH, LEFT, TOP, BOTTOM = 360, 72, 40, 318
 DIGIT_TICKS = (300, 500, 1000, 2000, 3000)
 DIGIT_RANGE = (260, 3400)
 
-# The picture has its own white ground, so it reads the same on a light page and a dark one.
+# The picture has its own white background, so it reads the same on a light page and a dark one.
 INK, GRID = "#1f2328", "#d8dee4"
 COLOURS = ("#0072b2", "#009e73", "#cc79a7", "#d55e00", "#57606a")
 MARKS = (
@@ -67,7 +67,7 @@ class Series:
 
 
 def series(folder: Path, panel: Panel) -> list[Series]:
-    """Those that cover enough sizes for a fit."""
+    """The panel's series, leaving out those that cover too few sizes for a fit."""
     cm = [row for row in tables.read(folder / "cm.tsv") if row["name"] in SERIES]
     general = [
         row for name in ("ecpp", *LONG_PROOFS) for row in tables.read(folder / f"{name}.tsv")

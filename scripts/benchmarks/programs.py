@@ -18,7 +18,7 @@ THREADS = 2
 ENOUGH_SECONDS = 3.0
 MOST_RUNS = 9
 
-# Stacks that are large from the start, so that PARI does not grow one and begin again.
+# The stacks start large, so that PARI never has to grow one and restart its computation.
 GP = ["gp", "-q", "-f", "-D", f"nbthreads={THREADS}", "-D", "debugmem=0"]
 GP += ["-D", "parisize=256M", "-D", "parisizemax=8G"]
 GP += ["-D", "threadsize=128M", "-D", "threadsizemax=4G"]
@@ -65,7 +65,7 @@ class Programs:
 
     @cached_property
     def built_with_mpi(self) -> Path:
-        """Built apart, so that the other sections measure the default build."""
+        """Built in its own folder, so that the other sections measure the default build."""
         if self.prebuilt:
             return self.prebuilt
         needs = "source scripts/needs.sh; need pkg-config libopenmpi-dev openmpi-bin libclang-dev"
@@ -105,7 +105,7 @@ class Programs:
         return seconds
 
     def timed(self, command: Sequence[str], stdout: Path) -> Timing:
-        """GNU time takes the first run's peak memory: a child of ours would inherit Python's."""
+        """GNU time measures the first run's peak memory, since a direct child inherits Python's."""
         peak = self.scratch / "peak"
         runs = [self.once(["time", "-f", "%M", "-o", str(peak), *command], stdout)]
         while sum(runs) < ENOUGH_SECONDS and len(runs) < MOST_RUNS:

@@ -1,7 +1,8 @@
 """Projects ECPP on a cluster from measured proofs. docs/cluster.md explains it.
 
 `Link` follows `Tuning` in prover/src/methods/ecpp/costs.rs and `smooth_parts` in trial.rs, and
-must change with them. It gives each count and time its shape, and one proof gives the scales."""
+must change with them. It says how each count and time grows, and one measured proof fixes the
+constant factors."""
 
 import math
 from collections import defaultdict
@@ -25,7 +26,8 @@ JOBS_DIGITS = 1000
 BYTES_PER_SECOND = 5e8
 # The mean number of rounds in a link.
 ROUNDS = 1.5
-# A tree's cost for each bit of the orders, over that of reducing one bit of the primes' product.
+# A remainder tree's cost for each bit of the orders, divided by the cost of reducing one bit of the
+# product of the primes.
 TREE_OVER_FOLD = 40
 
 STAGES = {
@@ -41,24 +43,24 @@ RELAYS, MESSAGES = "relaying shared values", "rank 0: messages"
 
 
 def modelled_seconds(bits: float) -> tuple[float, float]:
-    """A power and a link, in the prover's fixed model."""
-    lines = bits / 416 + 0.5
-    squaring = min(1e-7 + 9e-9 * lines**2, 3e-7 + 5.5e-9 * lines**2)
-    power = bits * min(squaring, 2e-6 + 4e-8 * lines * math.log2(lines + 2))
-    return power, (0.055 * bits * 0.7 * min(max(bits / 3000, 0.4), 1) + 25) * power
+    """The seconds for one modular exponentiation and for one link, in the prover's cost model."""
+    vectors = bits / 416 + 0.5
+    squaring = min(1e-7 + 9e-9 * vectors**2, 3e-7 + 5.5e-9 * vectors**2)
+    modexp = bits * min(squaring, 2e-6 + 4e-8 * vectors * math.log2(vectors + 2))
+    return modexp, (0.055 * bits * 0.7 * min(max(bits / 3000, 0.4), 1) + 25) * modexp
 
 
 @dataclass
 class Link:
-    """What the search for one link asks for."""
+    """The work that the search for one link of the chain needs."""
 
     bits: float
     top_bits: float
     workers: int
 
     def __post_init__(self) -> None:
-        (power, own), (_, top) = modelled_seconds(self.bits), modelled_seconds(self.top_bits)
-        waves = min(3 * max(self.workers - 4, 0) * power, own * self.bits / 250)
+        (modexp, own), (_, top) = modelled_seconds(self.bits), modelled_seconds(self.top_bits)
+        waves = min(3 * max(self.workers - 4, 0) * modexp, own * self.bits / 250)
         cost = own + min(0.04 * top, 5 * own) + waves
         most = 32 if self.workers > 16 else 30
         self.log_bound = min(max(round(math.log2(0.125 * cost / 5.8e-9)), 10), most)
@@ -68,7 +70,7 @@ class Link:
         return self.log_bound * math.pow(self.strictness, 0.13)
 
     def counts(self) -> dict[str, float]:
-        """Each up to a scale. The orders within |D| go with its square root."""
+        """Each count, up to a constant factor. Discriminants up to |D| give about √|D| orders."""
         tests = self.bits / (1.781 * self.log_bound)
         orders = tests * math.pow(self.strictness, 0.45)
         return {
@@ -80,7 +82,7 @@ class Link:
 
 
 class Model:
-    """Its scales are those that give the counts and times of the proof `fitted`."""
+    """The constant factors are chosen to reproduce the counts and times of the proof `fitted`."""
 
     def __init__(self, operations: list[Row], jobs: list[Row], fitted: Row) -> None:
         self.operations = operations
@@ -103,7 +105,7 @@ class Model:
             self.time_scales[stage] = float(fitted[f"{stage}_cpu_s"]) / seconds
 
     def cost(self, column: str, bits: float) -> float:
-        """By the power law through the two nearest measurements."""
+        """An operation's seconds, by the power law through the two nearest measurements."""
         points = [(float(r["digits"]) * BITS_PER_DIGIT, float(r[column])) for r in self.operations]
         pairs = list(pairwise(points))
         (x0, y0), (x1, y1) = next((pair for pair in pairs if bits <= pair[1][0]), pairs[-1])
@@ -148,7 +150,7 @@ class Model:
         return {"sieve": sieve} | {stage: sum(link[stage] for link in links) for stage in links[0]}
 
     def link_time(self, link: Link) -> dict[str, float]:
-        """The seconds that each stage lasts. A wave of roots or tests is waited for whole."""
+        """The seconds that each stage lasts. Each wave of roots or tests must finish whole."""
         counts, work, workers = self.counts(link), self.link_work(link), link.workers
         roots, orders, tests = counts["roots"], counts["division"], counts["tests"]
         root_waves = ROUNDS * math.ceil(roots / ROUNDS / workers)
@@ -171,7 +173,7 @@ class Model:
     def times(self, chain: list[Link]) -> dict[str, float]:
         """The seconds that each stage lasts in a whole proof."""
         links = [self.link_time(link) for link in chain]
-        # An octave of the sieve is 32 jobs.
+        # Each doubling of the sieve's range is split into 32 jobs.
         sieve = self.work(chain)["sieve"] / min(chain[0].workers, 32)
         return {"sieve": sieve} | {stage: sum(link[stage] for link in links) for stage in links[0]}
 
@@ -190,7 +192,7 @@ class Model:
     def beside(self, proof: Row) -> dict[str, tuple[float, float]]:
         """For each stage of a measured proof: its processor seconds, and the model's."""
         work = self.work(self.chain(float(proof["digits"]), THREADS))
-        # A chain's poorest link decides the table's reach, so that is taken as it came.
+        # The chain's hardest link decides the largest |D|, so the measured value is used.
         work["sieve"] = self.time_scales["sieve"] * math.pow(int(proof["sieve_count"]), 1.5)
         return {stage: (float(proof[f"{stage}_cpu_s"]), work[stage]) for stage in STAGES}
 

@@ -11,7 +11,8 @@ from . import machine
 from .programs import Failed, Programs, say
 from .tables import Row
 
-# It sieves each n alone, by division, and tests on the exact kernels.
+# The baseline of a target. It sieves each n separately, by trial division, and tests on the exact
+# kernels.
 RELEASE = "2f29eca"
 RANGE = ["--iota", "(1+sqrt(-7))/2", "--gamma", "2", "--n", "10000..16000"]
 # From Abatzoglou, Silverberg, Sutherland and Wong's list.
@@ -33,9 +34,9 @@ def search(program: Path, backend: str) -> tuple[float, str]:
 
 
 def beside_release(programs: Programs) -> Iterator[Row]:
-    """Ours runs before the release and after it, and the mean counts."""
+    """The current build runs once before the release and once after it, and the mean counts."""
     ours, release = programs.built / "ecprove", programs.built_at(RELEASE)
-    for backend in machine.units():
+    for backend in machine.simd_backends():
         say(f"  {backend}")
         before, theirs, after = (search(program, backend) for program in (ours, release, ours))
         yield {

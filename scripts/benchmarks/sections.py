@@ -17,13 +17,13 @@ SERIES = [f"k{k}-{digits}" for k in (1, 3, 13) for digits in (300, 1000, 2000)]
 # The sections that each hold one long ECPP proof.
 LONG_PROOFS = ["ecpp-2000", "ffdhe8192", "ecpp-3000"]
 
-# Those that are proved on every back end.
+# The rows of cm-primes.tsv that are proved on every back end.
 THOUSANDS = [f"k{k}-1000" for k in (1, 3, 13)]
 
 FIELD_PRIMES = ["2^9689-1", "3*2^3912+1", "872!+1", "norm((1+I)^3041-1)"]
 
 
-# Primes of structured-primes.tsv that N + 1 proves, each with a like one that N - 1 proves.
+# Primes of structured-primes.tsv that N + 1 proves, each with a similar one that N - 1 proves.
 TWINS = {
     "10^600+608*10^204-1": "10^600+57*10^204+1",
     "10^600+67*10^240-1": "10^600+45*10^240+1",
@@ -89,7 +89,7 @@ class Bench:
 
     def on(self, backend: str, number: str) -> Row:
         """Proves the number on a back end, if this machine has it."""
-        if backend not in ["gmp", *machine.units()]:
+        if backend not in ["gmp", *machine.simd_backends()]:
             return {}
         return self.programs.prove(number, "--no-verify", "--backend", backend).cells(backend)
 
@@ -97,7 +97,7 @@ class Bench:
         """The plain command, and `ecprove verify`: on the default back end, and on AVX2."""
         cells = self.programs.prove(given or decimal).cells("checked")
         cells |= self.programs.verify_quickly(decimal).cells("quick")
-        if "avx2" in machine.units():
+        if "avx2" in machine.simd_backends():
             avx2 = ("--backend", "avx2")
             cells |= self.programs.prove(given or decimal, *avx2).cells("avx2_checked")
             cells |= self.programs.verify_quickly(decimal, *avx2).cells("avx2_quick")
@@ -107,14 +107,14 @@ class Bench:
     def baselines(self) -> list[str]:
         return gmp.options(self.programs.target / "gmp")
 
-    def on_each_unit(self, *table: str) -> Iterator[Row]:
-        for unit in machine.units():
-            for row in self.programs.arithmetic(*table, "--backend", unit, *self.baselines):
-                parts = unit, row.get("form"), row["bits"]
+    def on_each_backend(self, *table: str) -> Iterator[Row]:
+        for backend in machine.simd_backends():
+            for row in self.programs.arithmetic(*table, "--backend", backend, *self.baselines):
+                parts = backend, row.get("form"), row["bits"]
                 yield {"name": "-".join(filter(None, parts))} | row
 
     def powm(self, decimal: str) -> Row:
-        """One power by the quickest GMP, modulo a number of this size."""
+        """One modular exponentiation by the fastest GMP, modulo a number of this size."""
         bits = str(round(len(decimal) * math.log2(10)))
         [powm] = self.programs.arithmetic("powm", bits, *self.baselines)
         return {"powm_s": powm["gmp_s"], "gmp": powm["gmp"]}
@@ -135,7 +135,7 @@ class Bench:
             yield row
 
     def growth(self) -> Iterator[Row]:
-        """k = 1, 3 and 13 at 1,000 and 2,000 digits, in turns"""
+        """k = 1, 3 and 13 at 1,000 and 2,000 digits, in alternating runs"""
         numbers = data("cm-primes.tsv")
         for k in (1, 3, 13):
             pair = list(self.each({name: numbers[name] for name in (f"k{k}-1000", f"k{k}-2000")}))
@@ -177,24 +177,24 @@ class Bench:
             yield row | self.programs.verify(n)
 
     def powers(self) -> Iterator[Row]:
-        """a modular power beside the quickest mpz_powm"""
-        yield from self.on_each_unit("powers")
+        """a modular exponentiation beside the quickest mpz_powm"""
+        yield from self.on_each_backend("powers")
 
     def lanes(self) -> Iterator[Row]:
-        """each of a set of powers of 2, beside the quickest mpz_powm"""
-        yield from self.on_each_unit("lanes")
+        """exponentiations to base 2 in SIMD lanes, beside the quickest mpz_powm"""
+        yield from self.on_each_backend("lanes")
 
     def squarings(self) -> Iterator[Row]:
         """an exact modular squaring beside the quickest GMP's, from 2,000 to 1,000,000 bits"""
-        yield from self.on_each_unit("squarings")
+        yield from self.on_each_backend("squarings")
 
     def fermat(self) -> Iterator[Row]:
         """each bit of a Fermat test beside the quickest GMP's squaring, for six forms of number"""
-        yield from self.on_each_unit("fermat", "--trials", "5")
+        yield from self.on_each_backend("fermat", "--trials", "5")
 
     def rings(self) -> Iterator[Row]:
         """a multiplication in degrees 3 and 13, on every back end"""
-        for backend in [*machine.units(), "gmp"]:
+        for backend in [*machine.simd_backends(), "gmp"]:
             for row in self.programs.arithmetic("rings", "--backend", backend):
                 yield {"backend": backend} | row
 
@@ -211,22 +211,22 @@ class Bench:
         for row, n in self.each(formulas):
             given = formulas[row["name"]]
             row |= self.powm(n)
-            if "avx2" in machine.units():
+            if "avx2" in machine.simd_backends():
                 row |= self.programs.prove(given, "--backend", "avx2").cells("avx2_checked")
-            if machine.units() != ["avx2"]:
+            if machine.simd_backends() != ["avx2"]:
                 row |= self.programs.prove(given).cells("checked")
             row |= self.programs.verify_quickly(n).cells("quick")
             yield row | {"bytes": str(self.programs.certificate.stat().st_size)}
 
     def j342647(self) -> Iterator[Row]:
-        """J_342647, of 103,148 digits, from its expression and across a kill"""
+        """J_342647, of 103,148 digits, from its expression, killed once and resumed"""
         given = j_prime(342647)
-        arguments = [given, *(["--backend", "avx2"] if "avx2" in machine.units() else [])]
+        arguments = [given, *(["--backend", "avx2"] if "avx2" in machine.simd_backends() else [])]
         for row, n in self.each({"J_342647": given}):
             yield row | long_proofs.one_step_across_a_kill(self.programs, arguments, n)
 
     def search(self) -> Iterator[Row]:
-        """J_n for n from 10,000 to 16,000 on one core, beside a release that sieves each n alone"""
+        """J_n for n from 10,000 to 16,000 on one core, beside an earlier release"""
         yield from searches.beside_release(self.programs)
 
     def python(self) -> Iterator[Row]:
@@ -235,7 +235,7 @@ class Bench:
 
     def guard(self) -> Iterator[Row]:
         """a search's test with Gerbicz and Li's check, beside one without, on every back end"""
-        for backend in [*machine.units(), "gmp"]:
+        for backend in [*machine.simd_backends(), "gmp"]:
             # GMP's longer tests allow too few pairs for a steady figure.
             sizes = ["5000", "10000"] if backend == "gmp" else []
             for row in self.programs.arithmetic("guard", *sizes, "--backend", backend):
@@ -247,16 +247,16 @@ class Bench:
             yield row | browser.beside_ecverify(self.programs, n)
 
     def ecpp_2000(self) -> Iterator[Row]:
-        """nextprime(3^4191), of 2,000 digits, across a kill"""
+        """nextprime(3^4191), of 2,000 digits, killed once and resumed"""
         for row, n in self.each({"ecpp-2000": "nextprime(3^4191)"}):
             yield row | long_proofs.across_a_kill(self.programs, n) | self.pari(n)
 
     def ffdhe8192(self) -> Iterator[Row]:
-        """the prime ffdhe8192 of RFC 7919, across a kill"""
+        """the prime ffdhe8192 of RFC 7919, killed once and resumed"""
         yield from long_proofs.section(self.programs, "ffdhe8192", self.max_digits)
 
     def ecpp_3000(self) -> Iterator[Row]:
-        """a random prime of 3,000 digits, across a kill"""
+        """a random prime of 3,000 digits, killed once and resumed"""
         yield from long_proofs.section(self.programs, "ecpp-3000", self.max_digits)
 
     def f79023(self) -> Iterator[Row]:

@@ -45,7 +45,7 @@ class Table:
         )
 
     def on_ifma(self, measure: Callable[[], float]) -> Callable[[], float]:
-        """A figure of the default back end, which counts only where that was IFMA."""
+        """A figure for the default back end. It counts as not measured unless that was IFMA."""
         return lambda: {"yes": measure}[self.run.get("IFMA", "yes")]()
 
     def values(self, column: str, names: list[str]) -> list[float]:
@@ -95,7 +95,7 @@ def field_targets(folder: Path) -> Iterator[Target]:
         yield Target(f"`{name}`: seconds, with the prover's own check", "<", 5, seconds)
     for name in TWINS:
         ratio = Table(folder, "formulas").ratio("checked_s", "twin_s", [name])
-        yield Target(f"`{name}`: our time over a like N − 1 prime's", "≤", 10, ratio)
+        yield Target(f"`{name}`: our time over a similar N − 1 prime's", "≤", 10, ratio)
 
 
 def ecpp_targets(folder: Path) -> Iterator[Target]:
@@ -132,40 +132,40 @@ def ecpp_targets(folder: Path) -> Iterator[Target]:
 
 
 def steepest_step(rows: list[Row], exponent: int = 2) -> float:
-    """The most that the time grows from one size to the next, beyond this power of the size."""
+    """The greatest factor by which time / bits^exponent grows from one size to the next."""
     costs = [float(row["ours_s"]) / float(row["bits"]) ** exponent for row in rows]
     return max(larger / smaller for smaller, larger in pairwise(costs))
 
 
-def unit_targets(folder: Path, unit: str, power: float, squaring: float) -> Iterator[Target]:
+def backend_targets(folder: Path, backend: str, power: float, squaring: float) -> Iterator[Target]:
     powers, squarings = Table(folder, "powers"), Table(folder, "squarings")
     for digits, bits in THOUSANDS_OF_DIGITS:
-        ratio = powers.ratio("gmp_s", "ours_s", [f"{unit}-{bits}"])
-        what = f"{unit.upper()}, a power at {digits} digits: `mpz_powm`'s time over ours"
+        ratio = powers.ratio("gmp_s", "ours_s", [f"{backend}-{bits}"])
+        what = f"{backend.upper()}, a modexp at {digits} digits: `mpz_powm`'s time over ours"
         yield Target(what, "≥", power, ratio)
     sizes = {2000, 1_000_000, *(int(row["bits"]) for row in squarings.rows.values())}
 
     def worst(least: int) -> Callable[[], float]:
-        names = [f"{unit}-{bits}" for bits in sizes if bits >= least]
+        names = [f"{backend}-{bits}" for bits in sizes if bits >= least]
         return lambda: min(squarings.ratio("gmp_s", "ours_s", [name])() for name in names)
 
     for least, bound in ((2000, squaring), (100_000, max(squaring, 2.5))):
         what = f"an exact squaring, {least:,} to 1,000,000 bits: GMP's time over ours, at worst"
-        yield Target(f"{unit.upper()}, {what}", "≥", bound, worst(least))
+        yield Target(f"{backend.upper()}, {what}", "≥", bound, worst(least))
     yield Target(
-        f"{unit.upper()}, no cliff: the steepest rise of (time / bits²) from one size to the next",
+        f"{backend.upper()}, no cliff: the steepest rise of (time / bits²) between adjacent sizes",
         "≤",
         1.25,
-        lambda: steepest_step([squarings.rows[f"{unit}-{bits}"] for bits in sorted(sizes)]),
+        lambda: steepest_step([squarings.rows[f"{backend}-{bits}"] for bits in sorted(sizes)]),
     )
 
 
 def arithmetic_targets(folder: Path) -> Iterator[Target]:
-    yield from unit_targets(folder, "ifma", 4, 3)
-    yield from unit_targets(folder, "avx2", 2, 1.5)
+    yield from backend_targets(folder, "ifma", 4, 3)
+    yield from backend_targets(folder, "avx2", 2, 1.5)
     for digits, bits in THOUSANDS_OF_DIGITS:
         ratio = Table(folder, "lanes").ratio("gmp_s", "ours_s", [f"avx2-{bits}"])
-        what = f"AVX2, each of a set of lanes at {digits} digits: `mpz_powm`'s time over ours"
+        what = f"AVX2, a modexp in SIMD lanes at {digits} digits: `mpz_powm`'s time over ours"
         yield Target(what, "≥", 2.5, ratio)
 
 
@@ -174,9 +174,9 @@ def fermat_targets(folder: Path) -> Iterator[Target]:
     sizes = sorted({20_000, 75_000, 1_000_000, *(int(row["bits"]) for row in fermat.rows.values())})
 
     def worst(
-        slower: str, forms: list[str], least: int, most: int, unit: str = "avx2"
+        slower: str, forms: list[str], least: int, most: int, backend: str = "avx2"
     ) -> Callable[[], float]:
-        names = [f"{unit}-{form}-{b}" for form in forms for b in sizes if least <= b <= most]
+        names = [f"{backend}-{form}-{b}" for form in forms for b in sizes if least <= b <= most]
         return lambda: min(fermat.ratio(slower, "ours_s", [name])() for name in names)
 
     def steepest() -> float:
@@ -199,14 +199,14 @@ def fermat_targets(folder: Path) -> Iterator[Target]:
         yield Target(words, "≥", long, ratio)
     what = "AVX2, a Fermat test of any form"
     yield Target(f"{what}, no cliff: the steepest rise of (time / bits²)", "≤", 1.25, steepest)
-    # From the first size at which each takes the floating-point kernel.
-    for unit, kind, forms, least in (
+    # Each target starts at the first size at which the floating-point kernel is used.
+    for backend, kind, forms, least in (
         ("avx2", "a special form", every_form[:-1], 4_500),
         ("avx2", "a general N", ["general"], 10_000),
         ("ifma", "a special form", every_form[:-1], 10_000),
     ):
-        what = f"{unit.upper()}, a Fermat test of {kind}, from {least:,} bits"
-        ratio = worst("exact_s", forms, least, 1_000_000, unit)
+        what = f"{backend.upper()}, a Fermat test of {kind}, from {least:,} bits"
+        ratio = worst("exact_s", forms, least, 1_000_000, backend)
         yield Target(f"{what}: the exact kernel's time over ours, at worst", "≥", 1, ratio)
 
 
@@ -221,8 +221,8 @@ def checking_targets(folder: Path) -> Iterator[Target]:
         yield Target(f"{what}: the plain command's time over `--no-verify`'s", "≤", bound, ratio)
         on_ifma = table.on_ifma(table.ratio("verify_s", "quick_s", names))
         on_avx2 = table.ratio("verify_s", "avx2_quick_s", names)
-        for unit, least, ratio in (("IFMA", 4, on_ifma), ("AVX2", 1.8, on_avx2)):
-            words = f"{what}, {unit}: `ecverify`'s time over `ecprove verify`'s"
+        for backend, least, ratio in (("IFMA", 4, on_ifma), ("AVX2", 1.8, on_avx2)):
+            words = f"{what}, {backend}: `ecverify`'s time over `ecprove verify`'s"
             yield Target(words, "≥", least, ratio)
     ratio = Table(folder, "browser").ratio("page_s", "verify_s", ["1000-1"])
     yield Target("1000-1: the web page's time over `ecverify`'s", "≤", 8, ratio)
@@ -245,7 +245,7 @@ def huge_targets(folder: Path) -> Iterator[Target]:
         yield Target(what, "≤", most, ratio)
     peak = Table(folder, "j342647").greatest(["checked_mib", "quick_mib"], ["J_342647"])
     yield Target(
-        "J_342647, across a kill: peak memory in proving or verifying, MiB", "<", 500, peak
+        "J_342647, killed and resumed: peak memory in proving or verifying, MiB", "<", 500, peak
     )
 
 
