@@ -50,17 +50,10 @@ fn refused_step(text: &str) -> String {
     }
 }
 
-#[test]
-fn a_changed_digit_in_a_primo_order_or_j_is_refused() {
-    let mut texts = vec![
-        fixture("primo3.out"),
-        fixture("primo4.out"),
-        with_pari_certificate("nextprime(10^60)", "print(primecertexport(c, 1))"),
-    ];
-    let short = published().into_iter().filter(|(_, digits)| *digits < 200);
-    let short = short.map(|(path, _)| std::fs::read_to_string(path).unwrap());
-    texts.extend(short.filter(|text| text.starts_with("[PRIMO")));
-    for Damage { step, key, text } in texts.iter().flat_map(|text| damages(text)) {
+/// Changes each order, j and type of a Primo file in turn. Returns how many changes were refused.
+fn refused_primo_damages(text: &str) -> usize {
+    let mut refused = 0;
+    for Damage { step, key, text } in damages(text) {
         match key.as_str() {
             "J" | "Type" => assert_eq!(refused_step(&text), format!("step {step}")),
             // If the division is still exact, the fault shows in the step after.
@@ -68,8 +61,33 @@ fn a_changed_digit_in_a_primo_order_or_j_is_refused() {
                 let named = [step, step + 1].map(|step| format!("step {step}"));
                 assert!(named.contains(&refused_step(&text)), "{text}");
             }
-            _ => {}
+            _ => continue,
         }
+        refused += 1;
+    }
+    refused
+}
+
+#[test]
+fn a_changed_digit_in_a_primo_order_or_j_is_refused() {
+    for text in [
+        fixture("primo3.out"),
+        fixture("primo4.out"),
+        with_pari_certificate("nextprime(10^60)", "print(primecertexport(c, 1))"),
+    ] {
+        assert!(refused_primo_damages(&text) > 0, "{text}");
+    }
+}
+
+#[test]
+#[ignore = "needs the published certificates, which are not in the project"]
+fn a_changed_digit_in_a_published_primo_file_is_refused() {
+    let short = published().into_iter().filter(|(_, digits)| *digits < 200);
+    let texts = short.map(|(path, _)| std::fs::read_to_string(path).unwrap());
+    let texts = Vec::from_iter(texts.filter(|text| text.starts_with("[PRIMO")));
+    assert!(!texts.is_empty());
+    for text in texts {
+        assert!(refused_primo_damages(&text) > 0, "{text}");
     }
 }
 
@@ -128,7 +146,9 @@ fn a_changed_point_or_coefficient_is_refused_unless_the_step_is_still_true() {
 #[test]
 fn a_changed_pari_order_is_refused() {
     let script = "for(i = 1, #c, for(k = 2, 3, d = c; d[i][k] += 10; print(i, \";\", d)))";
-    for line in with_pari_certificate("nextprime(10^50)", script).lines() {
+    let printed = with_pari_certificate("nextprime(10^50)", script);
+    assert!(printed.lines().count() >= 4, "{printed}");
+    for line in printed.lines() {
         let (step, text) = line.split_once(';').unwrap();
         assert_eq!(refused_step(text), format!("step {step}"));
     }

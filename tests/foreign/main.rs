@@ -42,13 +42,14 @@ fn with_pari_certificate(n: &str, script: &str) -> String {
 }
 
 /// Published certificates, each with its number's length. They are other people's, so they are not
-/// in the project, and the list is empty where their folder is absent.
+/// in the project, and the tests that read them run only on request. Their folder is
+/// `../shared/foreign`, unless `ECPROVE_TEST_PUBLISHED` names another.
 fn published() -> Vec<(PathBuf, usize)> {
-    let folder = project("../shared/foreign");
-    let Ok(index) = std::fs::read_to_string(folder.join("SOURCES.tsv")) else {
-        eprintln!("SKIPPED: there is no {}", folder.display());
-        return Vec::new();
-    };
+    let named = std::env::var_os("ECPROVE_TEST_PUBLISHED");
+    let folder = named.map_or_else(|| project("../shared/foreign"), PathBuf::from);
+    let path = folder.join("SOURCES.tsv");
+    let index = std::fs::read_to_string(&path)
+        .unwrap_or_else(|fault| panic!("cannot read {}: {fault}", path.display()));
     let rows = index.lines().skip(1).map(|row| {
         let columns: Vec<_> = row.split('\t').collect();
         (folder.join(columns[0]), columns[5].parse().unwrap())

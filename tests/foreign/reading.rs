@@ -13,7 +13,9 @@ use crate::{assert_refused, converted, fixture, published, with_pari_certificate
 const QUICK_DIGITS: usize = 1100;
 
 fn check_published(verified: impl Fn(usize) -> bool) {
-    for (path, digits) in published() {
+    let files = published();
+    assert!(files.iter().any(|&(_, digits)| verified(digits)));
+    for (path, digits) in files {
         let mut options = Options::default();
         options.verify = verified(digits);
         let conversion = ecprove::convert(&std::fs::read(&path).unwrap(), &options)
@@ -35,12 +37,13 @@ fn check_published(verified: impl Fn(usize) -> bool) {
 }
 
 #[test]
+#[ignore = "needs the published certificates, which are not in the project"]
 fn published_certificates_convert() {
     check_published(|digits| digits <= QUICK_DIGITS);
 }
 
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "takes minutes, and needs the published certificates"]
 fn the_longest_published_certificates_verify_in_full() {
     check_published(|digits| digits > QUICK_DIGITS);
 }
@@ -65,7 +68,9 @@ fn fresh_pari_n_minus_one_certificates_become_field_steps() {
     // Every small base is a square modulo 77! + 1, and the file gives none.
     let script = "foreach(concat([77! + 1, 2^127 - 1], [nextprime(10^k) | k <- [20..45]]), n, \
                   print(n, \" \", primecert(n, 1)))";
-    for line in gp(script).lines() {
+    let printed = gp(script);
+    assert_eq!(printed.lines().count(), 2 + 26);
+    for line in printed.lines() {
         let (n, text) = line.split_once(' ').unwrap();
         let conversion = converted(text);
         assert_eq!(conversion.source, Source::PariNMinusOne);

@@ -257,7 +257,9 @@ fn archived_number() -> Integer {
 fn a_wrong_step_with_a_valid_checksum_is_caught_and_built_again_with_or_without_verifying() {
     let n = archived_number();
     for (archive, verify) in [("chain", false), ("passed", false), ("passed", true)] {
-        for name in records(copy_of_archived(archive).path(), "step").keys() {
+        let steps = records(copy_of_archived(archive).path(), "step");
+        assert_eq!(steps.len(), 6);
+        for name in steps.keys() {
             let home = copy_of_archived(archive);
             forge(&home.path().join(name), spoil_step);
             let (plans, mut options) = (records(home.path(), "plan"), saving_in(home.path()));

@@ -1,8 +1,7 @@
 use ecprove::{Error, Integer, Method};
 use ecprove_schema::{Certificate, Cm, Step};
-use ecprove_tests::table;
 
-use super::{methods, number, numbers, options, proved, proved_alike};
+use super::{methods, number, numbers, options, proved, proved_alike, rows};
 
 /// Primes made to order by PARI/GP, from the arguments of `structured`.
 pub fn structured(cases: &[&str]) -> Vec<Integer> {
@@ -10,10 +9,12 @@ pub fn structured(cases: &[&str]) -> Vec<Integer> {
         .iter()
         .map(|case| format!("print(structured({case}))\n"))
         .collect();
-    numbers(&format!(
+    let primes = numbers(&format!(
         "{}\nsetrand(1)\n{calls}",
         include_str!("structured.gp")
-    ))
+    ));
+    assert_eq!(primes.len(), cases.len());
+    primes
 }
 
 #[track_caller]
@@ -25,21 +26,22 @@ fn first_step(certificate: &Certificate) -> &Cm {
 }
 
 fn table_rows(wanted: impl Fn(usize, usize) -> bool) {
-    for row in table("cm-primes.tsv") {
-        let (k, digits) = (row[4].parse().unwrap(), row[5].parse().unwrap());
-        if wanted(k, digits) {
-            let certificate = proved(&row[6].parse().unwrap(), &options(Method::Auto));
-            let step = first_step(&certificate);
-            assert_eq!(
-                (step.d.to_string(), step.order[0].0.to_string()),
-                (row[1].clone(), row[2].clone())
-            );
-            assert!(
-                step.ring.f.len() <= k && certificate.steps.len() == 1,
-                "{}",
-                row[0]
-            );
-        }
+    let column = |row: &[String], i: usize| row[i].parse().unwrap();
+    for row in rows("cm-primes.tsv", |row| {
+        wanted(column(row, 4), column(row, 5))
+    }) {
+        let k = column(&row, 4);
+        let certificate = proved(&row[6].parse().unwrap(), &options(Method::Auto));
+        let step = first_step(&certificate);
+        assert_eq!(
+            (step.d.to_string(), step.order[0].0.to_string()),
+            (row[1].clone(), row[2].clone())
+        );
+        assert!(
+            step.ring.f.len() <= k && certificate.steps.len() == 1,
+            "{}",
+            row[0]
+        );
     }
 }
 

@@ -1,12 +1,13 @@
-use ecprove::{Error, Evidence, Integer, Method};
-use ecprove_schema::{Curve, Step};
-use ecprove_tests::table;
+use std::sync::{Arc, Mutex};
 
-use super::{methods, number, numbers, options, proved, proved_alike};
+use ecprove::{Error, Event, Evidence, Integer, Method};
+use ecprove_schema::{Curve, Step};
+
+use super::{methods, number, numbers, options, proved, proved_alike, rows};
 
 #[test]
 fn the_awkward_numbers_get_their_verdicts() {
-    for row in table("awkward-numbers.tsv") {
+    for row in rows("awkward-numbers.tsv", |_| true) {
         let n: Integer = row[2].parse().unwrap();
         if row[1] == "prime" {
             assert_eq!(
@@ -32,9 +33,8 @@ fn the_awkward_numbers_get_their_verdicts() {
 }
 
 fn general_primes(digits: impl Fn(usize) -> bool) -> impl Iterator<Item = Integer> {
-    table("general-primes.tsv")
+    rows("general-primes.tsv", |row| digits(row[1].len()))
         .into_iter()
-        .filter(move |row| digits(row[1].len()))
         .map(|row| row[1].parse().unwrap())
 }
 
@@ -99,7 +99,28 @@ fn a_pseudoprime_in_the_chain_is_struck_out() {
     // 2^257 − 1 is composite with no small factor, and passes every test to base 2. It is the best candidate.
     let smooth = "for(i = 1, oo, my(s = 2^60 * i); if(ispseudoprime(s * (2^257 - 1) + 1), return(s * (2^257 - 1) + 1)))";
     let n = number(&format!("(() -> {smooth})()"));
-    assert!(methods(&proved(&n, &options(Method::Auto))).len() > 1);
+    let (mut options, planned) = (options(Method::Auto), Arc::new(Mutex::new(Vec::new())));
+    let shared = Arc::clone(&planned);
+    options.observer = Some(Arc::new(move |event| {
+        if let Event::Progress {
+            stage: "finding the chain",
+            digits_left,
+            ..
+        } = event
+        {
+            shared.lock().unwrap().push(*digits_left);
+        }
+    }));
+    let certificate = proved(&n, &options);
+    // The search goes from n down to the pseudoprime, which has 78 digits, and then returns to n.
+    let (mut planned, digits) = (planned.lock().unwrap(), n.to_string().len() as u64);
+    planned.dedup();
+    assert!(planned.starts_with(&[digits, 78, digits]), "{planned:?}");
+    assert!(
+        !ecverify::walk(&certificate)
+            .unwrap()
+            .contains(&number("2^257 - 1"))
+    );
 }
 
 #[test]
@@ -108,7 +129,9 @@ fn composites_of_the_hard_kinds_are_refused_with_evidence() {
         for(e = 2, 7, print(nextprime(10^20)^e))
         for(d = 3, 40, p = nextprime(10^(3 * d)); print(p * nextprime(p + 1)))
         for(d = 2, 12, k = 10^d; until(isprime(6*k + 1) && isprime(12*k + 1) && isprime(18*k + 1), k++); print((6*k + 1) * (12*k + 1) * (18*k + 1)))";
-    for (n, method) in numbers(script).iter().zip(
+    let composites = numbers(script);
+    assert_eq!(composites.len(), 6 + 38 + 11);
+    for (n, method) in composites.iter().zip(
         [Method::Auto, Method::Cm, Method::Field, Method::Ecpp]
             .into_iter()
             .cycle(),
@@ -144,8 +167,8 @@ fn the_checks_do_not_change_the_certificate() {
 
 #[test]
 fn steps_are_written_short() {
-    let n = general_primes(|digits| digits == 300).next().unwrap();
-    for step in proved(&n, &options(Method::Ecpp)).steps {
+    let (primes, mut pairs) = (general_primes(|digits| digits == 300), 0);
+    for step in primes.flat_map(|n| proved(&n, &options(Method::Ecpp)).steps) {
         let Step::Ecpp(step) = step else {
             panic!("only ecpp steps")
         };
@@ -154,8 +177,10 @@ fn steps_are_written_short() {
             assert!(
                 pair.contains(&Integer::ZERO) && pair.iter().all(|c| c.significant_bits() < 64)
             );
+            pairs += 1;
         }
     }
+    assert!(pairs > 0, "no step has D = -3 or -4");
 }
 
 #[test]

@@ -9,7 +9,7 @@ mod stages;
 
 use ecprove::{Backend, Certificate, Integer, Method, Options};
 use ecprove_schema::Step;
-use ecprove_tests::gp;
+use ecprove_tests::{gp, table};
 
 fn options(method: Method) -> Options {
     let mut options = Options::default();
@@ -38,16 +38,24 @@ fn proved_alike(n: &Integer, options: &Options) -> Certificate {
     (plain.backend, plain.threads) = (Backend::Gmp, 1);
     let mut wide = options.clone();
     wide.threads = 4;
-    assert!(ecprove::prove(n, &plain) == ecprove::prove(n, &wide), "{n}");
+    let [plain, wide] = [plain, wide].map(|options| ecprove::prove(n, &options).unwrap());
+    assert!(plain == wide, "{n}");
     certificate
 }
 
 /// The numbers that a PARI/GP script prints, one to a line.
 fn numbers(script: &str) -> Vec<Integer> {
-    gp(script)
-        .lines()
-        .map(|line| line.parse().unwrap())
-        .collect()
+    let numbers = Vec::from_iter(gp(script).lines().map(|line| line.parse().unwrap()));
+    assert!(!numbers.is_empty(), "nothing is printed by {script}");
+    numbers
+}
+
+/// The rows of a table in `tests/data` that are `wanted`, of which there must be some.
+#[track_caller]
+fn rows(name: &str, wanted: impl Fn(&[String]) -> bool) -> Vec<Vec<String>> {
+    let rows = Vec::from_iter(table(name).into_iter().filter(|row| wanted(row)));
+    assert!(!rows.is_empty(), "{name} has no such row");
+    rows
 }
 
 fn number(expression: &str) -> Integer {

@@ -11,6 +11,7 @@ from verify import clauses  # noqa: E402
 
 with open(sys.argv[1], encoding="utf-8") as table:
     rows = [row for row in csv.DictReader(table, delimiter="\t") if row["kind"] != "first"]
+assert rows, "the table has no row to check"
 for row in rows:
     certificate = cbor2.loads(bytes.fromhex(row["certificate"]))
     failed = [label for label, holds in clauses(certificate) if not holds]

@@ -13,7 +13,9 @@ fn certificates(directory: &str) -> Vec<PathBuf> {
     let paths = entries.map(|entry| entry.unwrap().path());
     let is_certificate =
         |path: &PathBuf| path.extension().is_some_and(|e| e == "cbor" || e == "hex");
-    paths.filter(is_certificate).collect()
+    let files = Vec::from_iter(paths.filter(is_certificate));
+    assert!(!files.is_empty(), "{directory} has no certificate");
+    files
 }
 
 /// What a script prints, given the packages of `scripts/requirements.txt`.
@@ -64,8 +66,10 @@ fn the_python_verifier_agrees_on_every_vector() {
     ];
     let files = directories.map(certificates).concat();
     let opinions = python("examples/verify.py", &files);
+    let verdicts = verdicts(&files);
     assert_eq!(opinions.lines().count(), files.len());
-    for ((file, ours), theirs) in files.iter().zip(verdicts(&files)).zip(opinions.lines()) {
+    assert_eq!(verdicts.len(), files.len());
+    for ((file, ours), theirs) in files.iter().zip(verdicts).zip(opinions.lines()) {
         assert_eq!(format!("{}: {ours}", file.display()), theirs);
     }
 }

@@ -1,5 +1,6 @@
 //! Long numbers: their special forms, the order of their tests, and faults in rounded products.
 
+use std::io::Write;
 use std::sync::{Arc, Mutex};
 
 use super::attempt::{Attempt, Outcome, Task};
@@ -254,7 +255,9 @@ fn rounds() -> bool {
     let n = evaluate(ROUNDED).unwrap().0;
     let rounds = !Modulus::quickest(Backend::Auto, Setting::new(&n, None)).is_exact();
     if !rounds {
-        println!("SKIPPED: this build has exact kernels for so short a number");
+        // The test harness would hide what `eprintln!` writes.
+        let reason = "this build has exact kernels for so short a number";
+        writeln!(std::io::stderr(), "\n*** SKIPPED: {reason} ***").unwrap();
     }
     rounds
 }
