@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::describe::methods;
 use crate::jobs::{Job, Pool};
-use crate::methods::{HeldCheckpoint, prove_holding, screening};
+use crate::methods::proof::{HeldCheckpoint, prove_holding};
+use crate::methods::screening;
 use crate::{Certificate, Error, Method, Options, checking};
 
 /// A number to prove, and how.

@@ -2,13 +2,16 @@
 
 use rug::Integer;
 
+use super::cm;
 use super::ecpp::{self, Descent};
 use super::field::{Effort, Subgroup, Survey};
 use super::plan::Plan;
 use super::progress_tracker::{FACTORING, FINDING, SCANNING};
 use super::radicals::Radicals;
-use super::{Run, cm, needs_step, power_seconds};
+use super::run::Run;
+use super::sizes::{needs_step, power_seconds};
 use crate::algebra::NotPrime;
+use crate::arith::slowdown;
 use crate::{Error, Method};
 
 /// A `cm` step is kept at up to this many times ECPP's estimate. It records the number's structure in
@@ -46,13 +49,12 @@ pub fn plan(
     structured: bool,
     work: f64,
 ) -> Result<Plan, Setback> {
-    let radicals = &mut Radicals::new(run, n);
-    let suspect = |NotPrime| Setback::Suspect(n.clone());
+    let radicals = &mut Radicals::new(run.pool, run.options, n);
     match method {
         Method::Cm => {
             run.progress.begin(SCANNING, n, 1.0);
             for scope in cm::Scope::widest(n.significant_bits()) {
-                if let Some(structure) = cm::find(radicals, &scope).map_err(suspect)? {
+                if let Some(structure) = scan_for_cm(run, radicals, &scope)? {
                     return Ok(Plan::Cm(structure));
                 }
             }
@@ -63,7 +65,7 @@ pub fn plan(
             let auto = method == Method::Auto;
             if auto
                 && structured
-                && let Some(plan) = by_structure(radicals)?
+                && let Some(plan) = by_structure(run, radicals)?
             {
                 return Ok(plan);
             }
@@ -72,8 +74,12 @@ pub fn plan(
                 // Other stages may have come between.
                 run.progress.remaining(FINDING, n, work);
             }
+            let (bits, workers) = (n.significant_bits(), run.pool.workers());
+            let seconds = slowdown(run.options.backend, bits) * ecpp::seconds(bits);
+            run.progress.expect(seconds / workers as f64);
             let link = descent.next_link(radicals, auto);
-            link.map(Plan::from).map_err(suspect)
+            link.map(Plan::from)
+                .map_err(|NotPrime| Setback::Suspect(n.clone()))
         }
     }
 }
@@ -84,7 +90,7 @@ pub fn at_sight(run: &Run, n: &Integer, is_special: bool) -> Option<Plan> {
     let (bits, method) = (n.significant_bits(), run.options.method);
     let hinted = |scope| {
         is_special
-            .then(|| cm::at_sight(run, n, &scope))?
+            .then(|| cm::at_sight(run.pool, run.options, n, &scope))?
             .map(Plan::Cm)
     };
     match method {
@@ -96,6 +102,15 @@ pub fn at_sight(run: &Run, n: &Integer, is_special: bool) -> Option<Plan> {
             None => None,
         },
     }
+}
+
+fn scan_for_cm(
+    run: &Run,
+    radicals: &mut Radicals,
+    scope: &cm::Scope,
+) -> Result<Option<cm::Structure>, Setback> {
+    let found = cm::find(radicals, scope, |fraction| run.progress.reach(fraction));
+    found.map_err(|NotPrime| Setback::Suspect(radicals.n.clone()))
 }
 
 fn automatic_scope(bits: u32) -> cm::Scope {
@@ -121,13 +136,13 @@ fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, Setback> {
     tested(run, n)?;
     run.progress.begin(FACTORING, n, 1.0);
     (survey.look(DEMANDED_TRIAL_BOUND).filter(settles))
-        .or_else(|| survey.hunt(run, Effort::Demanded))
+        .or_else(|| survey.hunt(run.pool, Effort::Demanded, |done| run.progress.reach(done)))
         .ok_or_else(|| refusal(&survey.shortfall()))
 }
 
 /// The cheapest `cm` or `field` plan, if ECPP is not cheaper still. The quickest searches come first.
-fn by_structure(radicals: &mut Radicals) -> Result<Option<Plan>, Setback> {
-    let (run, n) = (radicals.run, radicals.n);
+fn by_structure(run: &Run, radicals: &mut Radicals) -> Result<Option<Plan>, Setback> {
+    let n = radicals.n;
     let bits = n.significant_bits();
     let mut survey = Survey::new(run.options, n);
     let settles = |found: &Subgroup| found.settles(n);
@@ -138,18 +153,16 @@ fn by_structure(radicals: &mut Radicals) -> Result<Option<Plan>, Setback> {
     }
     let general = ecpp::seconds(bits);
     run.progress.begin(SCANNING, n, 1.0);
-    let curve = cm::find(radicals, &automatic_scope(bits));
-    let curve = curve
-        .map_err(|NotPrime| Setback::Suspect(n.clone()))?
-        .map(Plan::Cm);
+    let curve = scan_for_cm(run, radicals, &automatic_scope(bits))?.map(Plan::Cm);
     if glance.is_none() && curve.as_ref().is_some_and(is_complete) {
         return Ok(curve);
     }
     tested(run, n)?;
     run.progress.begin(FACTORING, n, 1.0);
     let by_curve = curve.as_ref().map_or(f64::INFINITY, |plan| plan.seconds(n));
+    let effort = Effort::Against(general.min(by_curve));
     let field = (survey.look(0).filter(settles))
-        .or_else(|| survey.hunt(run, Effort::Against(general.min(by_curve))))
+        .or_else(|| survey.hunt(run.pool, effort, |done| run.progress.reach(done)))
         .filter(|found| found.rivals_ecpp(n) && found.price(n) <= by_curve);
     Ok(field.map(Plan::Field).or(curve))
 }

@@ -30,7 +30,7 @@ pub fn least_order(
     let (mut order, mut rest) = (Order::new(), bound.clone());
     for (q, most) in powers.into_iter().filter(|(_, most)| *most > 0) {
         let estimate =
-            (f64::from(rest.significant_bits() - 1) / super::log2(&q) * (1.0 - 1e-5)) as u32;
+            (f64::from(rest.significant_bits() - 1) / super::sizes::log2(&q) * (1.0 - 1e-5)) as u32;
         let mut x = estimate.min(most);
         rest /= Integer::from(rug::ops::Pow::pow(&q, x));
         while x < most && !rest.is_zero() {

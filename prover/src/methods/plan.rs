@@ -1,12 +1,12 @@
 //! What a search settles about one step.
 
-use ecprove_schema::{MAX_BITS, MAX_DEGREE, Step};
+use ecprove_schema::{Certificate, MAX_BITS, MAX_DEGREE, Step};
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::order::Order;
-use super::step::encode;
-use super::{cm, ecpp, field, needs_step, power_seconds};
+use super::sizes::{needs_step, power_seconds};
+use super::{cm, ecpp, field};
 use crate::Backend;
 use crate::algebra::random::Random;
 use crate::arith::{Modulus, dispatch};
@@ -122,4 +122,14 @@ impl From<ecpp::Descended> for Plan {
             }),
         }
     }
+}
+
+/// A step as it is sent and saved: a certificate of that one step.
+fn encode(n: &Integer, step: Step) -> Vec<u8> {
+    let certificate = Certificate {
+        n: n.clone(),
+        steps: vec![step],
+        note: None,
+    };
+    certificate.to_cbor()
 }

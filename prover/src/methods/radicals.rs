@@ -8,18 +8,18 @@ use std::sync::Arc;
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-use super::Run;
-use crate::Backend;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Cornacchia, Quadratic};
 use crate::algebra::sqrt::{non_residue, square_root, tonelli_exponent, tonelli_shanks, twos};
 use crate::arith::{Modulus, Setting, SmallPower, dispatch, lanes, small_powers};
-use crate::jobs::{Binary, Job, Parcel, Shared};
+use crate::jobs::{Binary, Job, Parcel, Pool, Shared};
+use crate::{Backend, Options};
 
 type Roots = BTreeMap<i64, Binary>;
 
 pub struct Radicals<'a> {
-    pub run: &'a Run<'a>,
+    pub pool: &'a Pool,
+    pub options: &'a Options,
     pub n: &'a Integer,
     shared_n: Shared<Binary>,
     held: BTreeSet<i64>,
@@ -30,9 +30,10 @@ pub struct Radicals<'a> {
 }
 
 impl<'a> Radicals<'a> {
-    pub fn new(run: &'a Run<'a>, n: &'a Integer) -> Self {
+    pub fn new(pool: &'a Pool, options: &'a Options, n: &'a Integer) -> Self {
         Self {
-            run,
+            pool,
+            options,
             n,
             shared_n: Shared::new(Binary(n.clone())),
             held: BTreeSet::new(),
@@ -56,7 +57,7 @@ impl<'a> Radicals<'a> {
 
     /// Finds the roots of these prime discriminants, which are squares.
     pub fn obtain(&mut self, primes: impl IntoIterator<Item = i64>) -> Result<(), NotPrime> {
-        let (n, pool, backend) = (self.n, self.run.pool, self.run.options.backend);
+        let (n, pool, backend) = (self.n, self.pool, self.options.backend);
         let primes: Vec<_> = primes.into_iter().filter(|&p| !self.holds(p)).collect();
         if primes.is_empty() {
             return Ok(());
@@ -80,7 +81,7 @@ impl<'a> Radicals<'a> {
 
     /// One power for each root, and then Tonelli and Shanks's last stage.
     fn by_powers(&mut self, primes: &[i64]) -> Vec<Option<Binary>> {
-        let (n, pool, backend) = (self.n, self.run.pool, self.run.options.backend);
+        let (n, pool, backend) = (self.n, self.pool, self.options.backend);
         let seed = self.unity.is_none().then(|| non_residue(n));
         let sizes = primes.iter().map(|p| p.unsigned_abs() as u32);
         let bases: Vec<_> = sizes.chain(seed).collect();
@@ -112,7 +113,7 @@ impl<'a> Radicals<'a> {
     /// An element of norm n for each discriminant that has one, in order. A discriminant is given by
     /// its prime discriminants, whose roots are held. Neighbours that start alike share that product.
     pub fn represent(&self, discriminants: &[&[i64]]) -> Vec<Quadratic> {
-        let pool = self.run.pool;
+        let pool = self.pool;
         let least = (40_000 / self.n.significant_bits() as usize).max(1);
         let job = |part: &[&[i64]]| Represent {
             n: self.shared_n.clone(),

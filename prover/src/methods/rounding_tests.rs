@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use super::attempt::{Attempt, Outcome, Task};
 use super::plan::Plan;
-use super::{cm, prove_on, special_forms};
+use super::proof::prove_on;
+use super::{cm, special_forms};
 use crate::arith::floating::faults::with_faults;
 use crate::arith::tests::backends;
 use crate::arith::{Modulus, Setting, SpecialForm};

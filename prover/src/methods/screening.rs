@@ -15,7 +15,8 @@ use rug::Integer;
 
 use super::plan::Plan;
 use super::progress_tracker::ProgressTracker;
-use super::{Run, choice, special_forms};
+use super::run::Run;
+use super::{choice, special_forms};
 use crate::arith::journal::{Journal, Snapshot};
 use crate::arith::{self, LONG_BITS, Modulus, Setting};
 use crate::context::check_cancellation;
@@ -32,10 +33,6 @@ pub struct HeadStart {
     pub plan: Plan,
     pub step: Option<Vec<u8>>,
 }
-
-/// The number whose Lucas test has been put off.
-#[derive(Default)]
-pub struct Postponed(Mutex<Option<Integer>>);
 
 impl Run<'_> {
     /// Tests the number that is to be proved.
@@ -79,7 +76,6 @@ impl Run<'_> {
 
     fn postponed(&self) -> std::sync::MutexGuard<'_, Option<Integer>> {
         self.postponed
-            .0
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
     }

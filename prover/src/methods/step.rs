@@ -9,22 +9,13 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::plan::Plan;
-use super::{needs_step, special_forms};
+use super::sizes::needs_step;
+use super::special_forms;
 use crate::Backend;
 use crate::arith::journal::{Journal, Snapshot};
 use crate::arith::{Modulus, Setting, probable_prime};
 use crate::checking::check_own_step;
 use crate::jobs::{Job, Notes, binary};
-
-/// A step as it is sent and saved: a certificate of that one step.
-pub fn encode(n: &Integer, step: Step) -> Vec<u8> {
-    let certificate = Certificate {
-        n: n.clone(),
-        steps: vec![step],
-        note: None,
-    };
-    certificate.to_cbor()
-}
 
 /// The step, if it is for n.
 pub fn decode(n: &Integer, bytes: &[u8]) -> Option<Step> {

@@ -1,9 +1,10 @@
 //! The searches' helpers against brute force.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use rug::Integer;
 use rug::ops::Pow;
 
 use super::factoring::Factoring;
@@ -14,7 +15,8 @@ use crate::algebra::curve::Curve;
 use crate::algebra::primes::prime_divisors;
 use crate::algebra::random::Random;
 use crate::arith::journal::{Journal, Snapshot};
-use crate::arith::{Modular, Modulus, Ring, dispatch, power, product};
+use crate::arith::{Modular, Modulus, Ring, Setting, dispatch, power, product};
+use crate::jobs::Pool;
 
 #[test]
 fn factoring_agrees_with_trial_division() {

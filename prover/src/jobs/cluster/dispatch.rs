@@ -6,8 +6,8 @@ use std::thread::Scope;
 use std::time::{Duration, Instant};
 
 use super::message::{Command, Reply, compose, open, relays};
-use super::nap;
 use super::notes::NoteThread;
+use super::polling::nap;
 use super::pulse::{MOST_MISSED, Pulse, lost};
 use super::transport::{LONGEST_MESSAGE, Transport};
 use crate::jobs::queue::{AnyJob, Priority, Queue};

@@ -7,6 +7,7 @@
 mod dispatch;
 mod message;
 mod notes;
+mod polling;
 mod pulse;
 #[cfg(test)]
 mod tests;
@@ -15,21 +16,16 @@ mod worker;
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Duration;
 use std::{panic, thread};
 
 use dispatch::Dispatcher;
 use pulse::HEARTBEAT;
 use transport::Transport;
+use worker::STACK;
 
 use super::report::Report;
 use super::{Kind, Pool, Queue};
 use crate::context::Context;
-
-/// The search and the jobs get the stack that they have on a main thread.
-const STACK: usize = 8 << 20;
-
-const SHORTEST_NAP: Duration = Duration::from_micros(30);
 
 /// Why there is no cluster to run on.
 pub enum Unavailable {
@@ -84,10 +80,4 @@ fn direct<T: Send>(
             .join()
             .unwrap_or_else(|fault| panic::resume_unwind(fault))
     })
-}
-
-/// How long to sleep when nothing has happened for `quiet`. A message then waits for a small share
-/// of the time that it took to come, and a long job costs few looks.
-fn nap(quiet: Duration, longest: Duration) -> Duration {
-    (quiet / 16).clamp(SHORTEST_NAP, longest)
 }

@@ -33,7 +33,7 @@ mod with_mpi {
     use mpi::traits::{Communicator, Destination, Equivalence, Source};
 
     use super::Transport;
-    use crate::jobs::cluster::SHORTEST_NAP;
+    use crate::jobs::cluster::polling::SHORTEST_NAP;
     use crate::jobs::cluster::pulse::{HEARTBEAT, complete, lost};
 
     /// The exit status of an internal fault.

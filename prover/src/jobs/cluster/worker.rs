@@ -6,13 +6,15 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::message::{Command, Reply, compose, open, relays};
+use super::polling::nap;
 use super::pulse::{MOST_MISSED, Pulse, lost};
 use super::transport::{LONGEST_MESSAGE, Transport};
-use super::{STACK, nap};
 use crate::context::Context;
 use crate::jobs::report::thread_time;
 use crate::jobs::{Kind, Notes, kind, shared};
 
+/// The search and the jobs get the stack that they have on a main thread.
+pub const STACK: usize = 8 << 20;
 /// Rank 0 may have to wait for this long to hand over a large message, so it is short.
 const LONGEST_NAP: Duration = Duration::from_micros(250);
 /// While a job runs, only what is meant for all ranks can come.

@@ -13,8 +13,8 @@ use crate::algebra::polynomial::{Polynomial, binomial, cyclotomic, divide_monic}
 use crate::algebra::quadratic::Quadratic;
 use crate::algebra::random::Random;
 use crate::arith::{Modular, Ring, product};
-use crate::methods::log2;
 use crate::methods::order::{Order, prime_powers, stored};
+use crate::methods::sizes::log2;
 
 /// Values of x that are drawn before n is taken to be composite. At least one in 13 gives a point that serves.
 const MOST_DRAWS: usize = 1_000;

@@ -7,6 +7,7 @@ use ecprove_schema::Element;
 use rug::Integer;
 use rug::ops::RemRounding;
 
+use super::costs::DOUBLING_COST;
 use super::structure::{Group, Structure};
 use crate::algebra::curve::Curve;
 use crate::algebra::hecke::{Coefficients, cubic, curve_with_torsion, twisted};
@@ -14,14 +15,7 @@ use crate::algebra::polynomial::ratio;
 use crate::arith::Modular;
 use crate::arith::journal::Loop;
 
-/// The multiplications in one doubling.
-pub const DOUBLING_COST: f64 = 6.0;
-
 impl Structure {
-    pub fn is_all_doublings(&self) -> bool {
-        self.k == 1 && matches!(&self.order[..], [(q, _)] if *q == 2)
-    }
-
     /// A curve, and a point of the wanted order on it. One in eight of `draws` serves.
     pub fn by_doubling<M: Modular>(
         &self,

@@ -1,71 +1,37 @@
 //! `cm` steps: Rao's test. This file scans the discriminants.
 
 mod build;
+mod costs;
 mod doubling;
 mod filter;
+mod scope;
 mod structure;
 
 use std::collections::BTreeSet;
 
-use ecprove_schema::{MAX_DEGREE, MIN_DISCRIMINANT};
+use ecprove_schema::MIN_DISCRIMINANT;
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-use super::Run;
 use super::factoring::Factoring;
 use super::radicals::Radicals;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Quadratic, fundamental, prime_discriminants};
 use crate::arith::lanes;
-use crate::jobs::Job;
+use crate::jobs::{Job, Pool};
 use crate::{Backend, Options, QuadraticHint};
+pub use scope::Scope;
 pub use structure::Structure;
 
-/// How far a search goes.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Scope {
-    least_discriminant: i64,
-    /// Primes q below this are scanned.
-    prime_bound: u32,
-    most_degree: usize,
-    /// Up to this degree, an order is sought even among primes that show no high power.
-    plain_degree: usize,
-}
-
-impl Scope {
-    /// The scopes to try in turn when nothing but a `cm` step will do.
-    pub fn widest(bits: u32) -> impl Iterator<Item = Self> {
-        let short = f64::from(bits) < 2.0 * structure::PLAIN_BITS;
-        [0, 2, 12]
-            .into_iter()
-            .take(if short { 3 } else { 1 })
-            .map(|plain_degree| Self {
-                least_discriminant: MIN_DISCRIMINANT,
-                prime_bound: 1 << 16,
-                most_degree: MAX_DEGREE,
-                plain_degree,
-            })
-    }
-
-    /// For steps that cost at most this many powers. A short number is proved in less time than the
-    /// whole scan takes, so fewer primes are scanned for it.
-    pub fn within(bits: u32, powers: f64) -> Self {
-        let affordable = |&k: &usize| structure::powers(k, 1) <= powers;
-        Self {
-            least_discriminant: -1_000,
-            prime_bound: (u64::from(bits.min(800)).pow(3) / 7_812).clamp(256, 1 << 16) as u32,
-            most_degree: (1..=MAX_DEGREE).rfind(affordable).unwrap_or(1),
-            plain_degree: 0,
-        }
-    }
-}
-
 /// The first structure found: from the hints, and then by discriminants in order of their largest prime.
-pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>, NotPrime> {
-    let (n, run) = (radicals.n, radicals.run);
-    let (pool, options) = (run.pool, run.options);
+pub fn find(
+    radicals: &mut Radicals,
+    scope: &Scope,
+    progress: impl Fn(f64),
+) -> Result<Option<Structure>, NotPrime> {
+    let (n, pool, options) = (radicals.n, radicals.pool, radicals.options);
     let hinted = hinted_primes(options, n);
-    let examine = |elements| examine(run, elements, &hinted, scope);
+    let examine = |elements| examine(pool, options, elements, &hinted, scope);
     if let Some(found) = examine(hinted_elements(options, n)) {
         return Ok(Some(found));
     }
@@ -116,7 +82,7 @@ pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>,
             if is_long {
                 // Nearly all of the scan's time goes on square roots.
                 let held = primes.iter().filter(|&&p| radicals.holds(p)).count();
-                run.progress.reach(held as f64 / primes.len() as f64);
+                progress(held as f64 / primes.len() as f64);
             }
             (rest, roots) = (&rest[batch.len()..], (2 * roots).min(most_roots));
         }
@@ -126,18 +92,25 @@ pub fn find(radicals: &mut Radicals, scope: &Scope) -> Result<Option<Structure>,
 
 /// What [`find`] gives if the first hinted element of norm n has a structure of degree 1. It takes
 /// no square root.
-pub fn at_sight(run: &Run, n: &Integer, scope: &Scope) -> Option<Structure> {
-    let element = hinted_elements(run.options, n).into_iter().next()?;
+pub fn at_sight(pool: &Pool, options: &Options, n: &Integer, scope: &Scope) -> Option<Structure> {
+    let element = hinted_elements(options, n).into_iter().next()?;
     let scope = Scope {
         most_degree: 1,
         plain_degree: scope.plain_degree.min(1),
         ..scope.clone()
     };
-    examine(run, vec![element], &hinted_primes(run.options, n), &scope)
+    examine(
+        pool,
+        options,
+        vec![element],
+        &hinted_primes(options, n),
+        &scope,
+    )
 }
 
 fn examine(
-    run: &Run,
+    pool: &Pool,
+    options: &Options,
     elements: Vec<Quadratic>,
     hinted: &[Integer],
     scope: &Scope,
@@ -146,13 +119,10 @@ fn examine(
         pi,
         hinted: hinted.to_vec(),
         scope: scope.clone(),
-        backend: run.options.backend,
+        backend: options.backend,
     };
     let jobs = elements.into_iter().map(job);
-    run.pool
-        .stream(jobs, 2 * run.pool.workers())
-        .flatten()
-        .next()
+    pool.stream(jobs, 2 * pool.workers()).flatten().next()
 }
 
 fn hinted_elements(options: &Options, n: &Integer) -> Vec<Quadratic> {

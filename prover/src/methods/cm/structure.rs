@@ -7,20 +7,17 @@ use rug::Integer;
 use rug::ops::Pow;
 use serde::{Deserialize, Serialize};
 
-use super::Scope;
+use super::costs::{DOUBLING_COST, build_modexps};
+use super::scope::{PLAIN_BITS, Scope};
 use crate::Backend;
-use crate::algebra::extension::multiplication_cost;
 use crate::algebra::lifts::combined_root;
 use crate::algebra::polynomial::binomial;
-use crate::algebra::primes::{gcd, prime_divisors};
+use crate::algebra::primes::prime_divisors;
 use crate::algebra::quadratic::{Quadratic, hensel_root};
 use crate::arith::{probable_prime, product};
 use crate::methods::factoring::{least_root, rough_part, small_primes, valuation};
-use crate::methods::log2;
 use crate::methods::order::{Order, least_order, prime_powers};
-
-/// Small primes that show no high power give an order at most this many bits.
-pub const PLAIN_BITS: f64 = 32.0 * MAX_CM_PRIMES as f64;
+use crate::methods::sizes::log2;
 
 /// The curve with Frobenius ψ has a point of this order over the field of degree k.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,13 +86,6 @@ impl Part {
     }
 }
 
-/// The cost of building a step of degree k with this many primes, in full-size powers.
-pub fn powers(k: usize, primes: usize) -> f64 {
-    let scalars = (1..=k as u64).filter(|&i| gcd(i, k as u64) == 1).count() as f64;
-    let point = if k == 1 { 5.0 } else { 9.5 + 1.5 * scalars };
-    multiplication_cost(k) * (point + 5.0 * primes as f64) + 2.0
-}
-
 pub fn splits(d: i64, q: &Integer) -> bool {
     Integer::from(d).kronecker(q) == 1
 }
@@ -103,9 +93,14 @@ pub fn splits(d: i64, q: &Integer) -> bool {
 impl Structure {
     pub fn powers(&self) -> f64 {
         if self.is_all_doublings() {
-            return super::doubling::DOUBLING_COST / 2.0 + 1.0;
+            return DOUBLING_COST / 2.0 + 1.0;
         }
-        powers(self.k, self.order.len())
+        build_modexps(self.k, self.order.len())
+    }
+
+    /// Whether k = 1 and the order is a power of 2, so that the point comes from doublings alone.
+    pub fn is_all_doublings(&self) -> bool {
+        self.k == 1 && matches!(&self.order[..], [(q, _)] if *q == 2)
     }
 
     /// Whether check C8 applies, so that σ must act on the point as λ.

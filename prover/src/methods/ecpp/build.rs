@@ -3,14 +3,14 @@
 use ecprove_schema::{Curve as Stored, Ecpp, Step};
 use rug::Integer;
 
-use super::CurveOrder;
 use super::class_cost::twist_surcharge;
+use super::curve_order::CurveOrder;
 use crate::algebra::curve::Curve;
 use crate::algebra::hecke::{
     cubic, curve_of, curve_with_frobenius, j_and_twist, j_invariant, twisted,
 };
 use crate::arith::Modular;
-use crate::methods::power_seconds;
+use crate::methods::sizes::power_seconds;
 
 /// Values of x that are tried before n is taken to be composite. Half lie on the right twist.
 const MOST_POINTS: u32 = 400;

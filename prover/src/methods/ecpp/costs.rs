@@ -4,7 +4,7 @@
 //! GMP's own work lies between what it is with IFMA and without.
 
 use super::class_cost::ClassCost;
-use crate::methods::power_seconds;
+use crate::methods::sizes::power_seconds;
 
 /// The usual cost of building and checking a step, in full-size powers.
 pub const BUILD_POWERS: f64 = 25.0;

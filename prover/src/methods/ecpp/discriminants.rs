@@ -194,7 +194,7 @@ impl<'a> Discriminants<'a> {
 
     /// Lists what these first octaves offer from these first primes, unless that is listed already.
     fn look(&mut self, radicals: &Radicals, octaves: usize, primes: usize, tolerance: f32) {
-        self.table.cover(radicals.run.pool, octaves);
+        self.table.cover(radicals.pool, octaves);
         let (tuning, table, seen) = (self.tuning, &*self.table, &mut self.seen);
         let (known, primes) = (seen.primes.len(), primes.min(table.primes_within(octaves)));
         if (octaves, primes, tolerance) == (seen.octaves, known, seen.tolerance) {

@@ -3,6 +3,7 @@
 mod build;
 mod class_cost;
 mod costs;
+mod curve_order;
 mod discriminants;
 mod richness;
 mod table;
@@ -12,53 +13,21 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::radicals::Radicals;
-use super::{log2, needs_step};
+use super::sizes::{log2, needs_step};
 use crate::Backend;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::Quadratic;
-use crate::arith::{LANES, first_pass, lanes, probable_prime, slowdown};
-use crate::jobs::{Binary, Job, binary};
+use crate::arith::{LANES, first_pass, lanes, probable_prime};
+use crate::jobs::{Binary, Job};
 use costs::Tuning;
 pub use costs::{BUILD_POWERS, seconds};
+pub use curve_order::CurveOrder;
+use curve_order::least_prime;
 use discriminants::Discriminants;
 use richness::richness;
 pub use table::Sieve;
-use table::{MOST_OCTAVES, Table, reach};
+use table::Table;
 pub use trial::{Divide, smooth_parts};
-
-/// The curve with Frobenius ψ has order `cofactor`·q, for a probable prime q.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct CurveOrder {
-    pub psi: Quadratic,
-    #[serde(with = "binary")]
-    pub cofactor: Integer,
-}
-
-impl CurveOrder {
-    fn order(&self) -> Integer {
-        self.psi.clone().plus(Integer::NEG_ONE).norm()
-    }
-
-    pub fn prime(&self) -> Integer {
-        self.order() / &self.cofactor
-    }
-
-    /// Whether a search for n could have found it, as far as is quick to tell.
-    pub fn suits(&self, n: &Integer) -> bool {
-        let d = self.psi.d;
-        (-(reach(MOST_OCTAVES) as i64)..0).contains(&d)
-            && crate::algebra::quadratic::fundamental(d) == d
-            && self.psi.norm() == *n
-            && self.cofactor > 1
-            && self.order().is_divisible(&self.cofactor)
-            && self.prime() > least_prime(n)
-    }
-}
-
-/// A step's prime exceeds this.
-fn least_prime(n: &Integer) -> Integer {
-    (n.clone().root(4) + 2u32).square()
-}
 
 /// What the descent finds for one number.
 pub enum Descended {
@@ -122,14 +91,8 @@ impl Descent {
         radicals: &mut Radicals,
         fields: bool,
     ) -> Result<Descended, NotPrime> {
-        let (run, n) = (radicals.run, radicals.n);
-        let (bits, backend, workers) = (
-            n.significant_bits(),
-            run.options.backend,
-            run.pool.workers(),
-        );
-        run.progress
-            .expect(slowdown(backend, bits) * seconds(bits) / workers as f64);
+        let (n, pool, backend) = (radicals.n, radicals.pool, radicals.options.backend);
+        let (bits, workers) = (n.significant_bits(), pool.workers());
         let tuning = Tuning::new(bits, self.top_bits.max(bits), workers);
         let least_prime = least_prime(n);
         let mut discriminants = Discriminants::new(&mut self.table, &tuning);
@@ -147,7 +110,7 @@ impl Descent {
                 groups.extend(curves.map(|psi| (KnownGroup::Curve(psi), seconds)));
             }
             let traces = groups.iter().map(|(group, _)| group.trace()).collect();
-            let cofactors = smooth_parts(run.pool, backend, n, traces, tuning.trial_bound);
+            let cofactors = smooth_parts(pool, backend, n, traces, tuning.trial_bound);
             for ((group, seconds), cofactor) in groups.drain(..).zip(cofactors) {
                 let q = (n - group.trace() + 1u32).div_exact(&cofactor);
                 if q > least_prime
@@ -194,7 +157,7 @@ fn above(candidates: &[Candidate], bar: f64) -> usize {
 
 /// The first candidate that passes, whichever worker finishes first.
 fn first_prime(radicals: &Radicals, candidates: Vec<Candidate>) -> Option<Candidate> {
-    let (pool, backend) = (radicals.run.pool, radicals.run.options.backend);
+    let (pool, backend) = (radicals.pool, radicals.options.backend);
     let lanes = lanes(backend, radicals.n.significant_bits());
     let share = candidates.len().div_ceil(pool.workers()).clamp(1, lanes);
     let jobs = candidates.chunks(share).map(|part| Fermat {

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use rug::Integer;
 
+use super::division::{least_root, small_primes, strip};
 use super::rho::rho;
-use super::{least_root, small_primes, strip};
 use crate::Backend;
 use crate::arith::{probable_prime, product};
-use crate::methods::log2;
+use crate::methods::sizes::log2;
 
 /// The probable primes of a number that are known, and the pieces that hold the others.
 pub struct Pieces {

@@ -4,10 +4,10 @@ use rug::ops::{Pow, RemRounding};
 
 use super::curves::{Bounds, Stages, elliptic, p_minus_one};
 use super::*;
-use crate::algebra::primes::{factors, pow_mod};
+use crate::algebra::primes::{factors, pow_mod, primes_in};
 use crate::algebra::random::Random;
 use crate::arith::WordRing;
-use crate::arith::{Lanewise, Modulus, Ring, dispatch};
+use crate::arith::{Lanewise, Modulus, Ring, dispatch, product};
 use crate::jobs::Job;
 
 /// A prime that no search here finds.

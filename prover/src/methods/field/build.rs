@@ -4,7 +4,7 @@ use ecprove_schema::Field;
 use rug::Integer;
 use rug::ops::Pow;
 
-use super::Subgroup;
+use super::subgroup::Subgroup;
 use crate::algebra::galois::{Galois, presentation};
 use crate::algebra::polynomial::evaluate;
 use crate::arith::{Modular, Ring, product};

@@ -1,11 +1,13 @@
 //! Spends a share of the time that it may save on the composite pieces of n^k − 1.
 
-use super::survey::size;
-use super::{Subgroup, Survey};
+use super::subgroup::Subgroup;
+use super::survey::{Survey, size};
 use crate::algebra::random::Random;
+use crate::jobs::Pool;
+use crate::methods::ecpp;
 use crate::methods::factoring::{OpenPiece, Sweep};
 use crate::methods::order::Order;
-use crate::methods::{Run, ecpp, log2, power_seconds};
+use crate::methods::sizes::{log2, power_seconds};
 
 /// No hunt takes longer on one core, by the model, since no checkpoint holds its work.
 const MOST_SECONDS: f64 = 300.0;
@@ -55,7 +57,12 @@ impl Budget {
 impl Survey<'_> {
     /// The best subgroup after p − 1 and ECM. It follows a look that did not settle n, and reports
     /// its progress within the same stage.
-    pub(in crate::methods) fn hunt(&mut self, run: &Run, effort: Effort) -> Option<Subgroup> {
+    pub(in crate::methods) fn hunt(
+        &mut self,
+        pool: &Pool,
+        effort: Effort,
+        progress: impl Fn(f64),
+    ) -> Option<Subgroup> {
         let (bits, backend) = (self.n.significant_bits(), self.options.backend);
         let mut random = Random::new(self.options.seed);
         let (at_first, mut spent) = (self.factored(u32::MAX), 0.0);
@@ -63,7 +70,7 @@ impl Survey<'_> {
         let mut budget = self.budget(best.as_ref(), effort, 0.0, spent);
         let reporting = budget.for_bits(0) > REPORTED_SECONDS;
         loop {
-            let round = self.round(run.pool.workers().max(LEAST_ROUND), &budget, &mut spent);
+            let round = self.round(pool.workers().max(LEAST_ROUND), &budget, &mut spent);
             if round.is_empty() {
                 return best;
             }
@@ -73,9 +80,9 @@ impl Survey<'_> {
                 seed: random.word(),
                 backend,
             });
-            let outcomes = run.pool.map(sweeps);
+            let outcomes = pool.map(sweeps);
             if reporting {
-                run.progress.reach(spent / budget.for_bits(0));
+                progress(spent / budget.for_bits(0));
             }
             if outcomes.iter().all(|divisors| divisors.is_empty()) {
                 continue;

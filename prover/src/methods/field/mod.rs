@@ -3,86 +3,9 @@
 mod build;
 mod hunt;
 mod shortfall;
+mod subgroup;
 mod survey;
 
-use rug::Integer;
-use serde::{Deserialize, Serialize};
-
-use super::order::{Order, prime_powers};
-use super::{ecpp, needs_step, power_seconds};
-use crate::algebra::extension::multiplication_cost;
-use crate::arith::product;
 pub use hunt::Effort;
+pub use subgroup::Subgroup;
 pub use survey::Survey;
-
-/// Readers of version 1 refuse a step that needs check F5. So such a step must be cheaper than
-/// any other by this factor, and by these powers and seconds besides.
-const F5_FACTOR: f64 = 1.25;
-const F5_POWERS: f64 = 8.0;
-const F5_SECONDS: f64 = 3e-3;
-/// A step is kept if it costs no more than this many powers beyond ECPP's estimate.
-const ALLOWANCE_POWERS: f64 = 8.0;
-/// No search is worth making to spare the proofs of primes that cost this many powers in all.
-const SETTLED_POWERS: f64 = 2.0;
-
-/// A subgroup of known order in the field of n^k elements.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Subgroup {
-    pub k: usize,
-    pub order: Order,
-}
-
-impl Subgroup {
-    /// The cost of building the step, in full-size powers.
-    pub fn powers(&self) -> f64 {
-        let length = if self.k == 1 {
-            1.0
-        } else {
-            self.k as f64 - 1.0
-        };
-        let halvings = libm::log2(self.order.len() as f64);
-        multiplication_cost(self.k) * (length * (1.0 + halvings / 4.0) + halvings / 2.0)
-    }
-
-    /// The estimated time to prove its primes by ECPP.
-    fn seconds_below(&self) -> f64 {
-        let large = self.order.iter().filter(|(q, _)| needs_step(q));
-        large
-            .map(|(q, _)| ecpp::seconds(q.significant_bits()))
-            .sum()
-    }
-
-    fn m(&self) -> Integer {
-        product(&prime_powers(&self.order))
-    }
-
-    fn needs_f5(&self, n: &Integer) -> bool {
-        self.k > 1 && self.m().square() <= *n
-    }
-
-    /// The time of a proof of n that starts with this step, and more if the step needs version 2.
-    pub fn price(&self, n: &Integer) -> f64 {
-        let power = power_seconds(n.significant_bits());
-        // An order that takes from both n − 1 and n + 1 leaves a longer cofactor.
-        let pooled = self.k == 2 && !Integer::from(n + 1).is_divisible(&self.m());
-        let pooling = if pooled { multiplication_cost(2) } else { 0.0 };
-        let seconds = (self.powers() + pooling) * power + self.seconds_below();
-        if self.needs_f5(n) {
-            F5_FACTOR * seconds + F5_POWERS * power + F5_SECONDS
-        } else {
-            seconds
-        }
-    }
-
-    /// Whether a proof of n has nothing to gain from a longer search.
-    pub fn settles(&self, n: &Integer) -> bool {
-        let bits = n.significant_bits();
-        self.seconds_below() <= SETTLED_POWERS * power_seconds(bits) && self.rivals_ecpp(n)
-    }
-
-    /// Whether it is cheaper than ECPP for n, or nearly.
-    pub fn rivals_ecpp(&self, n: &Integer) -> bool {
-        let bits = n.significant_bits();
-        self.price(n) < ecpp::seconds(bits) + ALLOWANCE_POWERS * power_seconds(bits)
-    }
-}

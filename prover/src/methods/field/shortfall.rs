@@ -2,10 +2,9 @@
 
 use rug::Integer;
 
-use super::Survey;
-use super::survey::size;
+use super::survey::{Survey, size};
 use crate::describe::{digits, shortened};
-use crate::methods::log2;
+use crate::methods::sizes::log2;
 
 const MOST_PIECES_SHOWN: usize = 12;
 const MOST_DIGITS_SHOWN: u64 = 2_000;

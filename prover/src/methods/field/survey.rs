@@ -3,12 +3,12 @@
 use rug::Integer;
 use rug::ops::Pow;
 
-use super::Subgroup;
+use super::subgroup::Subgroup;
 use crate::Options;
 use crate::algebra::polynomial::cyclotomic;
 use crate::methods::factoring::{Pieces, valuation};
 use crate::methods::order::{Order, least_order};
-use crate::methods::{log2, needs_step};
+use crate::methods::sizes::{log2, needs_step};
 
 /// The degrees k that are tried. Each one's divisors come before it.
 pub const DEGREES: [usize; 5] = [1, 2, 3, 4, 6];
