@@ -176,7 +176,7 @@ fn a_large_prime_is_found_as_a_power_or_from_a_hint_and_is_proved_in_turn() {
 }
 
 #[test]
-fn a_deep_discriminant_needs_a_hint_or_the_method() {
+fn a_large_discriminant_needs_a_hint_or_the_method() {
     let n = &structured(&["-9995, [[3, 250, 0, 1]]"])[0];
     let mut auto = options(Method::Auto);
     assert_ne!(methods(&proved(n, &auto))[0], "cm");

@@ -170,7 +170,7 @@ fn a_base_with_two_primes_of_fourteen_digits_is_factored_and_spares_ecpp() {
 }
 
 #[test]
-fn a_base_that_is_bound_to_split_gets_more_than_the_stake_on_a_gamble() {
+fn a_base_that_is_bound_to_split_gets_more_than_the_usual_ecm_budget() {
     // Twenty digits take a tenth as long as ECPP would, at 850 digits.
     let base = number("nextprime(Pi * 10^19) * nextprime(exp(1) * 10^19)");
     let (n, options) = from_text(&format!("(7^600 + 1191) * {base}^9 + 1"), Method::Auto);

@@ -80,7 +80,7 @@ fn ten_thousand_random_primes_are_proved() {
 }
 
 #[test]
-fn primes_that_starve_the_descent_are_proved() {
+fn primes_with_few_usable_discriminants_are_proved() {
     // No odd prime discriminant below 300 is a square modulo the first, and n − 1 is mostly twos for the second.
     let script = "
         r = Mod(3, 8); forprime(p = 3, 300, r = chinese(r, znprimroot(p))); n = lift(r); while(!ispseudoprime(n), n += r.mod); print(n)

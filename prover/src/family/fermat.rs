@@ -124,7 +124,7 @@ impl TestCandidates {
         let [least, most] = SECONDS_BETWEEN_SNAPSHOTS;
         let seconds =
             SQUARINGS_BETWEEN_SNAPSHOTS * real_seconds(self.backend, n.significant_bits());
-        let journal = Noting {
+        let journal = NoteJournal {
             notes: Arc::clone(notes),
             index,
             interval: Duration::from_secs_f64(seconds.clamp(least, most)),
@@ -144,20 +144,20 @@ impl TestCandidates {
 }
 
 /// A journal that passes what it is told to the job's owner.
-struct Noting {
+struct NoteJournal {
     notes: Notes,
     index: usize,
     interval: Duration,
     state: Option<TestState>,
 }
 
-impl Noting {
+impl NoteJournal {
     fn send(&self, note: &TestNote) {
         (self.notes)(&postcard::to_stdvec(note).expect("a note can be encoded"));
     }
 }
 
-impl Journal for Noting {
+impl Journal for NoteJournal {
     fn advance(&self, _: f64) {}
 
     fn skip(&self, _: f64) {}

@@ -39,7 +39,7 @@ impl<'a> NumberEntry<'a> {
     /// Whether the lines of `text` may be the digits of one number, for certain or not.
     pub fn may_be_wrapped(text: &'a str) -> bool {
         Self::of_lines(text, None)
-            .is_ok_and(|entry| wrapping::judge(&entry.lines, entry.framed) != Lines::Apart)
+            .is_ok_and(|entry| wrapping::classify(&entry.lines, entry.framed) != Lines::Apart)
     }
 
     fn of_lines(text: &'a str, first_line: Option<usize>) -> Result<Self, Error> {

@@ -4,7 +4,7 @@ use ecprove_schema::MAX_BITS;
 use rug::Integer;
 
 use super::entry::NumberEntry;
-use super::expression::{Clues, Evaluation, TOO_LARGE, Value, parses, run};
+use super::expression::{Evaluation, HintCollector, TOO_LARGE, Value, parses, run};
 use super::fault::Fault;
 use super::text::{SIGNS, trim};
 use super::{parameters, unread};
@@ -20,7 +20,7 @@ const EITHER: &str = "// could divide here or start a comment: write / to divide
 
 pub struct Reading {
     pub n: Integer,
-    clues: Clues,
+    collector: HintCollector,
     /// For the end of a verdict: such as `, reading F as a Fibonacci number`, or nothing.
     pub naming: String,
     /// How the text was taken, where the user may not expect it.
@@ -44,7 +44,7 @@ impl Reading {
     }
 
     pub(super) fn of_entry(entry: &NumberEntry) -> Result<Self, Error> {
-        let (value, clues, naming) = evaluate(entry)?;
+        let (value, collector, naming) = evaluate(entry)?;
         let refusal = |reason| Err(entry.explain(Fault::new(0, reason)));
         let n = match value {
             Value::Rational(n) if n.significant_bits() <= MAX_BITS => n,
@@ -60,14 +60,14 @@ impl Reading {
         Ok(Self {
             warning: is_rounded.then(|| format!("{} {ROUNDED}", sized(&n))),
             naming,
-            clues,
+            collector,
             n,
             remark,
         })
     }
 
     pub fn with_hints(self) -> (Integer, Hints) {
-        let hints = self.clues.hints(&self.n);
+        let hints = self.collector.hints(&self.n);
         (self.n, hints)
     }
 }

@@ -26,7 +26,7 @@ pub enum Lines {
 
 /// The number of the first line that may as well start another number as go on with this one.
 pub fn doubtful_break(lines: &[TextLine], framed: bool) -> Option<usize> {
-    if is_wrapped_hex(lines) || judge(lines, framed) == Lines::Wrapped {
+    if is_wrapped_hex(lines) || classify(lines, framed) == Lines::Wrapped {
         return None;
     }
     let mut depth = 0_isize;
@@ -57,7 +57,7 @@ fn is_wrapped_hex(lines: &[TextLine]) -> bool {
 }
 
 /// `ecverify --number` and the web page join only lines that this does not call apart.
-pub fn judge(lines: &[TextLine], framed: bool) -> Lines {
+pub fn classify(lines: &[TextLine], framed: bool) -> Lines {
     let [first, .., last] = lines else {
         return Lines::Apart;
     };

@@ -9,13 +9,13 @@ use std::sync::Arc;
 use ecprove_schema::Step;
 use rug::Integer;
 
-use super::choice::{self, Setback};
+use super::choice::{self, Failure};
 use super::ecpp::{self, Descent};
 use super::plan::Plan;
 use super::progress_tracker::FINDING;
 use super::run::Run;
-use super::screening::HeadStart;
-use super::sizes::{needs_step, power_seconds};
+use super::screening::EarlyStep;
+use super::sizes::{modexp_seconds, needs_step};
 use super::step::{Build, Built, decode, passes};
 use crate::arith::Modulus;
 use crate::jobs::{Priority, Ticket};
@@ -31,11 +31,11 @@ const JOURNALED_FROM: u32 = 1_024;
 pub fn steps(
     run: &Run,
     n: &Integer,
-    head_start: Option<HeadStart>,
+    early_step: Option<EarlyStep>,
 ) -> Result<Vec<(Integer, Step)>, Error> {
     let mut chain = Chain {
         run,
-        head_start,
+        early_step,
         descent: Descent::default(),
         links: Vec::new(),
         earlier: HashMap::new(),
@@ -44,8 +44,8 @@ pub fn steps(
     loop {
         match chain.find(n).and_then(|()| chain.finish()) {
             Ok(steps) => return Ok(steps),
-            Err(Setback::Final(error)) => return Err(error),
-            Err(Setback::Suspect(q)) => chain.recover(q)?,
+            Err(Failure::Fatal(error)) => return Err(error),
+            Err(Failure::Suspect(q)) => chain.recover(q)?,
         }
     }
 }
@@ -65,7 +65,7 @@ struct Link {
 struct Chain<'a> {
     run: &'a Run<'a>,
     /// For the first link, until that is made.
-    head_start: Option<HeadStart>,
+    early_step: Option<EarlyStep>,
     descent: Descent,
     links: Vec<Link>,
     /// The links from before a failure, which serve again if the walk comes to them.
@@ -76,7 +76,7 @@ struct Chain<'a> {
 
 impl Chain<'_> {
     /// Phase one. Steps are built meanwhile, but only by workers that the search leaves idle.
-    fn find(&mut self, n: &Integer) -> Result<(), Setback> {
+    fn find(&mut self, n: &Integer) -> Result<(), Failure> {
         let (run, asked) = (self.run, self.run.options.method);
         let below = if asked == Method::Ecpp {
             asked
@@ -86,7 +86,7 @@ impl Chain<'_> {
         // The walk's pending list from its end, each number with its method and whether it has structure.
         let mut pending = Vec::from_iter(needs_step(n).then(|| (n.clone(), asked, true)));
         while let Some((n, method, structured)) = pending.pop() {
-            let (earlier, head_start) = (self.earlier.remove(&n), self.head_start.take());
+            let (earlier, early_step) = (self.earlier.remove(&n), self.early_step.take());
             let link = match earlier.filter(|link| self.allows(&link.plan)) {
                 Some(link) => link,
                 None => {
@@ -95,8 +95,8 @@ impl Chain<'_> {
                     let structured = structured && (failures < 2 || method != Method::Auto);
                     let left = pending.iter().map(|(q, ..)| q).chain([&n]);
                     let work = left.map(|q| ecpp::seconds(q.significant_bits())).sum();
-                    let plan = match &head_start {
-                        Some(HeadStart { plan, .. }) => plan.clone(),
+                    let plan = match &early_step {
+                        Some(EarlyStep { plan, .. }) => plan.clone(),
                         None => self.plan(&n, method, structured, work)?,
                     };
                     Link {
@@ -110,8 +110,8 @@ impl Chain<'_> {
                 }
             };
             if matches!(link.plan, Plan::Ecpp(_)) {
-                choice::tested(run, &link.n)?;
-                self.descent.pass(&link.n);
+                choice::finish_testing(run, &link.n)?;
+                self.descent.note_link(&link.n);
             }
             let primes = link.plan.primes().into_iter().rev().filter(needs_step);
             pending.extend(primes.map(|q| (q, below, link.structured)));
@@ -121,8 +121,8 @@ impl Chain<'_> {
             );
             self.links.push(link);
             if let Some(link) = self.links.last_mut().filter(|_| idle) {
-                match head_start {
-                    Some(HeadStart { step, .. }) => link.finish_here(run, step)?,
+                match early_step {
+                    Some(EarlyStep { step, .. }) => link.finish_here(run, step)?,
                     None => link.start(run, is_top)?,
                 }
             }
@@ -136,7 +136,7 @@ impl Chain<'_> {
         !plan
             .primes()
             .iter()
-            .any(|q| self.descent.barred.contains(q))
+            .any(|q| self.descent.excluded.contains(q))
     }
 
     /// A saved plan for n, or a new one. The search has this much `work` left.
@@ -146,7 +146,7 @@ impl Chain<'_> {
         method: Method,
         structured: bool,
         work: f64,
-    ) -> Result<Plan, Setback> {
+    ) -> Result<Plan, Failure> {
         let (run, store) = (self.run, &self.run.progress.store);
         for plan in store.plans(n, method) {
             if !plan.suits(n) {
@@ -164,7 +164,7 @@ impl Chain<'_> {
     }
 
     /// Takes, and saves, every step that a worker has finished.
-    fn gather(&mut self) -> Result<(), Setback> {
+    fn gather(&mut self) -> Result<(), Failure> {
         for link in &mut self.links {
             if let Some(ticket) = link.ticket.take_if(|ticket| ticket.is_ready()) {
                 link.accept(self.run, ticket.wait())?;
@@ -174,12 +174,12 @@ impl Chain<'_> {
     }
 
     /// Phase two.
-    fn finish(&mut self) -> Result<Vec<(Integer, Step)>, Setback> {
+    fn finish(&mut self) -> Result<Vec<(Integer, Step)>, Failure> {
         for i in 0..self.links.len() {
             self.gather()?;
             let open = self.links.iter().filter(|link| link.ticket.is_some());
             let work = open
-                .map(|link| link.plan.powers() * power_seconds(link.n.significant_bits()))
+                .map(|link| link.plan.modexps() * modexp_seconds(link.n.significant_bits()))
                 .sum();
             let link = &mut self.links[i];
             while let Some(ticket) = link.ticket.take() {
@@ -191,7 +191,7 @@ impl Chain<'_> {
         }
         let step = |link: Link| {
             let step = link.step.and_then(|bytes| decode(&link.n, &bytes));
-            let fault = || Setback::Final(Error::Internal("a step does not decode".into()));
+            let fault = || Failure::Fatal(Error::Internal("a step does not decode".into()));
             Ok((link.n, step.ok_or_else(fault)?))
         };
         self.links.drain(..).map(step).collect()
@@ -209,9 +209,9 @@ impl Chain<'_> {
         run.finish_testing(&q)?;
         // The descent tests its primes to one base only. One that was false is struck out.
         if arith::probable_prime(&q, run.options.backend).is_err()
-            && !self.descent.barred.contains(&q)
+            && !self.descent.excluded.contains(&q)
         {
-            self.descent.barred.push(q);
+            self.descent.excluded.push(q);
             return Ok(());
         }
         let failures = self.failures.entry(q.clone()).or_default();
@@ -224,7 +224,7 @@ impl Chain<'_> {
         run.progress
             .warn_of(&q, "no step could be built, so its link is planned again");
         if let Some(link) = link.filter(|link| !link.structured) {
-            self.descent.barred.extend(link.plan.primes());
+            self.descent.excluded.extend(link.plan.primes());
         }
         Ok(())
     }
@@ -232,13 +232,13 @@ impl Chain<'_> {
 
 impl Link {
     /// Takes the saved step if it is known to have passed, and else sets about checking or building one.
-    fn start(&mut self, run: &Run, is_top: bool) -> Result<(), Setback> {
+    fn start(&mut self, run: &Run, is_top: bool) -> Result<(), Failure> {
         let store = &run.progress.store;
         let saved = store.step(&self.n, &self.plan);
         if saved.as_ref().is_some_and(|step| store.has_passed(step)) {
             self.step = saved;
         } else if self.structured {
-            self.settle_here(run, saved, is_top)?;
+            self.build_here(run, saved, is_top)?;
         } else {
             self.submit(run, saved);
         }
@@ -246,12 +246,12 @@ impl Link {
     }
 
     /// A step that rests on structure is most of its proof, so it gets all cores, and shows progress.
-    fn settle_here(
+    fn build_here(
         &mut self,
         run: &Run,
         saved: Option<Vec<u8>>,
         is_top: bool,
-    ) -> Result<(), Setback> {
+    ) -> Result<(), Failure> {
         if let Some(step) = saved {
             if self.check_here(run, &step)? {
                 return self.accept(run, Built::Kept);
@@ -260,7 +260,7 @@ impl Link {
         }
         if !is_top {
             run.retest(&self.n)
-                .map_err(|_| Setback::Suspect(self.n.clone()))?;
+                .map_err(|_| Failure::Suspect(self.n.clone()))?;
         }
         let (n, plan, backend) = (&self.n, &self.plan, run.options.backend);
         let (stage, work) = plan.stage(n);
@@ -273,20 +273,20 @@ impl Link {
     }
 
     /// Checks and saves what a build in this process gave.
-    fn finish_here(&mut self, run: &Run, built: Option<Vec<u8>>) -> Result<(), Setback> {
+    fn finish_here(&mut self, run: &Run, built: Option<Vec<u8>>) -> Result<(), Failure> {
         match built {
             // It is not saved without its check. Its loops are, and give it again at little cost.
             Some(step) if !run.options.verify => self.step = Some(step),
             Some(step) if self.check_here(run, &step)? => self.keep(run, step),
             _ => {
                 run.progress.store.discard_loops("");
-                return Err(Setback::Suspect(self.n.clone()));
+                return Err(Failure::Suspect(self.n.clone()));
             }
         }
         Ok(())
     }
 
-    fn check_here(&self, run: &Run, step: &[u8]) -> Result<bool, Setback> {
+    fn check_here(&self, run: &Run, step: &[u8]) -> Result<bool, Failure> {
         let (n, setting) = (&self.n, run.journaled(&self.n, Some(&self.plan)));
         run.progress.begin("verifying", n, 1.0);
         let progress = Arc::clone(&run.progress);
@@ -309,7 +309,7 @@ impl Link {
                 is_worth_repeating,
             )
         });
-        tested.map(|()| passed).map_err(Setback::Final)
+        tested.map(|()| passed).map_err(Failure::Fatal)
     }
 
     fn submit(&mut self, run: &Run, saved: Option<Vec<u8>>) {
@@ -330,7 +330,7 @@ impl Link {
         self.ticket = Some(run.pool.submit_noting(job, Priority::Later, notes));
     }
 
-    fn accept(&mut self, run: &Run, built: Built) -> Result<(), Setback> {
+    fn accept(&mut self, run: &Run, built: Built) -> Result<(), Failure> {
         let store = &run.progress.store;
         match built {
             Built::Kept => {
@@ -350,7 +350,7 @@ impl Link {
         if self.step.is_none() {
             // The fault may have been a passing one, or lain in a saved loop.
             if std::mem::replace(&mut self.failed, true) {
-                return Err(Setback::Suspect(self.n.clone()));
+                return Err(Failure::Suspect(self.n.clone()));
             }
             self.submit(run, None);
         }

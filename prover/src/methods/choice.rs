@@ -4,12 +4,12 @@ use rug::Integer;
 
 use super::cm;
 use super::ecpp::{self, Descent};
-use super::field::{Effort, Subgroup, Survey};
+use super::field::{Goal, Subgroup, Survey};
 use super::plan::Plan;
 use super::progress_tracker::{FACTORING, FINDING, SCANNING};
-use super::radicals::Radicals;
 use super::run::Run;
-use super::sizes::{needs_step, power_seconds};
+use super::sizes::{modexp_seconds, needs_step};
+use super::square_roots::SquareRoots;
 use crate::algebra::NotPrime;
 use crate::arith::slowdown;
 use crate::{Error, Method};
@@ -24,19 +24,19 @@ const NO_CM: &str = "the cm method does not apply: \
     no discriminant down to -10000 gives the number a large enough smooth order";
 
 /// Why no plan was found.
-pub enum Setback {
+pub enum Failure {
     /// The number did something that no prime does.
     Suspect(Integer),
-    Final(Error),
+    Fatal(Error),
 }
 
 /// Finishes the tests of n, as is due before a long search or a refusal.
-pub fn tested(run: &Run, n: &Integer) -> Result<(), Setback> {
-    run.finish_testing(n).map_err(Setback::Final)
+pub fn finish_testing(run: &Run, n: &Integer) -> Result<(), Failure> {
+    run.finish_testing(n).map_err(Failure::Fatal)
 }
 
-fn refusal(reason: &str) -> Setback {
-    Setback::Final(Error::NotApplicable(reason.into()))
+fn refusal(reason: &str) -> Failure {
+    Failure::Fatal(Error::NotApplicable(reason.into()))
 }
 
 /// A plan for n by `method`. A number that is not `structured` came from a curve's order, and gets
@@ -48,28 +48,28 @@ pub fn plan(
     method: Method,
     structured: bool,
     work: f64,
-) -> Result<Plan, Setback> {
-    let radicals = &mut Radicals::new(run.pool, run.options, n);
+) -> Result<Plan, Failure> {
+    let square_roots = &mut SquareRoots::new(run.pool, run.options, n);
     match method {
         Method::Cm => {
             run.progress.begin(SCANNING, n, 1.0);
             for scope in cm::Scope::widest(n.significant_bits()) {
-                if let Some(structure) = scan_for_cm(run, radicals, &scope)? {
+                if let Some(structure) = scan_for_cm(run, square_roots, &scope)? {
                     return Ok(Plan::Cm(structure));
                 }
             }
-            tested(run, n).and(Err(refusal(NO_CM)))
+            finish_testing(run, n).and(Err(refusal(NO_CM)))
         }
         Method::Field => by_field(run, n).map(Plan::Field),
         Method::Ecpp | Method::Auto => {
             let auto = method == Method::Auto;
             if auto
                 && structured
-                && let Some(plan) = by_structure(run, radicals)?
+                && let Some(plan) = by_structure(run, square_roots)?
             {
                 return Ok(plan);
             }
-            tested(run, n)?;
+            finish_testing(run, n)?;
             if structured {
                 // Other stages may have come between.
                 run.progress.remaining(FINDING, n, work);
@@ -77,27 +77,27 @@ pub fn plan(
             let (bits, workers) = (n.significant_bits(), run.pool.workers());
             let seconds = slowdown(run.options.backend, bits) * ecpp::seconds(bits);
             run.progress.expect(seconds / workers as f64);
-            let link = descent.next_link(radicals, auto);
+            let link = descent.next_link(square_roots, auto);
             link.map(Plan::from)
-                .map_err(|NotPrime| Setback::Suspect(n.clone()))
+                .map_err(|NotPrime| Failure::Suspect(n.clone()))
         }
     }
 }
 
 /// What [`plan`] gives for the number to be proved, where that takes no power modulo it. A norm is
 /// looked at only if it has a special form, for a long base would need a test of its own.
-pub fn at_sight(run: &Run, n: &Integer, is_special: bool) -> Option<Plan> {
+pub fn quick_plan(run: &Run, n: &Integer, is_special: bool) -> Option<Plan> {
     let (bits, method) = (n.significant_bits(), run.options.method);
     let hinted = |scope| {
         is_special
-            .then(|| cm::at_sight(run.pool, run.options, n, &scope))?
+            .then(|| cm::find_quickly(run.pool, run.options, n, &scope))?
             .map(Plan::Cm)
     };
     match method {
         Method::Ecpp => None,
         Method::Cm => hinted(cm::Scope::widest(bits).next()?),
         Method::Field | Method::Auto => match Survey::new(run.options, n).trial_divide() {
-            Some(found) => found.settles(n).then_some(Plan::Field(found)),
+            Some(found) => found.is_good_enough(n).then_some(Plan::Field(found)),
             None if method == Method::Auto => hinted(automatic_scope(bits)).filter(is_complete),
             None => None,
         },
@@ -106,17 +106,17 @@ pub fn at_sight(run: &Run, n: &Integer, is_special: bool) -> Option<Plan> {
 
 fn scan_for_cm(
     run: &Run,
-    radicals: &mut Radicals,
+    square_roots: &mut SquareRoots,
     scope: &cm::Scope,
-) -> Result<Option<cm::Structure>, Setback> {
-    let found = cm::find(radicals, scope, |fraction| run.progress.reach(fraction));
-    found.map_err(|NotPrime| Setback::Suspect(radicals.n.clone()))
+) -> Result<Option<cm::Structure>, Failure> {
+    let found = cm::find(square_roots, scope, |fraction| run.progress.reach(fraction));
+    found.map_err(|NotPrime| Failure::Suspect(square_roots.n.clone()))
 }
 
 fn automatic_scope(bits: u32) -> cm::Scope {
     cm::Scope::within(
         bits,
-        CM_ALLOWANCE * ecpp::seconds(bits) / power_seconds(bits),
+        CM_ALLOWANCE * ecpp::seconds(bits) / modexp_seconds(bits),
     )
 }
 
@@ -126,43 +126,45 @@ fn is_complete(plan: &Plan) -> bool {
 }
 
 /// The best `field` step that a long search finds, or else what is lacking.
-fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, Setback> {
-    let mut survey = Survey::new(run.options, n);
-    let settles = |found: &Subgroup| found.settles(n);
+fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, Failure> {
+    let mut factors = Survey::new(run.options, n);
+    let is_good_enough = |found: &Subgroup| found.is_good_enough(n);
     run.progress.begin(FACTORING, n, 1.0);
-    if let Some(found) = survey.trial_divide().filter(settles) {
+    if let Some(found) = factors.trial_divide().filter(is_good_enough) {
         return Ok(found);
     }
-    tested(run, n)?;
+    finish_testing(run, n)?;
     run.progress.begin(FACTORING, n, 1.0);
-    (survey.look(DEMANDED_TRIAL_BOUND).filter(settles))
-        .or_else(|| survey.hunt(run.pool, Effort::Demanded, |done| run.progress.reach(done)))
-        .ok_or_else(|| refusal(&survey.shortfall()))
+    (factors
+        .divide_further(DEMANDED_TRIAL_BOUND)
+        .filter(is_good_enough))
+    .or_else(|| factors.run_ecm(run.pool, Goal::Demanded, |done| run.progress.reach(done)))
+    .ok_or_else(|| refusal(&factors.shortfall()))
 }
 
 /// The cheapest `cm` or `field` plan, if ECPP is not cheaper still. The quickest searches come first.
-fn by_structure(run: &Run, radicals: &mut Radicals) -> Result<Option<Plan>, Setback> {
-    let n = radicals.n;
+fn by_structure(run: &Run, square_roots: &mut SquareRoots) -> Result<Option<Plan>, Failure> {
+    let n = square_roots.n;
     let bits = n.significant_bits();
-    let mut survey = Survey::new(run.options, n);
-    let settles = |found: &Subgroup| found.settles(n);
+    let mut factors = Survey::new(run.options, n);
+    let is_good_enough = |found: &Subgroup| found.is_good_enough(n);
     run.progress.begin(FACTORING, n, 1.0);
-    let glance = survey.trial_divide();
-    if glance.as_ref().is_some_and(settles) {
-        return Ok(glance.map(Plan::Field));
+    let by_division = factors.trial_divide();
+    if by_division.as_ref().is_some_and(is_good_enough) {
+        return Ok(by_division.map(Plan::Field));
     }
     let general = ecpp::seconds(bits);
     run.progress.begin(SCANNING, n, 1.0);
-    let curve = scan_for_cm(run, radicals, &automatic_scope(bits))?.map(Plan::Cm);
-    if glance.is_none() && curve.as_ref().is_some_and(is_complete) {
+    let curve = scan_for_cm(run, square_roots, &automatic_scope(bits))?.map(Plan::Cm);
+    if by_division.is_none() && curve.as_ref().is_some_and(is_complete) {
         return Ok(curve);
     }
-    tested(run, n)?;
+    finish_testing(run, n)?;
     run.progress.begin(FACTORING, n, 1.0);
     let by_curve = curve.as_ref().map_or(f64::INFINITY, |plan| plan.seconds(n));
-    let effort = Effort::Against(general.min(by_curve));
-    let field = (survey.look(0).filter(settles))
-        .or_else(|| survey.hunt(run.pool, effort, |done| run.progress.reach(done)))
+    let goal = Goal::Beat(general.min(by_curve));
+    let field = (factors.divide_further(0).filter(is_good_enough))
+        .or_else(|| factors.run_ecm(run.pool, goal, |done| run.progress.reach(done)))
         .filter(|found| found.rivals_ecpp(n) && found.price(n) <= by_curve);
     Ok(field.map(Plan::Field).or(curve))
 }

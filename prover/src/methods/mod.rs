@@ -15,7 +15,6 @@ mod order;
 mod plan;
 mod progress_tracker;
 mod proof;
-mod radicals;
 #[cfg(test)]
 mod recovery_tests;
 #[cfg(test)]
@@ -24,6 +23,7 @@ mod run;
 mod screening;
 mod sizes;
 pub mod special_forms;
+mod square_roots;
 mod step;
 #[cfg(test)]
 mod tests;
@@ -35,12 +35,12 @@ pub(crate) use sizes::needs_step;
 
 /// The jobs that a proof submits.
 pub(crate) const JOBS: &[Kind] = &[
-    Kind::of::<radicals::Powers>(),
-    Kind::of::<radicals::Tonelli>(),
-    Kind::of::<radicals::Root>(),
-    Kind::of::<radicals::Represent>(),
+    Kind::of::<square_roots::Powers>(),
+    Kind::of::<square_roots::Tonelli>(),
+    Kind::of::<square_roots::Root>(),
+    Kind::of::<square_roots::Represent>(),
     Kind::of::<cm::Examine>(),
-    Kind::of::<factoring::Sweep>(),
+    Kind::of::<factoring::EcmBatch>(),
     Kind::of::<ecpp::Sieve>(),
     Kind::of::<ecpp::Divide>(),
     Kind::of::<ecpp::Fermat>(),

@@ -5,7 +5,7 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::order::Order;
-use super::sizes::{needs_step, power_seconds};
+use super::sizes::{modexp_seconds, needs_step};
 use super::{cm, ecpp, field};
 use crate::Backend;
 use crate::algebra::random::Random;
@@ -55,11 +55,11 @@ impl Plan {
     }
 
     /// The cost of building the step, in full-size powers.
-    pub fn powers(&self) -> f64 {
+    pub fn modexps(&self) -> f64 {
         match self {
-            Self::Cm(structure) => structure.powers(),
-            Self::Field(subgroup) => subgroup.powers(),
-            Self::Ecpp(_) => ecpp::BUILD_POWERS,
+            Self::Cm(structure) => structure.modexps(),
+            Self::Field(subgroup) => subgroup.modexps(),
+            Self::Ecpp(_) => ecpp::BUILD_MODEXPS,
         }
     }
 
@@ -69,7 +69,7 @@ impl Plan {
             Self::Cm(_) => "building the cm step",
             _ => "building the field step",
         };
-        (name, self.powers() * f64::from(n.significant_bits()))
+        (name, self.modexps() * f64::from(n.significant_bits()))
     }
 
     /// What one multiplication in the step's ring costs, in multiplications modulo n.
@@ -88,7 +88,7 @@ impl Plan {
             .into_iter()
             .filter(needs_step)
             .map(|q| ecpp::seconds(q.significant_bits()));
-        self.powers() * power_seconds(n.significant_bits()) + below.sum::<f64>()
+        self.modexps() * modexp_seconds(n.significant_bits()) + below.sum::<f64>()
     }
 
     /// The step, encoded. `None` if the modulus is not prime. The checks may have to settle an `ecpp`

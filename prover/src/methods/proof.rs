@@ -65,7 +65,7 @@ pub(crate) fn prove_holding(
     };
     let steps = run
         .screen(n)
-        .and_then(|head_start| chain::steps(&run, n, head_start));
+        .and_then(|early_step| chain::steps(&run, n, early_step));
     if let Err(Error::NotPrime(_)) = steps {
         run.progress.store.abandon();
     }

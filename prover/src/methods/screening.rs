@@ -29,14 +29,14 @@ const LUCAS_WORK: f64 = 2.2;
 const SMALL_ORDER: usize = 16;
 
 /// The first plan of a proof, and its step as [`Plan::build`] gave it.
-pub struct HeadStart {
+pub struct EarlyStep {
     pub plan: Plan,
     pub step: Option<Vec<u8>>,
 }
 
 impl Run<'_> {
     /// Tests the number that is to be proved.
-    pub(super) fn screen(&self, n: &Integer) -> Result<Option<HeadStart>, Error> {
+    pub(super) fn screen(&self, n: &Integer) -> Result<Option<EarlyStep>, Error> {
         if begins_with_bpsw(self.options, n) {
             return self.bpsw(n).map(|()| None).map_err(Error::NotPrime);
         }
@@ -100,9 +100,9 @@ impl Run<'_> {
         &self,
         n: &Integer,
         setting: Setting,
-    ) -> Result<Option<HeadStart>, Evidence> {
+    ) -> Result<Option<EarlyStep>, Evidence> {
         let (backend, store) = (self.options.backend, &self.progress.store);
-        let journal = Arc::new(Speculation {
+        let journal = Arc::new(SpeculativeJournal {
             tracker: Arc::clone(&self.progress),
             verdict: OnceLock::new(),
             work: Mutex::new(0.0),
@@ -114,7 +114,7 @@ impl Run<'_> {
         let test = || drop(journal.verdict.set(strong_test(backend, setting)));
         let build = || {
             let saved = store.plans(n, self.options.method).next();
-            let plan = saved.or_else(|| choice::at_sight(self, n, is_special))?;
+            let plan = saved.or_else(|| choice::quick_plan(self, n, is_special))?;
             if !plan.suits(n) || matches!(plan, Plan::Ecpp(_)) || store.step(n, &plan).is_some() {
                 return None;
             }
@@ -128,7 +128,7 @@ impl Run<'_> {
                 self.options.seed,
                 false,
             );
-            Some(HeadStart { plan, step })
+            Some(EarlyStep { plan, step })
         };
         let built = arith::beside(test, || panic::catch_unwind(AssertUnwindSafe(build)));
         journal.verdict.get().expect("the test has ended").clone()?;
@@ -170,8 +170,8 @@ fn strong_test(backend: Backend, setting: Setting) -> Result<(), Evidence> {
 /// Whether n divides some 2^j − 1 with j up to [`SMALL_ORDER`] times its length.
 fn gives_two_a_small_order(n: &Integer) -> bool {
     // A stride that passes a multiple of the order ends on a power of 2 below n.
-    let stride = n.significant_bits() - 1;
-    let next = |x: &Integer| Some(Integer::from(x << stride) % n);
+    let shift = n.significant_bits() - 1;
+    let next = |x: &Integer| Some(Integer::from(x << shift) % n);
     let powers = std::iter::successors(Some(Integer::from(1)), next);
     powers
         .skip(2)
@@ -182,7 +182,7 @@ fn gives_two_a_small_order(n: &Integer) -> bool {
 
 /// The journal of a build that runs beside its number's test. The build shows no progress until the test
 /// has passed, and ends at its next report if the test has failed.
-struct Speculation {
+struct SpeculativeJournal {
     tracker: Arc<ProgressTracker>,
     n: Integer,
     verdict: OnceLock<Result<(), Evidence>>,
@@ -193,7 +193,7 @@ struct Speculation {
     shown: AtomicBool,
 }
 
-impl Speculation {
+impl SpeculativeJournal {
     /// Whether the build shows its progress. If not, this work is kept until it does.
     fn shows(&self, multiplications: f64) -> bool {
         let mut work = self.work.lock().unwrap_or_else(PoisonError::into_inner);
@@ -214,7 +214,7 @@ impl Speculation {
     }
 }
 
-impl Journal for Speculation {
+impl Journal for SpeculativeJournal {
     fn advance(&self, multiplications: f64) {
         if self.shows(multiplications) {
             self.tracker.advance(multiplications);

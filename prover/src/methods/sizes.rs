@@ -5,7 +5,7 @@ use rug::Integer;
 use crate::arith;
 
 /// A model of the time of one full-size modular power.
-pub fn power_seconds(bits: u32) -> f64 {
+pub fn modexp_seconds(bits: u32) -> f64 {
     f64::from(bits) * arith::mul_seconds(bits)
 }
 

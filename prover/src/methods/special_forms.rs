@@ -14,7 +14,7 @@ use crate::arith::floating::SPECIAL_FROM;
 /// A base is guessed from its primes below this.
 const PRIME_BOUND: u64 = 1 << 16;
 /// The norm of a short γ holds no prime more often than this.
-const MOST_STRAY: u32 = 48;
+const MOST_COFACTOR_BITS: u32 = 48;
 
 /// A form that the hints show, or the digits of n and of n ± 1.
 pub fn from_hints(n: &Integer, hints: &Hints) -> Option<SpecialForm> {
@@ -62,19 +62,20 @@ fn of_element(n: &Integer, alpha: &Quadratic, norms: &[Integer]) -> Option<Speci
 /// The short numbers, ascending, of which x may be a high power times a short cofactor.
 fn bases_of(x: Integer) -> Vec<Integer> {
     let (primes, rest) = small_primes(x.clone(), PRIME_BOUND);
-    if rest.significant_bits() > MOST_STRAY {
+    if rest.significant_bits() > MOST_COFACTOR_BITS {
         return Vec::new();
     }
     let counted = primes.into_iter().map(|q| (valuation(&x, &q), q));
-    let deep = Vec::from_iter(counted.filter(|&(count, _)| count > MOST_STRAY));
-    let Some(most) = deep.iter().map(|&(count, _)| count).max() else {
+    let high_power = Vec::from_iter(counted.filter(|&(count, _)| count > MOST_COFACTOR_BITS));
+    let Some(most) = high_power.iter().map(|&(count, _)| count).max() else {
         return Vec::new();
     };
     // The commonest prime divides the base this many times, and the others in proportion.
     let base = |times: u32| {
         let share =
             |count: u32| (f64::from(count) * f64::from(times) / f64::from(most)).round() as u32;
-        deep.iter()
+        high_power
+            .iter()
             .map(|(count, q)| q.clone().pow(share(*count)))
             .product::<Integer>()
     };

@@ -99,7 +99,7 @@ impl Job for Build {
         }
         let journal = self
             .loops
-            .map(|loops| Arc::new(Noting { loops, notes }) as _);
+            .map(|loops| Arc::new(NoteJournal { loops, notes }) as _);
         let journaled = Setting::new(n, journal).with_form(setting.form.clone());
         let modulus = Modulus::new(backend, journaled, self.exact);
         let build = || plan.build(modulus, backend, self.seed, self.checked);
@@ -118,12 +118,12 @@ impl Job for Build {
 }
 
 /// The journal of a job, which may write no file.
-struct Noting {
+struct NoteJournal {
     loops: SavedLoops,
     notes: Notes,
 }
 
-impl Journal for Noting {
+impl Journal for NoteJournal {
     fn advance(&self, _: f64) {}
 
     fn skip(&self, _: f64) {}

@@ -1,15 +1,15 @@
 //! Numbers as formulas.
 
-mod clues;
+mod algebraic_factors;
+mod dry_run;
 mod functions;
+mod hints;
 mod latex;
 mod literal;
 mod names;
 mod nearest_prime;
 mod operation;
 mod partitions;
-mod pieces;
-mod rehearsal;
 mod sequence;
 mod size;
 mod syntax;
@@ -19,7 +19,7 @@ use ecprove_schema::MAX_BITS;
 
 use super::fault::Fault;
 use crate::context::check_cancellation;
-pub use clues::Clues;
+pub use hints::HintCollector;
 pub use literal::is_date;
 use operation::Operation;
 pub use operation::TOO_LARGE;
@@ -30,7 +30,7 @@ pub use value::{Value, log2};
 const MOST_WORK: f64 = 12.0 * MAX_BITS as f64;
 
 /// A value, what its formula shows of it, and how each name of one letter in that was read.
-pub type Evaluation = (Value, Clues, String);
+pub type Evaluation = (Value, HintCollector, String);
 
 /// Whether `text` is a well-formed number or formula, with nothing around it. Nothing is computed.
 pub fn parses(text: &str) -> bool {
@@ -40,19 +40,19 @@ pub fn parses(text: &str) -> bool {
 /// `named` says whether a label or quotes stood around the text.
 pub fn run(text: &str, named: bool) -> Result<Evaluation, Fault> {
     let program = parse(text, named)?;
-    if let Some(at) = rehearsal::rehearse(&program) {
+    if let Some(at) = dry_run::find_too_large(&program) {
         return Err(Fault::new(at, TOO_LARGE));
     }
-    let (mut stack, mut makers, mut naming) = (Vec::new(), Vec::new(), String::new());
-    let (mut clues, mut work) = (Clues::default(), 0.0);
+    let (mut stack, mut producers, mut naming) = (Vec::new(), Vec::new(), String::new());
+    let (mut collector, mut work) = (HintCollector::default(), 0.0);
     for (at, operation) in program {
         check_cancellation();
         let fail = |reason| Fault::new(at, reason);
-        let (value, maker) = match operation {
+        let (value, producer) = match operation {
             Operation::Number(n) => (Value::Rational(n), None),
             Operation::Apply(function) => {
                 let operands = stack.split_off(stack.len() - function.arity());
-                let function = function.settled(&operands).map_err(fail)?;
+                let function = function.resolved(&operands).map_err(fail)?;
                 if let Some(meaning) = function.meaning()
                     && let Some(&[letter, next, ..]) = text.as_bytes().get(at..)
                     && letter.is_ascii_alphabetic()
@@ -61,7 +61,7 @@ pub fn run(text: &str, named: bool) -> Result<Evaluation, Fault> {
                     let name = format!(", reading {} as {meaning}", char::from(letter));
                     naming = naming.replace(&name, "") + &name;
                 }
-                clues.observe(function, &operands, &makers.split_off(stack.len()));
+                collector.observe(function, &operands, &producers.split_off(stack.len()));
                 (function.apply(operands).map_err(fail)?, Some(function))
             }
         };
@@ -70,8 +70,8 @@ pub fn run(text: &str, named: bool) -> Result<Evaluation, Fault> {
             return Err(fail("the expression has too many huge terms"));
         }
         stack.push(value);
-        makers.push(maker);
+        producers.push(producer);
     }
     let value = stack.pop().expect("an expression has a value");
-    Ok((value, clues, naming))
+    Ok((value, collector, naming))
 }

@@ -3,7 +3,7 @@
 use rug::Integer;
 use rug::integer::IsPrime;
 
-use super::operation::{Dispute, Function, MOST_SEARCH_BITS};
+use super::operation::{AmbiguousName, Function, MOST_SEARCH_BITS};
 use super::value::Value;
 
 /// F(n) may be a Fermat number up to the first whose character is unknown.
@@ -46,25 +46,25 @@ pub fn functions(name: &str, square: bool) -> Result<&'static [Function], &'stat
         "numbpart" | "partitionsp" | "number_of_partitions" => &[Partitions],
         "prime" | "nth_prime" => &[NthPrime],
         "nextprime" if square => &[PrimeAbove],
-        "nextprime" if name == "NextPrime" => &[Disputed(Dispute::NextPrime)],
+        "nextprime" if name == "NextPrime" => &[Ambiguous(AmbiguousName::NextPrime)],
         "nextprime" => &[NextPrime],
         "precprime" => &[PreviousPrime],
         "next_prime" => &[PrimeAbove],
         "previous_prime" | "prev_prime" | "prevprime" | "previousprime" => &[PrimeBelow],
-        "f" => &[Disputed(Dispute::F)],
-        "m" => &[Disputed(Dispute::M)],
-        "n" => &[Disputed(Dispute::N)],
-        "u" => &[LucasU, Disputed(Dispute::U)],
-        "v" => &[LucasV, Disputed(Dispute::V)],
+        "f" => &[Ambiguous(AmbiguousName::F)],
+        "m" => &[Ambiguous(AmbiguousName::M)],
+        "n" => &[Ambiguous(AmbiguousName::N)],
+        "u" => &[LucasU, Ambiguous(AmbiguousName::U)],
+        "v" => &[LucasV, Ambiguous(AmbiguousName::V)],
         _ => return Err(ADVICE),
     })
 }
 
 impl Function {
     /// The function itself, or the one that a disputed name means at these operands.
-    pub fn settled(self, operands: &[Value]) -> Result<Self, &'static str> {
+    pub fn resolved(self, operands: &[Value]) -> Result<Self, &'static str> {
         match self {
-            Self::Disputed(dispute) => dispute.settle(&operands[0]),
+            Self::Ambiguous(name) => name.resolve(&operands[0]),
             _ => Ok(self),
         }
     }
@@ -84,9 +84,9 @@ impl Function {
     }
 }
 
-impl Dispute {
+impl AmbiguousName {
     /// The function that is meant at this argument, or both readings.
-    fn settle(self, argument: &Value) -> Result<Function, &'static str> {
+    fn resolve(self, argument: &Value) -> Result<Function, &'static str> {
         let zero = Integer::ZERO;
         let n = match argument {
             Value::Rational(n) => n,

@@ -52,12 +52,12 @@ pub enum Function {
     Norm,
     /// The first operand, if it has as many digits as the second says.
     WithDigits,
-    Disputed(Dispute),
+    Ambiguous(AmbiguousName),
 }
 
 /// A name that has two meanings, and is read only where its argument settles which.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Dispute {
+pub enum AmbiguousName {
     F,
     M,
     U,

@@ -134,7 +134,7 @@ fn choose(mut columns: Vec<Column>) -> Option<usize> {
     let lengths = Vec::from_iter(columns.iter().map(|column| column.lengths.clone()));
     columns.retain(|column| !lengths.iter().any(|lengths| column.counts_digits(lengths)));
     // Counts of digits that fit no column are those of numbers that the table does not hold.
-    let is_belied = columns.iter().any(|other| other.name.contains("digits"));
+    let is_contradicted = columns.iter().any(|other| other.name.contains("digits"));
     // A word in a header sets a column aside only if another is longer.
     let most = columns.iter().map(|column| column.width).max()?;
     columns.retain(|column| !BOOKKEEPING.matches(&column.name) || column.width == most);
@@ -152,7 +152,7 @@ fn choose(mut columns: Vec<Column>) -> Option<usize> {
             None => other.has_formulas() || primes == 1.0 || !(2..=SHORT).contains(&width),
         }
     };
-    let is_evident = named.is_some() || (!is_belied && chosen.is_evident(is_alone));
+    let is_evident = named.is_some() || (!is_contradicted && chosen.is_evident(is_alone));
     (is_evident && !columns.iter().any(is_rival)).then_some(chosen.place)
 }
 

@@ -57,7 +57,7 @@ pub fn refuse_pieces(body: &[ListRecord]) -> Result<(), Error> {
         let are_digits = DIGITS.matches(split_label(&above.text).1) && DIGITS.matches(&below.text);
         above.line + 1 == below.line && are_digits
     };
-    let is_wrapped = |lines: &&[ListRecord]| may_join(lines.iter()) || starts_folded(lines);
+    let is_wrapped = |lines: &&[ListRecord]| may_join(lines.iter()) || starts_wrapped(lines);
     let cut = body.windows(2).find(is_cut);
     match cut.or_else(|| body.chunk_by(goes_on).find(is_wrapped)) {
         Some(lines) => Err(at_line(lines[0].line, WRAPPED)),
@@ -66,7 +66,7 @@ pub fn refuse_pieces(body: &[ListRecord]) -> Result<(), Error> {
 }
 
 /// Whether the first long lines make up a prime, with the short one after them or the one before.
-fn starts_folded(lines: &[ListRecord]) -> bool {
+fn starts_wrapped(lines: &[ListRecord]) -> bool {
     let lines = Vec::from_iter(lines.iter().take(64).map(|line| &*line.text));
     let most = lines.iter().map(|line| line.len()).max().unwrap_or(0);
     let is_full = |line: &&str| line.len() + 1 >= most.max(SCREEN_WIDTH);

@@ -5,20 +5,20 @@ use std::sync::{Arc, Weak};
 use std::thread::Scope;
 use std::time::{Duration, Instant};
 
+use super::heartbeat::{HeartbeatTimer, MOST_MISSED, lost};
 use super::message::{Command, Reply, compose, open, relays};
 use super::notes::NoteThread;
-use super::polling::nap;
-use super::pulse::{MOST_MISSED, Pulse, lost};
+use super::polling::poll_interval;
 use super::transport::{LONGEST_MESSAGE, Transport};
 use crate::jobs::queue::{AnyJob, Priority, Queue};
 use crate::jobs::report::thread_time;
 use crate::jobs::{Affinity, Parcel};
 
 /// The longest that a finished job goes unnoticed.
-const LONGEST_NAP: Duration = Duration::from_millis(2);
+const LONGEST_POLL_INTERVAL: Duration = Duration::from_millis(2);
 
 /// The least time for which a job waits for a rank that has its cache.
-const LEAST_PATIENCE: Duration = Duration::from_millis(50);
+const LEAST_AFFINITY_WAIT: Duration = Duration::from_millis(50);
 
 /// Serves a queue with the other ranks.
 pub struct Dispatcher<'a, T> {
@@ -33,7 +33,7 @@ pub struct Dispatcher<'a, T> {
     /// The parcels that the ranks hold, and how many they have been sent in all.
     parcels: BTreeMap<u64, Weak<dyn Parcel>>,
     parcels_sent: u64,
-    pulse: Pulse,
+    timer: HeartbeatTimer,
     /// For each rank that has not stopped, the heartbeats since its last message.
     missed: BTreeMap<usize, u32>,
     /// When a job last left or came back.
@@ -59,7 +59,7 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
             held: Vec::new(),
             parcels: BTreeMap::new(),
             parcels_sent: 0,
-            pulse: Pulse::new(heartbeat),
+            timer: HeartbeatTimer::new(heartbeat),
             missed: workers.map(|rank| (rank, 0)).collect(),
             last_event: Instant::now(),
             start: thread_time(),
@@ -82,7 +82,7 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
             if !closed {
                 self.assign()?;
             }
-            if self.pulse.beat() {
+            if self.timer.beat() {
                 self.count_silence()?;
                 if !stopping {
                     self.broadcast(&compose(&Command::Heartbeat, &[]));
@@ -93,8 +93,8 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
                 self.broadcast(&compose(&Command::Stop, &[]));
             }
             let limit = match all_idle && !closed {
-                true => self.pulse.time_left(),
-                false => nap(self.last_event.elapsed(), LONGEST_NAP),
+                true => self.timer.time_left(),
+                false => poll_interval(self.last_event.elapsed(), LONGEST_POLL_INTERVAL),
             };
             self.queue.await_change_for(epoch, limit);
         }
@@ -170,7 +170,9 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
         own.find(|rank| (rank - 1) % parts == part % parts)
             .or_else(|| {
                 let longest = self.queue.tally(|report| report.longest(job.kind()));
-                any.filter(|_| since.elapsed() > longest.unwrap_or_default().max(LEAST_PATIENCE))
+                any.filter(|_| {
+                    since.elapsed() > longest.unwrap_or_default().max(LEAST_AFFINITY_WAIT)
+                })
             })
     }
 

@@ -5,10 +5,10 @@
 //! is lost, so both sides look for a message and sleep between looks.
 
 mod dispatch;
+mod heartbeat;
 mod message;
 mod notes;
 mod polling;
-mod pulse;
 #[cfg(test)]
 mod tests;
 mod transport;
@@ -19,7 +19,7 @@ use std::sync::Arc;
 use std::{panic, thread};
 
 use dispatch::Dispatcher;
-use pulse::HEARTBEAT;
+use heartbeat::HEARTBEAT;
 use transport::Transport;
 use worker::STACK;
 

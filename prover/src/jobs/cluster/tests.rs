@@ -208,9 +208,12 @@ fn a_note_that_waits_for_the_disk_does_not_hold_up_the_dispatch_of_other_jobs() 
 
 #[test]
 fn a_transfer_that_stalls_is_given_up_and_a_slow_one_is_not() {
-    let looks_left = |left: u32| left.checked_sub(1).map_or(Ok(()), Err);
-    assert_eq!(pulse::complete(1_000, HEARTBEAT, looks_left), Ok(()));
-    assert_eq!(pulse::complete(7, Duration::from_millis(1), Err), Err(7));
+    let polls_left = |left: u32| left.checked_sub(1).map_or(Ok(()), Err);
+    assert_eq!(heartbeat::complete(1_000, HEARTBEAT, polls_left), Ok(()));
+    assert_eq!(
+        heartbeat::complete(7, Duration::from_millis(1), Err),
+        Err(7)
+    );
 }
 
 #[test]
@@ -224,8 +227,8 @@ fn a_lost_rank_is_named_and_a_busy_one_is_not_and_the_rest_give_up_on_rank_0() {
     let _tickets = [job(), job()].map(|job| queue.submit(job, Priority::Now, None));
     let worker = thread::spawn(move || worker::serve(&survivor, KINDS, heartbeat));
     let ended = thread::scope(|scope| Dispatcher::new(scope, &root, &queue, heartbeat).serve());
-    assert_eq!(ended, Err(pulse::lost(2)));
-    assert_eq!(worker.join().unwrap(), Err(pulse::lost(0)));
+    assert_eq!(ended, Err(heartbeat::lost(2)));
+    assert_eq!(worker.join().unwrap(), Err(heartbeat::lost(0)));
 }
 
 #[test]

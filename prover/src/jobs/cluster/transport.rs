@@ -33,8 +33,8 @@ mod with_mpi {
     use mpi::traits::{Communicator, Destination, Equivalence, Source};
 
     use super::Transport;
-    use crate::jobs::cluster::polling::SHORTEST_NAP;
-    use crate::jobs::cluster::pulse::{HEARTBEAT, complete, lost};
+    use crate::jobs::cluster::heartbeat::{HEARTBEAT, complete, lost};
+    use crate::jobs::cluster::polling::SHORTEST_POLL_INTERVAL;
 
     /// The exit status of an internal fault.
     const ABORTED: i32 = 4;
@@ -70,7 +70,7 @@ mod with_mpi {
             // Only the start of a long message need have come, and its sender may be lost by now.
             mpi::request::scope(|scope| {
                 let request = matched.immediate_matched_receive_into(scope, &mut message[..]);
-                self.wait(request, from, || std::thread::sleep(SHORTEST_NAP));
+                self.wait(request, from, || std::thread::sleep(SHORTEST_POLL_INTERVAL));
             });
             Some((from, message))
         }
@@ -109,7 +109,7 @@ mod with_mpi {
                 // The receiver may itself be waiting to send, to this rank or round a cycle.
                 self.wait(request, to, || match self.receive() {
                     Some(message) => self.backlog.borrow_mut().push_back(message),
-                    None => std::thread::sleep(SHORTEST_NAP),
+                    None => std::thread::sleep(SHORTEST_POLL_INTERVAL),
                 });
             });
         }

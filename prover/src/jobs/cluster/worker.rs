@@ -5,9 +5,9 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::heartbeat::{HeartbeatTimer, MOST_MISSED, lost};
 use super::message::{Command, Reply, compose, open, relays};
-use super::polling::nap;
-use super::pulse::{MOST_MISSED, Pulse, lost};
+use super::polling::poll_interval;
 use super::transport::{LONGEST_MESSAGE, Transport};
 use crate::context::Context;
 use crate::jobs::report::thread_time;
@@ -16,9 +16,9 @@ use crate::jobs::{Kind, Notes, kind, shared};
 /// The search and the jobs get the stack that they have on a main thread.
 pub const STACK: usize = 8 << 20;
 /// Rank 0 may have to wait for this long to hand over a large message, so it is short.
-const LONGEST_NAP: Duration = Duration::from_micros(250);
+const LONGEST_POLL_INTERVAL: Duration = Duration::from_micros(250);
 /// While a job runs, only what is meant for all ranks can come.
-const LONGEST_BUSY_NAP: Duration = Duration::from_millis(1);
+const BUSY_POLL_INTERVAL: Duration = Duration::from_millis(1);
 
 /// Room for the head of a reply without an error.
 const HEAD_BYTES: usize = 20;
@@ -44,7 +44,7 @@ pub fn serve(
         .map_err(|fault| format!("cannot start a thread: {fault}"))?;
     let give = |item| work.send(item).map_err(|_| "a worker's thread has ended");
 
-    let (mut pulse, mut missed) = (Pulse::new(heartbeat), 0);
+    let (mut timer, mut missed) = (HeartbeatTimer::new(heartbeat), 0);
     let (mut parcels, mut waiting, mut busy) = (0, None, false);
     let mut last_event = Instant::now();
     loop {
@@ -72,7 +72,7 @@ pub fn serve(
             give(Work::Request(request))?;
             busy = true;
         }
-        if pulse.beat() {
+        if timer.beat() {
             missed += 1;
             // A lost relay silences rank 0 too. The wait is longer here, so that rank 0 names it first.
             if missed > 2 * MOST_MISSED {
@@ -81,8 +81,8 @@ pub fn serve(
             transport.send(0, &compose(&Reply::Heartbeat, &[]));
         }
         let pause = match busy {
-            true => LONGEST_BUSY_NAP,
-            false => nap(last_event.elapsed(), LONGEST_NAP),
+            true => BUSY_POLL_INTERVAL,
+            false => poll_interval(last_event.elapsed(), LONGEST_POLL_INTERVAL),
         };
         if let Ok((message, done)) = replies.recv_timeout(pause) {
             transport.send(0, &message);

@@ -122,7 +122,7 @@ impl Structure {
 
     fn projection(&self, group: &Group, n: &Integer) -> Option<Projection> {
         // If ψ has order k modulo q itself, the whole power of 𝔮 lies in Φ_k(ψ).
-        let primitive = !self.is_tied()
+        let primitive = !self.needs_c8()
             && self
                 .order
                 .iter()
@@ -136,14 +136,14 @@ impl Structure {
         let (mut ceiling, mut eigenvalues, mut by_frobenius) = (Order::new(), Vec::new(), false);
         for (q, x) in &self.order {
             let part = group.part(q);
-            let loss = if self.is_tied() {
+            let loss = if self.needs_c8() {
                 part.loss(&self.psi, q)
             } else {
                 0
             };
             let kept = (part.greater - loss).min(x + (SLACK_BITS / log2(q)).ceil() as u32);
             // ψ − μ removes the lesser part where an integer would lose more. Elsewhere it is a unit.
-            let removes = self.is_tied() && loss < part.lesser;
+            let removes = self.needs_c8() && loss < part.lesser;
             let modulus = q.clone().pow(part.lesser.max(1));
             let mu = if removes {
                 self.psi.residue(&-group.root(q, 1)?, &modulus)

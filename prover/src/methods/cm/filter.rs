@@ -86,7 +86,7 @@ fn norm_vanishes(trace: i64, norm: i64, e: u32, m: i64) -> bool {
 
 /// The split primes below `bound` at which π is a root of unity to a twenty-fourth of its norm's
 /// length, or to one machine word if that is more.
-pub fn deep_primes(pi: &Quadratic, bound: u32) -> BTreeSet<Integer> {
+pub fn high_power_primes(pi: &Quadratic, bound: u32) -> BTreeSet<Integer> {
     let n = pi.norm();
     let character: Vec<_> = (0..-pi.d).map(|q| splits(pi.d, &q.into())).collect();
     let to_a_word = |entry: &&ScannedPrime| {

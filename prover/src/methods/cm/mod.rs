@@ -14,7 +14,7 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::factoring::Factoring;
-use super::radicals::Radicals;
+use super::square_roots::SquareRoots;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Quadratic, fundamental, prime_discriminants};
 use crate::arith::lanes;
@@ -25,11 +25,11 @@ pub use structure::Structure;
 
 /// The first structure found: from the hints, and then by discriminants in order of their largest prime.
 pub fn find(
-    radicals: &mut Radicals,
+    square_roots: &mut SquareRoots,
     scope: &Scope,
     progress: impl Fn(f64),
 ) -> Result<Option<Structure>, NotPrime> {
-    let (n, pool, options) = (radicals.n, radicals.pool, radicals.options);
+    let (n, pool, options) = (square_roots.n, square_roots.pool, square_roots.options);
     let hinted = hinted_primes(options, n);
     let examine = |elements| examine(pool, options, elements, &hinted, scope);
     if let Some(found) = examine(hinted_elements(options, n)) {
@@ -55,7 +55,7 @@ pub fn find(
         // A norm from the principal class has every prime discriminant for a square.
         let usable: Vec<_> = list
             .iter()
-            .filter(|factors| factors.iter().all(|&p| radicals.is_square(p)))
+            .filter(|factors| factors.iter().all(|&p| square_roots.is_square(p)))
             .collect();
         let primes = BTreeSet::from_iter(usable.iter().copied().flatten().copied());
         let (mut rest, mut roots) = (&usable[..], 2 * pool.workers());
@@ -64,9 +64,9 @@ pub fn find(
             let fits = |factors: &&&Vec<i64>| {
                 let missing: Vec<_> = factors
                     .iter()
-                    .filter(|&&p| !radicals.holds(p) && !new.contains(&p))
+                    .filter(|&&p| !square_roots.holds(p) && !new.contains(&p))
                     .collect();
-                let room = missing.is_empty() || new.len() + radicals.overhead() < roots;
+                let room = missing.is_empty() || new.len() + square_roots.overhead() < roots;
                 new.extend(missing.into_iter().filter(|_| room));
                 room
             };
@@ -75,13 +75,13 @@ pub fn find(
                 .take_while(fits)
                 .map(|factors| &factors[..])
                 .collect();
-            radicals.obtain(new)?;
-            if let Some(found) = examine(radicals.represent(&batch)) {
+            square_roots.obtain(new)?;
+            if let Some(found) = examine(square_roots.represent(&batch)) {
                 return Ok(Some(found));
             }
             if is_long {
                 // Nearly all of the scan's time goes on square roots.
-                let held = primes.iter().filter(|&&p| radicals.holds(p)).count();
+                let held = primes.iter().filter(|&&p| square_roots.holds(p)).count();
                 progress(held as f64 / primes.len() as f64);
             }
             (rest, roots) = (&rest[batch.len()..], (2 * roots).min(most_roots));
@@ -92,11 +92,16 @@ pub fn find(
 
 /// What [`find`] gives if the first hinted element of norm n has a structure of degree 1. It takes
 /// no square root.
-pub fn at_sight(pool: &Pool, options: &Options, n: &Integer, scope: &Scope) -> Option<Structure> {
+pub fn find_quickly(
+    pool: &Pool,
+    options: &Options,
+    n: &Integer,
+    scope: &Scope,
+) -> Option<Structure> {
     let element = hinted_elements(options, n).into_iter().next()?;
     let scope = Scope {
         most_degree: 1,
-        plain_degree: scope.plain_degree.min(1),
+        smooth_degree: scope.smooth_degree.min(1),
         ..scope.clone()
     };
     examine(
@@ -184,7 +189,7 @@ impl Job for Examine {
     type Output = Option<Structure>;
 
     fn run(self) -> Option<Structure> {
-        let mut primes = filter::deep_primes(&self.pi, self.scope.prime_bound);
+        let mut primes = filter::high_power_primes(&self.pi, self.scope.prime_bound);
         primes.extend(self.hinted);
         Structure::find(&self.pi, primes, &self.scope, self.backend)
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::costs::build_modexps;
 
 /// Small primes that show no high power give an order at most this many bits.
-pub const PLAIN_BITS: f64 = 32.0 * MAX_CM_PRIMES as f64;
+pub const SMOOTH_BITS: f64 = 32.0 * MAX_CM_PRIMES as f64;
 
 /// How far a search goes.
 #[derive(Clone, Serialize, Deserialize)]
@@ -16,33 +16,33 @@ pub struct Scope {
     pub(super) prime_bound: u32,
     pub(super) most_degree: usize,
     /// Up to this degree, an order is sought even among primes that show no high power.
-    pub(super) plain_degree: usize,
+    pub(super) smooth_degree: usize,
 }
 
 impl Scope {
     /// The scopes to try in turn when nothing but a `cm` step will do.
     pub fn widest(bits: u32) -> impl Iterator<Item = Self> {
-        let short = f64::from(bits) < 2.0 * PLAIN_BITS;
+        let short = f64::from(bits) < 2.0 * SMOOTH_BITS;
         [0, 2, 12]
             .into_iter()
             .take(if short { 3 } else { 1 })
-            .map(|plain_degree| Self {
+            .map(|smooth_degree| Self {
                 least_discriminant: MIN_DISCRIMINANT,
                 prime_bound: 1 << 16,
                 most_degree: MAX_DEGREE,
-                plain_degree,
+                smooth_degree,
             })
     }
 
     /// For steps that cost at most this many powers. A short number is proved in less time than the
     /// whole scan takes, so fewer primes are scanned for it.
-    pub fn within(bits: u32, powers: f64) -> Self {
-        let affordable = |&k: &usize| build_modexps(k, 1) <= powers;
+    pub fn within(bits: u32, modexps: f64) -> Self {
+        let affordable = |&k: &usize| build_modexps(k, 1) <= modexps;
         Self {
             least_discriminant: -1_000,
             prime_bound: (u64::from(bits.min(800)).pow(3) / 7_812).clamp(256, 1 << 16) as u32,
             most_degree: (1..=MAX_DEGREE).rfind(affordable).unwrap_or(1),
-            plain_degree: 0,
+            smooth_degree: 0,
         }
     }
 }

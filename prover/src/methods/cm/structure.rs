@@ -8,7 +8,7 @@ use rug::ops::Pow;
 use serde::{Deserialize, Serialize};
 
 use super::costs::{DOUBLING_COST, build_modexps};
-use super::scope::{PLAIN_BITS, Scope};
+use super::scope::{SMOOTH_BITS, Scope};
 use crate::Backend;
 use crate::algebra::lifts::combined_root;
 use crate::algebra::polynomial::binomial;
@@ -91,7 +91,7 @@ pub fn splits(d: i64, q: &Integer) -> bool {
 }
 
 impl Structure {
-    pub fn powers(&self) -> f64 {
+    pub fn modexps(&self) -> f64 {
         if self.is_all_doublings() {
             return DOUBLING_COST / 2.0 + 1.0;
         }
@@ -104,7 +104,7 @@ impl Structure {
     }
 
     /// Whether check C8 applies, so that σ must act on the point as λ.
-    pub fn is_tied(&self) -> bool {
+    pub fn needs_c8(&self) -> bool {
         self.k > 1 && !matches!(&self.order[..], [(q, _)] if *q != 2)
     }
 
@@ -125,31 +125,31 @@ impl Structure {
     /// thought to divide some ψ^k − 1 many times.
     pub fn find(
         pi: &Quadratic,
-        mut deep: BTreeSet<Integer>,
+        mut high_power: BTreeSet<Integer>,
         scope: &Scope,
         backend: Backend,
     ) -> Option<Self> {
         let (units, bound) = (pi.associates(), pi.norm().sqrt());
-        deep.extend(units.iter().filter_map(|psi| large_base(psi, backend)));
-        deep.retain(|q| splits(pi.d, q));
-        let (needed, plain_degree) = (log2(&bound), scope.plain_degree);
+        high_power.extend(units.iter().filter_map(|psi| large_base(psi, backend)));
+        high_power.retain(|q| splits(pi.d, q));
+        let (needed, smooth_degree) = (log2(&bound), scope.smooth_degree);
         let mut powers = units.clone();
-        for k in 1..=if deep.is_empty() {
-            plain_degree
+        for k in 1..=if high_power.is_empty() {
+            smooth_degree
         } else {
             scope.most_degree
         } {
             for (psi, power) in units.iter().zip(&mut powers) {
                 let group = Group::of(power.clone().plus(Integer::NEG_ONE));
                 *power = power.times(psi);
-                let mut primes = deep.clone();
-                let held: f64 = deep
+                let mut primes = high_power.clone();
+                let held: f64 = high_power
                     .iter()
                     .map(|q| log2(q) * f64::from(group.part(q).greater))
                     .sum();
                 let smooth = || log2(&group.size) - log2(&rough_part(&group.size, 1 << 16));
-                if (k <= plain_degree && held + smooth() >= needed)
-                    || held > (needed - PLAIN_BITS).max(needed / 2.0)
+                if (k <= smooth_degree && held + smooth() >= needed)
+                    || held > (needed - SMOOTH_BITS).max(needed / 2.0)
                 {
                     primes.extend(
                         small_primes(group.size.clone(), 1 << 16)
@@ -177,10 +177,10 @@ impl Structure {
         let parts: Vec<_> = primes.iter().map(|q| (q, group.part(q))).collect();
         [1, MAX_CM_PRIMES].into_iter().find_map(|count| {
             let room = |(q, part): &(&Integer, Part)| {
-                let tied = k > 1 && (count > 1 || **q == 2);
+                let needs_c8 = k > 1 && (count > 1 || **q == 2);
                 (
                     (*q).clone(),
-                    part.greater - if tied { part.loss(psi, q) } else { 0 },
+                    part.greater - if needs_c8 { part.loss(psi, q) } else { 0 },
                 )
             };
             let mut rooms: Order = parts.iter().map(room).collect();

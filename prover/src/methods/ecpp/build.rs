@@ -10,12 +10,12 @@ use crate::algebra::hecke::{
     cubic, curve_of, curve_with_frobenius, j_and_twist, j_invariant, twisted,
 };
 use crate::arith::Modular;
-use crate::methods::sizes::power_seconds;
+use crate::methods::sizes::modexp_seconds;
 
 /// Values of x that are tried before n is taken to be composite. Half lie on the right twist.
 const MOST_POINTS: u32 = 400;
 /// What it costs to try the twists in turn, in full-size powers: a vain check, half of the time.
-const TRIAL_POWERS: f64 = 6.0;
+const TWIST_TRIAL_MODEXPS: f64 = 6.0;
 
 impl CurveOrder {
     /// The first step that `passes`, which is told whether the twist is still in doubt. `None` if n is
@@ -30,7 +30,7 @@ impl CurveOrder {
             let stored = Stored::Coefficients(coefficients.each_ref().map(centred));
             (stored, coefficients, Some(1))
         } else {
-            let trial = TRIAL_POWERS * power_seconds(n.significant_bits());
+            let trial = TWIST_TRIAL_MODEXPS * modexp_seconds(n.significant_bits());
             let (j, twist) = match twist_surcharge(psi.d).is_some_and(|seconds| seconds < trial) {
                 true => j_and_twist(m, psi).map(|(j, twist)| (j, Some(twist)))?,
                 false => (j_invariant(m, psi.d)?, None),

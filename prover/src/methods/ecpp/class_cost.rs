@@ -22,11 +22,11 @@ pub struct ClassCost {
     /// Floating-point work, which does not depend on n.
     seconds: u16,
     /// Finding a root on each floor of the tower, in full-size powers.
-    powers: u16,
+    modexps: u16,
 }
 
 /// For a class number: the sum of its prime factors, and of [`root_cost`] on them.
-fn floors(class_number: u32) -> Option<(f64, f64)> {
+fn tower_costs(class_number: u32) -> Option<(f64, f64)> {
     type Sums = Option<(u16, f32)>;
     static SUMS: Lazy<Vec<Sums>> = Lazy::new(|| {
         let mut sums = vec![None; MOST_CLASSES as usize + 1];
@@ -34,15 +34,15 @@ fn floors(class_number: u32) -> Option<(f64, f64)> {
         for p in primes_below(MOST_DEGREE as u64 + 1) {
             let (p, cost) = (p as usize, root_cost(p as usize) as f32);
             for h in 1..=MOST_CLASSES as usize / p {
-                if let Some((degrees, powers)) = sums[h] {
-                    sums[h * p] = Some((degrees + p as u16, powers + cost));
+                if let Some((degrees, modexps)) = sums[h] {
+                    sums[h * p] = Some((degrees + p as u16, modexps + cost));
                 }
             }
         }
         sums
     });
-    let (degrees, powers) = (*SUMS.get(class_number as usize)?)?;
-    Some((degrees.into(), powers.into()))
+    let (degrees, modexps) = (*SUMS.get(class_number as usize)?)?;
+    Some((degrees.into(), modexps.into()))
 }
 
 /// One product of complex numbers.
@@ -57,7 +57,7 @@ pub fn twist_surcharge(d: i64) -> Option<f64> {
     let forms = (d > -(1 << 22)).then(|| reduced_forms(d))?;
     let (class_number, sizes) = (forms.len() as u32, forms.into_iter().map(log_inverse_nome));
     let precision = 64.0 + sizes.map(|size| size + 4.0).sum::<f64>();
-    let products = f64::from(class_number) * (90.0 + 8.0 * floors(class_number)?.0);
+    let products = f64::from(class_number) * (90.0 + 8.0 * tower_costs(class_number)?.0);
     let weber = ClassCost::new(d, class_number)?.seconds(0.0);
     Some(products * product_seconds(precision) - f64::from(weber))
 }
@@ -65,20 +65,20 @@ pub fn twist_surcharge(d: i64) -> Option<f64> {
 impl ClassCost {
     /// `None` beyond the limits.
     pub fn new(d: i64, class_number: u32) -> Option<Self> {
-        let (weber, (degrees, powers)) = (Weber::new(d), floors(class_number)?);
+        let (weber, (degrees, modexps)) = (Weber::new(d), tower_costs(class_number)?);
         let conjugates = f64::from(class_number) * if d.rem_euclid(8) == 5 { 3.0 } else { 1.0 };
         let precision = 64.0
             + f64::from(weber.exponent()) * (0.2 * (weber.m as f64).sqrt() + 0.45 * conjugates);
         let halved = |x: f64| ((x as f32).to_bits() >> 16) as u16;
         (conjugates * precision <= MOST_CONJUGATE_BITS).then(|| Self {
             seconds: halved(conjugates * (60.0 + 2.0 * degrees) * product_seconds(precision)),
-            powers: halved(powers),
+            modexps: halved(modexps),
         })
     }
 
-    pub fn seconds(self, power_seconds: f32) -> f32 {
+    pub fn seconds(self, modexp_seconds: f32) -> f32 {
         let whole = |half: u16| f32::from_bits(u32::from(half) << 16);
-        whole(self.seconds) + whole(self.powers) * power_seconds
+        whole(self.seconds) + whole(self.modexps) * modexp_seconds
     }
 }
 

@@ -4,10 +4,10 @@
 //! GMP's own work lies between what it is with IFMA and without.
 
 use super::class_cost::ClassCost;
-use crate::methods::sizes::power_seconds;
+use crate::methods::sizes::modexp_seconds;
 
 /// The usual cost of building and checking a step, in full-size powers.
-pub const BUILD_POWERS: f64 = 25.0;
+pub const BUILD_MODEXPS: f64 = 25.0;
 
 /// The price of any step, as a share of the cost of the chain's first link. Each step is more for
 /// every reader to store and to check, and short links are cheap to lengthen.
@@ -20,31 +20,31 @@ const DIVISION_SECONDS: f64 = 5.8e-9;
 /// The estimated time of a whole chain.
 pub fn seconds(bits: u32) -> f64 {
     let size = f64::from(bits);
-    size / 32.0 * (0.06 * size + 25.0) / 4.5 * power_seconds(bits)
+    size / 32.0 * (0.06 * size + 25.0) / 4.5 * modexp_seconds(bits)
 }
 
 /// One primality test. Lanes gain most on short numbers.
 fn test_seconds(bits: u32) -> f64 {
-    0.7 * power_seconds(bits) * (f64::from(bits) / 3_000.0).clamp(0.4, 1.0)
+    0.7 * modexp_seconds(bits) * (f64::from(bits) / 3_000.0).clamp(0.4, 1.0)
 }
 
 /// The search for one link, and its step.
 fn link_seconds(bits: u32) -> f64 {
-    0.055 * f64::from(bits) * test_seconds(bits) + BUILD_POWERS * power_seconds(bits)
+    0.055 * f64::from(bits) * test_seconds(bits) + BUILD_MODEXPS * modexp_seconds(bits)
 }
 
 /// The settings for one link.
 pub struct Tuning {
     /// Primes below this power of 2 are divided out.
     pub trial_bound: u64,
-    pub power_seconds: f64,
+    pub modexp_seconds: f64,
     /// What the square root of a prime discriminant must save.
     pub root_seconds: f64,
     /// The octaves of the table, and the primes, that the search looks at before it widens.
-    pub octaves: usize,
+    pub intervals: usize,
     pub primes: usize,
     /// No price of an order is told apart from a lower one than this.
-    pub cheap: f32,
+    pub least_price: f32,
     /// log₂ of the trial bound, which is also the mean gain of an order.
     log_bound: f64,
     /// What one more bit gained is worth.
@@ -61,7 +61,7 @@ pub struct Tuning {
 impl Tuning {
     /// For a link of `bits` in a chain whose first has `top_bits`. Up to four workers choose alike.
     pub fn new(bits: u32, top_bits: u32, workers: usize) -> Self {
-        let (size, power, test) = (f64::from(bits), power_seconds(bits), test_seconds(bits));
+        let (size, power, test) = (f64::from(bits), modexp_seconds(bits), test_seconds(bits));
         let own = link_seconds(bits);
         let step = (STEP_PRICE * link_seconds(top_bits)).min(5.0 * own);
         // A link is a few waves of jobs long, however many workers there are to fill them.
@@ -73,14 +73,14 @@ impl Tuning {
         let bound = DIVISION_SHARE * link / DIVISION_SECONDS;
         let log_bound = libm::log2(bound).round().clamp(10.0, most);
         let cornacchia = 1.2e-6 + 2.4e-9 * size + 1e-12 * size * size;
-        let log_reach = libm::log2(size * size * link / own / 64.0) as usize;
+        let log_d_bound = libm::log2(size * size * link / own / 64.0) as usize;
         Self {
             trial_bound: 1 << log_bound as u32,
-            power_seconds: power,
+            modexp_seconds: power,
             root_seconds: 1.6 * test,
-            octaves: log_reach.clamp(11, 24) - 9,
+            intervals: log_d_bound.clamp(11, 24) - 9,
             primes: 24 + bits as usize / 32,
-            cheap: (cornacchia / 2.0) as f32,
+            least_price: (cornacchia / 2.0) as f32,
             log_bound,
             seconds_per_bit: 0.8 * link / log_bound,
             cornacchia_seconds: cornacchia as f32,
@@ -92,46 +92,46 @@ impl Tuning {
     }
 
     /// The price of the orders that hold one prime, over the worth of a usual order's gain.
-    fn scarcity(&self, price: f64) -> f64 {
+    fn relative_cost(&self, price: f64) -> f64 {
         let prime = (price + self.order_seconds) * self.orders_per_prime;
         prime / (self.seconds_per_bit * self.log_bound)
     }
 
     /// When an order costs `price`, a class polynomial of this cost leaves it a third of its worth.
     pub fn tolerance(&self, price: f64) -> f32 {
-        (self.scarcity(price).max(0.35) * self.log_bound * self.seconds_per_bit) as f32
+        (self.relative_cost(price).max(0.35) * self.log_bound * self.seconds_per_bit) as f32
     }
 
     /// What the orders of a discriminant are worth, in orders whose class polynomial is free. A dear
     /// one lowers an order's score, and so its chance of passing the bar.
-    pub fn worth(&self, orders: f32, cost: ClassCost, tolerance: f32) -> f32 {
-        let x = cost.seconds(self.power_seconds as f32) / tolerance;
+    pub fn effective_orders(&self, orders: f32, cost: ClassCost, tolerance: f32) -> f32 {
+        let x = cost.seconds(self.modexp_seconds as f32) / tolerance;
         orders / (1.0 + x + x * x)
     }
 
     /// The price of an order from a discriminant of this [`Self::worth`].
-    pub fn order_price(&self, worth: f32) -> f32 {
-        self.cornacchia_seconds / worth
+    pub fn order_price(&self, effective_orders: f32) -> f32 {
+        self.cornacchia_seconds / effective_orders
     }
 
     /// Past this price for an order, and each time that it doubles, the search widens its reach.
-    pub fn dear(&self) -> f64 {
+    pub fn widening_price(&self) -> f64 {
         40.0 * self.seconds_per_bit / self.orders_per_prime
             + 30.0 * f64::from(self.cornacchia_seconds)
     }
 
     /// Whether the table may be extended to `reach` merely for cheaper orders.
-    pub fn affords_sieve(&self, reach: u64) -> bool {
-        let reach = reach as f64;
-        reach * (4e-8 + 6e-11 * reach.sqrt()) < self.sieve_seconds
+    pub fn affords_sieve(&self, d_bound: u64) -> bool {
+        let d_bound = d_bound as f64;
+        d_bound * (4e-8 + 6e-11 * d_bound.sqrt()) < self.sieve_seconds
     }
 
     /// An order's merit, in bits. Besides its gain, its curve has a cost, and its prime has a richness
     /// that makes the next link cheaper. A poor prime costs more than a rich one saves.
-    pub fn score(&self, gain: f64, class_seconds: f64, richness: f64) -> f64 {
-        let poverty = richness.min(0.0);
-        let outlook = 0.35 * richness - 0.2 * (poverty * poverty - 0.4);
-        gain - class_seconds / self.seconds_per_bit + outlook * self.log_bound
+    pub fn score(&self, gain: f64, class_seconds: f64, log_yield: f64) -> f64 {
+        let deficit = log_yield.min(0.0);
+        let yield_bonus = 0.35 * log_yield - 0.2 * (deficit * deficit - 0.4);
+        gain - class_seconds / self.seconds_per_bit + yield_bonus * self.log_bound
     }
 
     /// When a new order would cost `price`: the least score that is worth a test, and the share of
@@ -139,8 +139,8 @@ impl Tuning {
     ///
     /// Every test is as likely to end the search. So the bar is where the price of the orders that
     /// hold one prime equals the worth of the bits by which that prime is expected to pass the bar.
-    pub fn bar(&self, price: f64) -> (f64, f64) {
-        let excess = self.scarcity(price);
+    pub fn threshold(&self, price: f64) -> (f64, f64) {
+        let excess = self.relative_cost(price);
         if excess >= 1.0 {
             return ((1.0 - excess) * self.log_bound, 1.0);
         }
@@ -162,9 +162,10 @@ impl Tuning {
         orders: f64,
         waiting: impl Fn(f64) -> usize,
     ) -> bool {
-        let (bar, share) = self.bar(price);
-        let primes = if round == 0 { 0.95 } else { 0.722 } / (1.0 + 0.5 * self.scarcity(price));
-        waiting(bar) as f64 + orders * share >= primes * self.orders_per_prime
+        let (threshold, share) = self.threshold(price);
+        let primes =
+            if round == 0 { 0.95 } else { 0.722 } / (1.0 + 0.5 * self.relative_cost(price));
+        waiting(threshold) as f64 + orders * share >= primes * self.orders_per_prime
     }
 }
 
@@ -174,17 +175,18 @@ mod tests {
     use crate::algebra::random::Random;
 
     #[test]
-    fn the_bar_matches_draws_from_dickmans_distribution() {
+    fn the_threshold_matches_draws_from_dickmans_distribution() {
         let mut random = Random::new(1);
         let mut uniform = || (random.word() >> 11) as f64 / (1u64 << 53) as f64;
         let mut draw = || (0..20).fold(0.0, |rest, _| uniform() * (1.0 + rest));
         let tuning = Tuning::new(6_000, 6_000, 2);
         let gains: Vec<_> = (0..50_000).map(|_| tuning.log_bound * draw()).collect();
-        for price in [0.01, 0.1, 0.5, 1.0, 5.0].map(|share| share * tuning.power_seconds) {
-            let (bar, share) = tuning.bar(price);
-            let above = gains.iter().filter(|&&gain| gain > bar);
-            let excess = above.clone().map(|gain| gain - bar).sum::<f64>() / 5e4 / tuning.log_bound;
-            assert!((excess / tuning.scarcity(price) - 1.0).abs() < 0.2);
+        for price in [0.01, 0.1, 0.5, 1.0, 5.0].map(|share| share * tuning.modexp_seconds) {
+            let (threshold, share) = tuning.threshold(price);
+            let above = gains.iter().filter(|&&gain| gain > threshold);
+            let excess =
+                above.clone().map(|gain| gain - threshold).sum::<f64>() / 5e4 / tuning.log_bound;
+            assert!((excess / tuning.relative_cost(price) - 1.0).abs() < 0.2);
             assert!((above.count() as f64 / 5e4 / share - 1.0).abs() < 0.2);
         }
     }

@@ -3,7 +3,7 @@
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-use super::table::{MOST_OCTAVES, reach};
+use super::table::{MOST_INTERVALS, d_bound};
 use crate::algebra::quadratic::{Quadratic, fundamental};
 use crate::jobs::binary;
 
@@ -27,7 +27,7 @@ impl CurveOrder {
     /// Whether a search for n could have found it, as far as is quick to tell.
     pub fn suits(&self, n: &Integer) -> bool {
         let d = self.psi.d;
-        (-(reach(MOST_OCTAVES) as i64)..0).contains(&d)
+        (-(d_bound(MOST_INTERVALS) as i64)..0).contains(&d)
             && fundamental(d) == d
             && self.psi.norm() == *n
             && self.cofactor > 1

@@ -4,11 +4,11 @@
 //! roots that repay their cost at that price, and tries what has come within it.
 
 use super::costs::Tuning;
-use super::table::{Entry, MOST_OCTAVES, Table, reach};
+use super::table::{Entry, MOST_INTERVALS, Table, d_bound};
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::Quadratic;
 use crate::arith::LANES;
-use crate::methods::radicals::Radicals;
+use crate::methods::square_roots::SquareRoots;
 
 /// Prices fall into levels, eight to an octave: the leading bits of an `f32`.
 const LEVEL_SHIFT: u32 = 20;
@@ -20,7 +20,7 @@ const CROWDED: f32 = 0.17;
 /// A prime discriminant that is a square, with the discriminants in which it is the largest.
 struct Root {
     /// Its place in the table.
-    place: usize,
+    index: usize,
     /// The orders that they offer at each level.
     offered: [f32; LEVELS],
     /// The orders within the present price, and what they cost in all.
@@ -31,7 +31,7 @@ struct Root {
 /// The discriminants of these first octaves that are within this level, and have these primes.
 #[derive(Default)]
 struct Frontier {
-    octaves: usize,
+    intervals: usize,
     level: usize,
     /// The [`Tuning::tolerance`] by which they are priced.
     tolerance: f32,
@@ -48,9 +48,9 @@ pub struct Discriminants<'a> {
     tried: Frontier,
     roots: Vec<Root>,
     /// The orders that the last octave seen offers at each level.
-    last_octave: [f32; LEVELS],
+    last_interval: [f32; LEVELS],
     /// Past this price the reach doubles, however few orders its last octave holds.
-    dear: f64,
+    widening_price: f64,
 }
 
 impl<'a> Discriminants<'a> {
@@ -61,8 +61,8 @@ impl<'a> Discriminants<'a> {
             seen: Frontier::default(),
             tried: Frontier::default(),
             roots: Vec::new(),
-            last_octave: [0.0; LEVELS],
-            dear: tuning.dear(),
+            last_interval: [0.0; LEVELS],
+            widening_price: tuning.widening_price(),
         }
     }
 
@@ -75,49 +75,49 @@ impl<'a> Discriminants<'a> {
     /// would take. The price rises until `enough` holds of it and the new orders that are expected.
     pub fn elements(
         &mut self,
-        radicals: &mut Radicals,
+        square_roots: &mut SquareRoots,
         enough: impl Fn(f64, f64) -> bool,
     ) -> Result<Vec<(Quadratic, f64)>, NotPrime> {
-        if self.seen.octaves == 0 {
+        if self.seen.intervals == 0 {
             let tuning = self.tuning;
-            self.look(
-                radicals,
-                tuning.octaves,
+            self.scan(
+                square_roots,
+                tuning.intervals,
                 tuning.primes,
                 tuning.tolerance(0.0),
             );
         }
         let before = self.orders_within(&self.chosen_before());
         let mut chosen = loop {
-            self.raise_price(radicals)?;
-            let chosen = self.worthwhile(radicals);
+            self.raise_price(square_roots)?;
+            let chosen = self.worthwhile(square_roots);
             let orders = self.orders_within(&chosen) - before;
             if orders > 0.0 && enough(self.price(), orders.into()) {
                 break chosen;
             }
         };
-        self.fill_lanes(radicals, &mut chosen);
+        self.fill_lanes(square_roots, &mut chosen);
         let mut primes = Vec::new();
         for (root, _) in self.roots.iter().zip(chosen).filter(|(_, chosen)| *chosen) {
-            primes.resize(root.place, false);
+            primes.resize(root.index, false);
             primes.push(true);
         }
         let signed = self.table.primes.iter().zip(&primes);
-        radicals.obtain(signed.filter(|(_, chosen)| **chosen).map(|(&p, _)| p))?;
-        Ok(self.advance(radicals, primes))
+        square_roots.obtain(signed.filter(|(_, chosen)| **chosen).map(|(&p, _)| p))?;
+        Ok(self.advance(square_roots, primes))
     }
 
     /// Tries the discriminants that these primes and the present price add to those tried.
-    fn advance(&mut self, radicals: &Radicals, primes: Vec<bool>) -> Vec<(Quadratic, f64)> {
+    fn advance(&mut self, square_roots: &SquareRoots, primes: Vec<bool>) -> Vec<(Quadratic, f64)> {
         let (tuning, table, tried) = (self.tuning, &*self.table, &self.tried);
         let (mut factors, mut entries) = (Vec::new(), Vec::new());
-        for octave in 0..self.seen.octaves {
-            table.visit(octave, &primes, |entry| {
+        for interval in 0..self.seen.intervals {
+            table.visit(interval, &primes, |entry| {
                 let within = |frontier: &Frontier| {
-                    octave < frontier.octaves
+                    interval < frontier.intervals
                         && rate(tuning, &entry, frontier.tolerance).0 <= frontier.level
                 };
-                let held = |&place: &u16| tried.primes.get(usize::from(place)) == Some(&true);
+                let held = |&index: &u16| tried.primes.get(usize::from(index)) == Some(&true);
                 if within(&self.seen) && !(within(tried) && entry.factors.iter().all(held)) {
                     let start = factors.len();
                     factors.extend(entry.factors.iter().map(|&i| table.primes[usize::from(i)]));
@@ -136,15 +136,15 @@ impl<'a> Discriminants<'a> {
         let mut entries = entries.iter();
         let with_cost = |psi: Quadratic| {
             let (_, cost, _) = entries.find(|entry| entry.0 == psi.d)?;
-            Some((psi, cost.seconds(tuning.power_seconds as f32).into()))
+            Some((psi, cost.seconds(tuning.modexp_seconds as f32).into()))
         };
-        let elements = radicals.represent(&lists).into_iter();
+        let elements = square_roots.represent(&lists).into_iter();
         elements.filter_map(with_cost).collect()
     }
 
     /// For each root, whether an earlier round took it.
     fn chosen_before(&self) -> Vec<bool> {
-        let held = |root: &Root| self.tried.primes.get(root.place) == Some(&true);
+        let held = |root: &Root| self.tried.primes.get(root.index) == Some(&true);
         self.roots.iter().map(held).collect()
     }
 
@@ -157,7 +157,7 @@ impl<'a> Discriminants<'a> {
     }
 
     /// Goes up one level, and looks further if what is seen has come to limit the choice.
-    fn raise_price(&mut self, radicals: &Radicals) -> Result<(), NotPrime> {
+    fn raise_price(&mut self, square_roots: &SquareRoots) -> Result<(), NotPrime> {
         let tuning = self.tuning;
         if self.seen.level + 1 == LEVELS {
             // No prime is as poor in orders as this.
@@ -170,22 +170,28 @@ impl<'a> Discriminants<'a> {
             .for_each(|root| root.admit(tuning, level));
 
         let all: f32 = self.roots.iter().map(|root| root.orders).sum();
-        let crowded = self.last_octave[..=level].iter().sum::<f32>() > CROWDED * all
-            && tuning.affords_sieve(reach(self.seen.octaves + 1));
-        let starved = self.price() > self.dear;
+        let crowded = self.last_interval[..=level].iter().sum::<f32>() > CROWDED * all
+            && tuning.affords_sieve(d_bound(self.seen.intervals + 1));
+        let too_expensive = self.price() > self.widening_price;
         let count = self.seen.primes.len();
-        let last_wanted = self.roots.iter().rfind(|root| self.repays(root));
-        let too_few = last_wanted.is_some_and(|root| 5 * root.place > 4 * count);
-        let octaves = (self.seen.octaves + usize::from(crowded || starved)).min(MOST_OCTAVES);
-        let primes = count + if too_few || starved { count / 2 } else { 0 };
-        if starved {
-            self.dear *= 2.0;
+        let last_wanted = self.roots.iter().rfind(|root| self.is_worth_its_cost(root));
+        let too_few = last_wanted.is_some_and(|root| 5 * root.index > 4 * count);
+        let intervals =
+            (self.seen.intervals + usize::from(crowded || too_expensive)).min(MOST_INTERVALS);
+        let primes = count
+            + if too_few || too_expensive {
+                count / 2
+            } else {
+                0
+            };
+        if too_expensive {
+            self.widening_price *= 2.0;
         }
         // Where orders are scarce, a dear curve is the lesser evil.
         let (old, new) = (self.seen.tolerance, tuning.tolerance(self.price()));
-        self.look(
-            radicals,
-            octaves,
+        self.scan(
+            square_roots,
+            intervals,
             primes,
             if new > 1.3 * old { new } else { old },
         );
@@ -193,38 +199,47 @@ impl<'a> Discriminants<'a> {
     }
 
     /// Lists what these first octaves offer from these first primes, unless that is listed already.
-    fn look(&mut self, radicals: &Radicals, octaves: usize, primes: usize, tolerance: f32) {
-        self.table.cover(radicals.pool, octaves);
+    fn scan(
+        &mut self,
+        square_roots: &SquareRoots,
+        intervals: usize,
+        primes: usize,
+        tolerance: f32,
+    ) {
+        self.table.cover(square_roots.pool, intervals);
         let (tuning, table, seen) = (self.tuning, &*self.table, &mut self.seen);
-        let (known, primes) = (seen.primes.len(), primes.min(table.primes_within(octaves)));
-        if (octaves, primes, tolerance) == (seen.octaves, known, seen.tolerance) {
+        let (known, primes) = (
+            seen.primes.len(),
+            primes.min(table.primes_within(intervals)),
+        );
+        if (intervals, primes, tolerance) == (seen.intervals, known, seen.tolerance) {
             return;
         }
-        for (place, &p) in table.primes.iter().enumerate().take(primes).skip(known) {
-            seen.primes.push(radicals.is_square(p));
+        for (index, &p) in table.primes.iter().enumerate().take(primes).skip(known) {
+            seen.primes.push(square_roots.is_square(p));
             self.roots
-                .extend(seen.primes[place].then(|| Root::new(place)));
+                .extend(seen.primes[index].then(|| Root::new(index)));
         }
-        let mut by_place = vec![0; primes];
-        (self.roots.iter().enumerate()).for_each(|(i, root)| by_place[root.place] = i);
+        let mut by_index = vec![0; primes];
+        (self.roots.iter().enumerate()).for_each(|(i, root)| by_index[root.index] = i);
         let afresh = (primes, tolerance) != (known, seen.tolerance);
         if afresh {
             self.roots
                 .iter_mut()
                 .for_each(|root| root.offered.fill(0.0));
         }
-        for octave in if afresh { 0 } else { seen.octaves }..octaves {
-            self.last_octave = [0.0; LEVELS];
-            table.visit(octave, &seen.primes, |entry| {
-                let (level, worth) = rate(tuning, &entry, tolerance);
+        for interval in if afresh { 0 } else { seen.intervals }..intervals {
+            self.last_interval = [0.0; LEVELS];
+            table.visit(interval, &seen.primes, |entry| {
+                let (level, effective_orders) = rate(tuning, &entry, tolerance);
                 let largest = usize::from(entry.factors[entry.factors.len() - 1]);
                 if level < LEVELS {
-                    self.last_octave[level] += worth;
-                    self.roots[by_place[largest]].offered[level] += worth;
+                    self.last_interval[level] += effective_orders;
+                    self.roots[by_index[largest]].offered[level] += effective_orders;
                 }
             });
         }
-        (seen.octaves, seen.tolerance) = (octaves, tolerance);
+        (seen.intervals, seen.tolerance) = (intervals, tolerance);
         for root in &mut self.roots {
             (root.orders, root.seconds) = (0.0, 0.0);
             (0..=seen.level).for_each(|level| root.admit(tuning, level));
@@ -236,26 +251,33 @@ impl<'a> Discriminants<'a> {
         f64::from(root.orders) * self.price() - f64::from(root.seconds)
     }
 
-    fn repays(&self, root: &Root) -> bool {
+    fn is_worth_its_cost(&self, root: &Root) -> bool {
         self.profit(root) > self.tuning.root_seconds
     }
 
     /// Which roots are held or repay their cost. The least primes repay it through the later ones.
-    fn worthwhile(&self, radicals: &Radicals) -> Vec<bool> {
-        let least = 4 + self.roots.iter().filter(|root| self.repays(root)).count() / 3;
+    fn worthwhile(&self, square_roots: &SquareRoots) -> Vec<bool> {
+        let least = 4 + self
+            .roots
+            .iter()
+            .filter(|root| self.is_worth_its_cost(root))
+            .count()
+            / 3;
         let wanted = |(i, root): (usize, &Root)| {
-            i < least || self.repays(root) || radicals.holds(self.table.primes[root.place])
+            i < least
+                || self.is_worth_its_cost(root)
+                || square_roots.holds(self.table.primes[root.index])
         };
         self.roots.iter().enumerate().map(wanted).collect()
     }
 
     /// Lanes that would go empty take the next most profitable roots.
-    fn fill_lanes(&self, radicals: &Radicals, chosen: &mut [bool]) {
+    fn fill_lanes(&self, square_roots: &SquareRoots, chosen: &mut [bool]) {
         let is_new =
-            |&i: &usize| chosen[i] && !radicals.holds(self.table.primes[self.roots[i].place]);
+            |&i: &usize| chosen[i] && !square_roots.holds(self.table.primes[self.roots[i].index]);
         let count = match (0..chosen.len()).filter(is_new).count() {
             0 => return,
-            new => new + radicals.overhead(),
+            new => new + square_roots.overhead(),
         };
         let mut spare: Vec<_> = (0..chosen.len()).filter(|&i| !chosen[i]).collect();
         spare.sort_by(|&a, &b| {
@@ -268,9 +290,9 @@ impl<'a> Discriminants<'a> {
 }
 
 impl Root {
-    fn new(place: usize) -> Self {
+    fn new(index: usize) -> Self {
         Self {
-            place,
+            index,
             offered: [0.0; LEVELS],
             orders: 0.0,
             seconds: 0.0,
@@ -289,12 +311,15 @@ fn raw_level(price: f32) -> usize {
 
 /// The least price of a level.
 fn price_at(tuning: &Tuning, level: usize) -> f32 {
-    f32::from_bits(((raw_level(tuning.cheap) + level) as u32) << LEVEL_SHIFT)
+    f32::from_bits(((raw_level(tuning.least_price) + level) as u32) << LEVEL_SHIFT)
 }
 
 /// An entry's level, and its worth in orders.
 fn rate(tuning: &Tuning, entry: &Entry, tolerance: f32) -> (usize, f32) {
-    let worth = tuning.worth(entry.orders, entry.cost, tolerance);
-    let level = raw_level(tuning.order_price(worth));
-    (level.saturating_sub(raw_level(tuning.cheap)), worth)
+    let effective_orders = tuning.effective_orders(entry.orders, entry.cost, tolerance);
+    let level = raw_level(tuning.order_price(effective_orders));
+    (
+        level.saturating_sub(raw_level(tuning.least_price)),
+        effective_orders,
+    )
 }

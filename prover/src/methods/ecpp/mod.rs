@@ -5,26 +5,26 @@ mod class_cost;
 mod costs;
 mod curve_order;
 mod discriminants;
-mod richness;
+mod order_yield;
 mod table;
 mod trial;
 
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-use super::radicals::Radicals;
 use super::sizes::{log2, needs_step};
+use super::square_roots::SquareRoots;
 use crate::Backend;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::Quadratic;
 use crate::arith::{LANES, first_pass, lanes, probable_prime};
 use crate::jobs::{Binary, Job};
 use costs::Tuning;
-pub use costs::{BUILD_POWERS, seconds};
+pub use costs::{BUILD_MODEXPS, seconds};
 pub use curve_order::CurveOrder;
 use curve_order::least_prime;
 use discriminants::Discriminants;
-use richness::richness;
+use order_yield::log_yield;
 pub use table::Sieve;
 use table::Table;
 pub use trial::{Divide, smooth_parts};
@@ -73,25 +73,29 @@ pub struct Descent {
     top_bits: u32,
     /// Numbers that no link may lead to: they passed the first test and are not prime, or a step
     /// that led to them could not be built.
-    pub barred: Vec<Integer>,
+    pub excluded: Vec<Integer>,
 }
 
 /// A search that has lasted this many rounds makes sure of its number.
-const PATIENCE: u32 = 12;
+const ROUNDS_BEFORE_BPSW: u32 = 12;
 
 impl Descent {
     /// Takes note of a link for n that was not found here, such as a saved one.
-    pub fn pass(&mut self, n: &Integer) {
+    pub fn note_link(&mut self, n: &Integer) {
         self.top_bits = self.top_bits.max(n.significant_bits());
     }
 
     /// The next link for a probable prime. With `fields`, n − 1 and n + 1 compete with the curves.
     pub fn next_link(
         &mut self,
-        radicals: &mut Radicals,
+        square_roots: &mut SquareRoots,
         fields: bool,
     ) -> Result<Descended, NotPrime> {
-        let (n, pool, backend) = (radicals.n, radicals.pool, radicals.options.backend);
+        let (n, pool, backend) = (
+            square_roots.n,
+            square_roots.pool,
+            square_roots.options.backend,
+        );
         let (bits, workers) = (n.significant_bits(), pool.workers());
         let tuning = Tuning::new(bits, self.top_bits.max(bits), workers);
         let least_prime = least_prime(n);
@@ -100,12 +104,13 @@ impl Descent {
         let mut groups: Vec<_> = fields.map(|k| (KnownGroup::Field(k), 0.0)).collect();
         let mut waiting: Vec<Candidate> = Vec::new();
         for round in 0.. {
-            if round == PATIENCE {
+            if round == ROUNDS_BEFORE_BPSW {
                 probable_prime(n, backend).map_err(|_| NotPrime)?;
             }
-            let enough =
-                |price, orders| tuning.is_enough(round, price, orders, |bar| above(&waiting, bar));
-            for (psi, seconds) in discriminants.elements(radicals, enough)? {
+            let enough = |price, orders| {
+                tuning.is_enough(round, price, orders, |threshold| above(&waiting, threshold))
+            };
+            for (psi, seconds) in discriminants.elements(square_roots, enough)? {
                 let curves = psi.associates().into_iter();
                 groups.extend(curves.map(|psi| (KnownGroup::Curve(psi), seconds)));
             }
@@ -116,9 +121,9 @@ impl Descent {
                 if q > least_prime
                     && q.significant_bits() < bits
                     && cofactor > 1
-                    && !self.barred.contains(&q)
+                    && !self.excluded.contains(&q)
                 {
-                    let score = tuning.score(log2(&cofactor), seconds, richness(&q));
+                    let score = tuning.score(log2(&cofactor), seconds, log_yield(&q));
                     waiting.push(Candidate {
                         group,
                         cofactor,
@@ -134,11 +139,12 @@ impl Descent {
             } else {
                 LANES
             };
-            let count = above(&waiting, tuning.bar(discriminants.price()).0).next_multiple_of(wave);
+            let count =
+                above(&waiting, tuning.threshold(discriminants.price()).0).next_multiple_of(wave);
             let batch = waiting.drain(..count.min(waiting.len())).collect();
             if let Some(Candidate {
                 group, cofactor, q, ..
-            }) = first_prime(radicals, batch)
+            }) = first_prime(square_roots, batch)
             {
                 return Ok(match group {
                     KnownGroup::Field(k) => Descended::Field { k, q },
@@ -151,14 +157,14 @@ impl Descent {
 }
 
 /// How many of the candidates, which have the best first, reach the bar.
-fn above(candidates: &[Candidate], bar: f64) -> usize {
-    candidates.partition_point(|candidate| candidate.score >= bar)
+fn above(candidates: &[Candidate], threshold: f64) -> usize {
+    candidates.partition_point(|candidate| candidate.score >= threshold)
 }
 
 /// The first candidate that passes, whichever worker finishes first.
-fn first_prime(radicals: &Radicals, candidates: Vec<Candidate>) -> Option<Candidate> {
-    let (pool, backend) = (radicals.pool, radicals.options.backend);
-    let lanes = lanes(backend, radicals.n.significant_bits());
+fn first_prime(square_roots: &SquareRoots, candidates: Vec<Candidate>) -> Option<Candidate> {
+    let (pool, backend) = (square_roots.pool, square_roots.options.backend);
+    let lanes = lanes(backend, square_roots.n.significant_bits());
     let share = candidates.len().div_ceil(pool.workers()).clamp(1, lanes);
     let jobs = candidates.chunks(share).map(|part| Fermat {
         numbers: part.iter().map(|c| Binary(c.q.clone())).collect(),

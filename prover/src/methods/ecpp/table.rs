@@ -14,24 +14,24 @@ use crate::context::check_cancellation;
 use crate::jobs::{Job, Pool};
 
 /// The first octave is all |D| below 2 to this power.
-const FIRST_OCTAVE: u32 = 10;
+const FIRST_INTERVAL_BITS: u32 = 10;
 /// With this many, |D| reaches 2^35, and a prime's place still fits in a node.
-pub const MOST_OCTAVES: usize = 26;
+pub const MOST_INTERVALS: usize = 26;
 
 /// The bound on |D| in the first `octaves`.
-pub fn reach(octaves: usize) -> u64 {
-    1 << (FIRST_OCTAVE as usize + octaves - 1)
+pub fn d_bound(intervals: usize) -> u64 {
+    1 << (FIRST_INTERVAL_BITS as usize + intervals - 1)
 }
 
 /// The bound on the primes of a |D| below `reach`. A larger one opens too few discriminants to
 /// repay its square root.
-fn prime_bound(reach: u64) -> u64 {
-    (4 * reach.isqrt()).max(4_096).min(reach)
+fn prime_bound(d_bound: u64) -> u64 {
+    (4 * d_bound.isqrt()).max(4_096).min(d_bound)
 }
 
 /// The prime discriminants of the first octaves, by ascending size. A longer list extends a shorter.
-fn prime_discriminants(reach: u64) -> Vec<i64> {
-    let odd = primes_below(prime_bound(reach)).into_iter().skip(1);
+fn prime_discriminants(d_bound: u64) -> Vec<i64> {
+    let odd = primes_below(prime_bound(d_bound)).into_iter().skip(1);
     let signed = odd.map(|p| if p % 4 == 1 { p as i64 } else { -(p as i64) });
     let mut primes: Vec<_> = signed.chain([-4, -8, 8]).collect();
     primes.sort_by_key(|&p| (p.abs(), p));
@@ -63,39 +63,39 @@ pub struct Entry<'a> {
 pub struct Table {
     pub primes: Vec<i64>,
     /// For each octave, its segments' tries one after another.
-    octaves: Vec<Vec<Node>>,
+    intervals: Vec<Vec<Node>>,
 }
 
 impl Table {
     /// Sieves those of the first `octaves` that it lacks.
-    pub fn cover(&mut self, pool: &Pool, octaves: usize) {
-        for octave in self.octaves.len()..octaves {
-            let high = reach(octave + 1);
-            let low = if octave == 0 { 0 } else { high / 2 };
+    pub fn cover(&mut self, pool: &Pool, intervals: usize) {
+        for interval in self.intervals.len()..intervals {
+            let high = d_bound(interval + 1);
+            let low = if interval == 0 { 0 } else { high / 2 };
             // A segment costs a pass over the forms' first two coefficients, however short it is.
             let width = (low / 32).max(1 << 18);
             let jobs = (low..high).step_by(width as usize).map(|low| Sieve {
                 sizes: low..high.min(low + width),
-                reach: high,
+                d_bound: high,
             });
             let mut nodes: Vec<_> = pool.stream(jobs, 2 * pool.workers()).flatten().collect();
             nodes.shrink_to_fit();
-            self.octaves.push(nodes);
+            self.intervals.push(nodes);
             self.primes = prime_discriminants(high);
         }
     }
 
     /// How many of [`Self::primes`] occur in the first `octaves`.
-    pub fn primes_within(&self, octaves: usize) -> usize {
-        let bound = prime_bound(reach(octaves));
+    pub fn primes_within(&self, intervals: usize) -> usize {
+        let bound = prime_bound(d_bound(intervals));
         self.primes.partition_point(|p| p.unsigned_abs() < bound)
     }
 
     /// Calls `action` on each entry of an octave all of whose primes are `allowed`. Neighbours share
     /// their least primes.
-    pub fn visit(&self, octave: usize, allowed: &[bool], mut action: impl FnMut(Entry)) {
+    pub fn visit(&self, interval: usize, allowed: &[bool], mut action: impl FnMut(Entry)) {
         check_cancellation();
-        let nodes = &self.octaves[octave];
+        let nodes = &self.intervals[interval];
         // For each ancestor of node i: its prime, and its product and the end of its descendants.
         let (mut factors, mut above) = (Vec::new(), Vec::<(i64, usize)>::new());
         let mut i = 0;
@@ -137,7 +137,7 @@ impl Table {
 #[derive(Serialize, Deserialize)]
 pub struct Sieve {
     sizes: Range<u64>,
-    reach: u64,
+    d_bound: u64,
 }
 
 impl Job for Sieve {
@@ -146,7 +146,7 @@ impl Job for Sieve {
 
     fn run(self) -> Vec<Node> {
         let mut trie = Trie {
-            primes: &prime_discriminants(self.reach),
+            primes: &prime_discriminants(self.d_bound),
             counts: &form_counts(self.sizes.clone()),
             sizes: self.sizes.start as i64..self.sizes.end as i64,
             nodes: Vec::new(),
@@ -176,21 +176,21 @@ impl Trie<'_> {
         // A child is of use if it has room for another prime, or lies in the segment itself.
         let inner = up_to(((end - 1) / size).isqrt());
         let leaves = up_to((start - 1) / size).max(inner)..up_to((end - 1) / size);
-        for place in (first..inner).chain(leaves) {
-            let p = self.primes[place];
+        for index in (first..inner).chain(leaves) {
+            let p = self.primes[index];
             if p % 2 == 0 && product % 2 == 0 {
                 continue;
             }
             let (d, at) = (product * p, self.nodes.len());
             let (classes, cost) = self.entry(d, depth).unwrap_or_default();
             self.nodes.push(Node {
-                prime: place as u16,
+                prime: index as u16,
                 classes,
                 cost,
                 descendants: 0,
             });
-            if place < inner {
-                self.add_children(d, depth + 1, place + 1);
+            if index < inner {
+                self.add_children(d, depth + 1, index + 1);
             }
             match self.nodes.len() - at - 1 {
                 0 if classes == 0 => self.nodes.truncate(at),
@@ -260,17 +260,17 @@ mod tests {
         let (pool, mut table) = (Pool::threads(2), Table::default());
         table.cover(&pool, 2);
         table.cover(&pool, 5);
-        let allowed: Vec<_> = (0..60).map(|place| place % 5 != 3).collect();
+        let allowed: Vec<_> = (0..60).map(|index| index % 5 != 3).collect();
         let mut met = BTreeMap::new();
-        for octave in 0..5 {
-            table.visit(octave, &allowed, |entry| {
+        for interval in 0..5 {
+            table.visit(interval, &allowed, |entry| {
                 let factors = entry.factors.iter().map(|&i| table.primes[usize::from(i)]);
                 assert_eq!(factors.product::<i64>(), entry.d);
                 assert_eq!(met.insert(entry.d, entry.orders), None);
             });
         }
         let is_allowed = |p: &i64| table.primes.iter().zip(&allowed).any(|q| q == (p, &true));
-        let all = (5..reach(5) as i64).map(|d| -d);
+        let all = (5..d_bound(5) as i64).map(|d| -d);
         let mut expected = BTreeMap::from([(-3, 6.0), (-4, 4.0)]);
         for d in all.filter(|&d| fundamental(d) == d) {
             let (factors, h) = (quadratic::prime_discriminants(d), reduced_forms(d).len());
@@ -298,6 +298,6 @@ mod tests {
         let (mut table, mut entries) = (Table::default(), 0);
         table.cover(&Pool::threads(1), 11);
         table.visit(10, &vec![true; table.primes.len()], |_| entries += 1);
-        assert!(size_of_val(&table.octaves[10][..]) < 16 * entries);
+        assert!(size_of_val(&table.intervals[10][..]) < 16 * entries);
     }
 }

@@ -20,7 +20,7 @@ const MOST_PARTS: usize = 16;
 /// Below this bound any process may as well hold all the primes.
 const SPLIT_CACHE_FROM: u64 = 1 << 27;
 /// A tuned kernel repays its setting up once it reduces this many times its own length.
-const LEAST_FOLDS: u64 = 25;
+const LEAST_LENGTH_RATIO: u64 = 25;
 /// A batch is shared between two workers up to this many bits. Past that, half would cost nearly as much.
 const MOST_SHARED_BITS: u64 = 600_000;
 /// The most pieces whose products are summed before one reduction.
@@ -165,7 +165,7 @@ fn without(primes: &[Arc<Integer>], numbers: Vec<Integer>, backend: Backend) -> 
         return coprime_parts(only, numbers, backend);
     }
     let speed = |backend| real_seconds(backend, u32::try_from(length).unwrap_or(u32::MAX));
-    if long < LEAST_FOLDS * length || 2.0 * speed(backend) > speed(Backend::Gmp) {
+    if long < LEAST_LENGTH_RATIO * length || 2.0 * speed(backend) > speed(Backend::Gmp) {
         let modulus = product(&numbers);
         let times = |x: Integer, p: &Arc<Integer>| x * Integer::from(&**p % &modulus) % &modulus;
         return coprime_parts(
@@ -181,7 +181,7 @@ fn without(primes: &[Arc<Integer>], numbers: Vec<Integer>, backend: Backend) -> 
     let rough = coprime_parts(&primorial(0..1 << 16), numbers.clone(), backend);
     let residue = match product(&rough) {
         one if one == 1 => one,
-        modulus => dispatch!(Modulus::plain(backend, &modulus), m => folded(m, primes)),
+        modulus => dispatch!(Modulus::plain(backend, &modulus), m => product_modulo(m, primes)),
     };
     let rest = coprime_parts(&residue, rough.clone(), backend);
     if primes[0].is_even() {
@@ -211,7 +211,7 @@ fn coprime_parts(large: &Integer, mut numbers: Vec<Integer>, backend: Backend) -
 ///
 /// Each is cut into pieces shorter than n. Horner's rule takes a run of pieces at a time, so that a
 /// piece costs one unreduced product.
-fn folded<M: Modular>(m: &M, numbers: &[Arc<Integer>]) -> Integer {
+fn product_modulo<M: Modular>(m: &M, numbers: &[Arc<Integer>]) -> Integer {
     let words = (m.n().significant_digits::<u64>() - 1).max(1);
     let count = (bits(numbers.iter().map(|x| &**x)) as usize / 64 / words).isqrt();
     let (run, radix) = (

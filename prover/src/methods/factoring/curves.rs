@@ -29,7 +29,7 @@ pub struct Stages {
     exponent: Integer,
     /// Each prime of the second stage is iw ± j, for this w and a spoke j below w/2.
     wheel: u64,
-    spokes: Vec<u64>,
+    baby_steps: Vec<u64>,
     /// For each i from 1, the places of the spokes that give a prime.
     giants: Vec<Vec<u8>>,
 }
@@ -39,35 +39,35 @@ impl Stages {
         let power = |p: u64| Integer::from(p.pow(first.ilog(p)));
         let powers = Vec::from_iter(primes_below(first + 1).into_iter().map(power));
         let wheel = if first < 2500 { 210 } else { 2310 };
-        let spokes = Vec::from_iter((1..wheel / 2).filter(|&j| gcd(j, wheel) == 1));
+        let baby_steps = Vec::from_iter((1..wheel / 2).filter(|&j| gcd(j, wheel) == 1));
         let nearest = |prime: u64| (prime + wheel / 2) / wheel;
         let mut giants = vec![Vec::new(); nearest(second) as usize];
         for prime in primes_in(first + 1..second + 1) {
             let i = nearest(prime);
-            let spoke = spokes.partition_point(|&j| j < prime.abs_diff(i * wheel));
-            giants[i as usize - 1].push(spoke as u8);
+            let baby_step = baby_steps.partition_point(|&j| j < prime.abs_diff(i * wheel));
+            giants[i as usize - 1].push(baby_step as u8);
         }
         // One product does for both iw − j and iw + j.
-        for places in &mut giants {
-            places.sort();
-            places.dedup();
+        for indices in &mut giants {
+            indices.sort();
+            indices.dedup();
         }
         Self {
             exponent: product(&powers),
             wheel,
-            spokes,
+            baby_steps,
             giants,
         }
     }
 }
 
 /// The proper divisors of n that a search has met.
-struct Catch<'r, R: Ring> {
+struct FactorsFound<'r, R: Ring> {
     ring: &'r R,
     divisors: BTreeSet<Integer>,
 }
 
-impl<'r, R: Ring> Catch<'r, R> {
+impl<'r, R: Ring> FactorsFound<'r, R> {
     fn new(ring: &'r R) -> Self {
         let divisors = BTreeSet::new();
         Self { ring, divisors }
@@ -91,21 +91,25 @@ impl<'r, R: Ring> Catch<'r, R> {
 }
 
 /// A group in which an element is not told from its inverse, so that a sum needs the difference.
-trait Folded<R: Ring> {
-    type Member: Clone;
+trait DifferentialAddition<R: Ring> {
+    type Point: Clone;
 
-    fn double(&self, p: &Self::Member) -> Self::Member;
-    fn add(&self, p: &Self::Member, q: &Self::Member, difference: &Self::Member) -> Self::Member;
+    fn double(&self, p: &Self::Point) -> Self::Point;
+    fn add(&self, p: &Self::Point, q: &Self::Point, difference: &Self::Point) -> Self::Point;
     /// Values that are equal just when the members are.
-    fn abscissas(&self, members: Vec<Self::Member>, catch: &mut Catch<R>) -> Vec<R::Element>;
+    fn x_coordinates(
+        &self,
+        members: Vec<Self::Point>,
+        found: &mut FactorsFound<R>,
+    ) -> Vec<R::Element>;
 
     /// \[e\]p for e ≥ 1, by Montgomery's ladder. `add` has p for its difference.
     fn ladder(
         &self,
-        p: &Self::Member,
+        p: &Self::Point,
         e: &Integer,
-        add: impl Fn(&Self::Member, &Self::Member) -> Self::Member,
-    ) -> Self::Member {
+        add: impl Fn(&Self::Point, &Self::Point) -> Self::Point,
+    ) -> Self::Point {
         let (mut low, mut high) = (p.clone(), self.double(p));
         for bit in (0..e.significant_bits() - 1).rev() {
             let sum = add(&low, &high);
@@ -120,35 +124,35 @@ trait Folded<R: Ring> {
     /// `first`, `second`, and onwards by `step`, which is their difference.
     fn progression(
         &self,
-        first: Self::Member,
-        second: Self::Member,
-        step: Self::Member,
-    ) -> impl Iterator<Item = Self::Member> {
+        first: Self::Point,
+        second: Self::Point,
+        step: Self::Point,
+    ) -> impl Iterator<Item = Self::Point> {
         let next =
-            move |(p, q): &(Self::Member, Self::Member)| Some((q.clone(), self.add(q, &step, p)));
+            move |(p, q): &(Self::Point, Self::Point)| Some((q.clone(), self.add(q, &step, p)));
         std::iter::successors(Some((first, second)), next).map(|(p, _)| p)
     }
 
     /// Looks for a prime iw ± j between the bounds that kills p. Then \[iw\]p and \[j\]p agree.
-    fn second_stage(&self, p: &Self::Member, stages: &Stages, catch: &mut Catch<R>) {
-        let (ring, twice) = (catch.ring, self.double(p));
+    fn second_stage(&self, p: &Self::Point, stages: &Stages, found: &mut FactorsFound<R>) {
+        let (ring, twice) = (found.ring, self.double(p));
         let odd = self.progression(p.clone(), self.add(&twice, p, p), twice);
         let odd = (1..stages.wheel / 2).step_by(2).zip(odd);
-        let babies = odd.filter(|(j, _)| stages.spokes.binary_search(j).is_ok());
-        let babies = self.abscissas(babies.map(|(_, member)| member).collect(), catch);
+        let babies = odd.filter(|(j, _)| stages.baby_steps.binary_search(j).is_ok());
+        let babies = self.x_coordinates(babies.map(|(_, member)| member).collect(), found);
 
-        let stride = self.ladder(p, &stages.wheel.into(), |a, b| self.add(a, b, p));
-        let mut giants = self.progression(stride.clone(), self.double(&stride), stride);
+        let giant_step = self.ladder(p, &stages.wheel.into(), |a, b| self.add(a, b, p));
+        let mut giants = self.progression(giant_step.clone(), self.double(&giant_step), giant_step);
         let mut total = ring.constant(1);
         for block in stages.giants.chunks(GIANTS) {
-            let giants = self.abscissas(giants.by_ref().take(block.len()).collect(), catch);
-            for (giant, places) in giants.iter().zip(block) {
-                for &place in places {
-                    total = ring.mul(&total, &ring.sub(giant, &babies[usize::from(place)]));
+            let giants = self.x_coordinates(giants.by_ref().take(block.len()).collect(), found);
+            for (giant, indices) in giants.iter().zip(block) {
+                for &index in indices {
+                    total = ring.mul(&total, &ring.sub(giant, &babies[usize::from(index)]));
                 }
             }
         }
-        catch.note(&total);
+        found.note(&total);
     }
 }
 
@@ -175,10 +179,10 @@ impl<R: Ring> MontgomeryCurve<'_, R> {
     }
 }
 
-impl<R: Ring> Folded<R> for MontgomeryCurve<'_, R> {
-    type Member = [R::Element; 2];
+impl<R: Ring> DifferentialAddition<R> for MontgomeryCurve<'_, R> {
+    type Point = [R::Element; 2];
 
-    fn double(&self, [x, z]: &Self::Member) -> Self::Member {
+    fn double(&self, [x, z]: &Self::Point) -> Self::Point {
         let r = self.ring;
         let (plus, minus) = (r.sqr(&r.add(x, z)), r.sqr(&r.sub(x, z)));
         let cross = r.sub(&plus, &minus);
@@ -186,19 +190,23 @@ impl<R: Ring> Folded<R> for MontgomeryCurve<'_, R> {
         [r.mul(&plus, &minus), z]
     }
 
-    fn add(&self, p: &Self::Member, q: &Self::Member, difference: &Self::Member) -> Self::Member {
+    fn add(&self, p: &Self::Point, q: &Self::Point, difference: &Self::Point) -> Self::Point {
         let [x, z] = self.unscaled_sum(p, q, &difference[0]);
         [self.ring.mul(&x, &difference[1]), z]
     }
 
-    fn abscissas(&self, points: Vec<Self::Member>, catch: &mut Catch<R>) -> Vec<R::Element> {
+    fn x_coordinates(
+        &self,
+        points: Vec<Self::Point>,
+        found: &mut FactorsFound<R>,
+    ) -> Vec<R::Element> {
         let r = self.ring;
         let (mut scaled, mut below) = (Vec::new(), r.constant(1));
         for [x, z] in &points {
             scaled.push(r.mul(x, &below));
             below = r.mul(&below, z);
         }
-        let mut inverse = catch.invert(&below);
+        let mut inverse = found.invert(&below);
         for (x, [_, z]) in scaled.iter_mut().zip(&points).rev() {
             *x = r.mul(x, &inverse);
             inverse = r.mul(&inverse, z);
@@ -210,7 +218,7 @@ impl<R: Ring> Folded<R> for MontgomeryCurve<'_, R> {
 /// Divisors of n from Suyama's curves, whose orders are multiples of 12. There is one parameter
 /// σ > 5 for each of the ring's coordinates.
 pub fn elliptic<R: Ring>(ring: &R, sigmas: &[Integer], stages: &Stages) -> BTreeSet<Integer> {
-    let (r, mut catch) = (ring, Catch::new(ring));
+    let (r, mut found) = (ring, FactorsFound::new(ring));
     let sigma = r.import(sigmas);
     let u = r.sub(&r.sqr(&sigma), &r.constant(5));
     let v = r.combine(&[(4, &sigma)]);
@@ -218,22 +226,22 @@ pub fn elliptic<R: Ring>(ring: &R, sigmas: &[Integer], stages: &Stages) -> BTree
     let (u3, v3) = (cube(&u), cube(&v));
     let above = r.mul(&cube(&r.sub(&v, &u)), &r.combine(&[(3, &u), (1, &v)]));
     let below = r.mul(&r.mul(&u3, &v), &r.constant(16));
-    let a24 = r.mul(&above, &catch.invert(&below));
-    let start = [r.mul(&u3, &catch.invert(&v3)), r.constant(1)];
+    let a24 = r.mul(&above, &found.invert(&below));
+    let start = [r.mul(&u3, &found.invert(&v3)), r.constant(1)];
 
     let curve = MontgomeryCurve { ring, a24 };
     let add = |p: &_, q: &_| curve.unscaled_sum(p, q, &start[0]);
     let point = curve.ladder(&start, &stages.exponent, add);
-    catch.note(&point[1]);
-    curve.second_stage(&point, stages, &mut catch);
-    catch.divisors
+    found.note(&point[1]);
+    curve.second_stage(&point, stages, &mut found);
+    found.divisors
 }
 
 /// The units a, each held as a + 1/a.
 struct Traces<'r, R: Ring>(&'r R);
 
-impl<R: Ring> Folded<R> for Traces<'_, R> {
-    type Member = R::Element;
+impl<R: Ring> DifferentialAddition<R> for Traces<'_, R> {
+    type Point = R::Element;
 
     fn double(&self, p: &R::Element) -> R::Element {
         self.add(p, p, &self.0.constant(2))
@@ -243,17 +251,17 @@ impl<R: Ring> Folded<R> for Traces<'_, R> {
         self.0.sub(&self.0.mul(p, q), difference)
     }
 
-    fn abscissas(&self, traces: Vec<R::Element>, _: &mut Catch<R>) -> Vec<R::Element> {
+    fn x_coordinates(&self, traces: Vec<R::Element>, _: &mut FactorsFound<R>) -> Vec<R::Element> {
         traces
     }
 }
 
 /// Divisors of n whose primes p have a smooth p − 1.
 pub fn p_minus_one<R: Ring>(ring: &R, base: &Integer, stages: &Stages) -> BTreeSet<Integer> {
-    let mut catch = Catch::new(ring);
+    let mut found = FactorsFound::new(ring);
     let power = ring.pow(&ring.constant(base), &stages.exponent);
-    catch.note(&ring.sub(&power, &ring.constant(1)));
-    let trace = ring.add(&power, &catch.invert(&power));
-    Traces(ring).second_stage(&trace, stages, &mut catch);
-    catch.divisors
+    found.note(&ring.sub(&power, &ring.constant(1)));
+    let trace = ring.add(&power, &found.invert(&power));
+    Traces(ring).second_stage(&trace, stages, &mut found);
+    found.divisors
 }

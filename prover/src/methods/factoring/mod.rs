@@ -2,9 +2,9 @@
 
 mod curves;
 mod division;
-mod pieces;
+mod ecm_batch;
+mod partial;
 mod rho;
-mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -14,8 +14,8 @@ use rug::Integer;
 
 use crate::Backend;
 pub use division::{least_root, primorial, rough_part, small_primes, strip, valuation};
-pub use pieces::{OpenPiece, Pieces};
-pub use sweep::Sweep;
+pub use ecm_batch::EcmBatch;
+pub use partial::{Cofactor, PartialFactorization};
 
 /// A fixed effort, for a number that is factored on its own.
 pub struct Factoring {
@@ -36,10 +36,10 @@ impl Factoring {
         x: Integer,
         hints: impl IntoIterator<Item = &'a Integer>,
     ) -> BTreeSet<Integer> {
-        let mut pieces = Pieces::new(x, self.trial_bound);
-        hints.into_iter().for_each(|hint| pieces.split_by(hint));
-        pieces.test(self.test_bits, self.backend);
-        pieces.rho(self.rho_bits, self.rho_steps, self.backend);
-        pieces.primes
+        let mut partial = PartialFactorization::new(x, self.trial_bound);
+        hints.into_iter().for_each(|hint| partial.split_by(hint));
+        partial.test(self.test_bits, self.backend);
+        partial.rho(self.rho_bits, self.rho_steps, self.backend);
+        partial.primes
     }
 }

@@ -81,15 +81,15 @@ fn p_minus_one_reaches_every_prime_of_its_second_stage_and_no_further() {
 }
 
 #[test]
-fn sweeps_find_a_factor_of_fifteen_digits() {
+fn ecm_batches_find_a_factor_of_fifteen_digits() {
     let p = Integer::from(314_159_265_358_979_u64).next_prime();
-    let sweep = |earlier: u32| Sweep {
+    let batch = |earlier: u32| EcmBatch {
         n: hard_prime() * &p,
         earlier,
         seed: earlier.into(),
         backend: Backend::Auto,
     };
-    assert!((0..16).map(sweep).any(|sweep| sweep.run().contains(&p)));
+    assert!((0..16).map(batch).any(|batch| batch.run().contains(&p)));
 }
 
 #[test]
@@ -148,7 +148,7 @@ fn words_agree_with_gmp_up_to_the_longest_modulus() {
 }
 
 #[test]
-fn pieces_stay_coprime_and_account_for_the_whole_number() {
+fn cofactors_stay_coprime_and_account_for_the_whole_number() {
     let (mut random, primes) = (Random::new(3), primes_in(1_000..1_050));
     for _ in 0..300 {
         let mut number = |most: u64| {
@@ -156,20 +156,20 @@ fn pieces_stay_coprime_and_account_for_the_whole_number() {
             product(&Vec::from_iter(primes.iter().map(power)))
         };
         let x = number(7);
-        let mut pieces = Pieces::new(x.clone(), 64);
+        let mut partial = PartialFactorization::new(x.clone(), 64);
         for hint in [number(2), -number(3), Integer::ZERO] {
-            pieces.split_by(&hint);
+            partial.split_by(&hint);
         }
-        pieces.divide(1_016);
-        pieces.test(20, Backend::Auto);
+        partial.divide(1_016);
+        partial.test(20, Backend::Auto);
         let mut rest = x;
-        for prime in &pieces.primes {
+        for prime in &partial.primes {
             assert!(primes.contains(&prime.to_u64().unwrap()));
             assert!(rest.remove_factor_mut(prime) > 0);
         }
-        for piece in &pieces.open {
-            assert_eq!(rest.remove_factor_mut(&piece.value), piece.exponent);
-            assert_eq!(rest.clone().gcd(&piece.value), 1);
+        for cofactor in &partial.cofactors {
+            assert_eq!(rest.remove_factor_mut(&cofactor.value), cofactor.exponent);
+            assert_eq!(rest.clone().gcd(&cofactor.value), 1);
         }
         assert_eq!(rest, 1);
     }

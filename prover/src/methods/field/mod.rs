@@ -1,11 +1,11 @@
 //! `field` steps: Lenstra's finite fields test, which includes the n − 1 and n + 1 tests.
 
 mod build;
-mod hunt;
+mod cyclotomic_factors;
+mod ecm_search;
 mod shortfall;
 mod subgroup;
-mod survey;
 
-pub use hunt::Effort;
+pub use cyclotomic_factors::Survey;
+pub use ecm_search::Goal;
 pub use subgroup::Subgroup;
-pub use survey::Survey;

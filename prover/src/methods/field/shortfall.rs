@@ -2,7 +2,7 @@
 
 use rug::Integer;
 
-use super::survey::{Survey, size};
+use super::cyclotomic_factors::{Survey, size};
 use crate::describe::{digits, shortened};
 use crate::methods::sizes::log2;
 
@@ -15,11 +15,15 @@ impl Survey<'_> {
         let n = self.n;
         let sides = [("N - 1", n.clone() - 1u32), ("N + 1", n.clone() + 1u32)];
         let (mut shares, mut pieces) = (Vec::new(), Vec::new());
-        for ((name, whole), side) in sides.iter().zip(&self.sides) {
-            let bits: f64 = self.known(whole, [side]).iter().map(size).sum();
+        for ((name, whole), phi) in sides.iter().zip(&self.phis) {
+            let bits: f64 = self.known(whole, [phi]).iter().map(size).sum();
             let percent = (1000.0 * bits / log2(n)).floor() / 10.0;
             shares.push(format!("{percent:.1}% of {name}"));
-            pieces.extend(side.open.iter().map(|piece| (&piece.value, name, whole)));
+            pieces.extend(
+                phi.cofactors
+                    .iter()
+                    .map(|piece| (&piece.value, name, whole)),
+            );
         }
         pieces.sort();
         let mut text = format!(

@@ -7,17 +7,17 @@ use crate::algebra::extension::multiplication_cost;
 use crate::arith::product;
 use crate::methods::ecpp;
 use crate::methods::order::{Order, prime_powers};
-use crate::methods::sizes::{needs_step, power_seconds};
+use crate::methods::sizes::{modexp_seconds, needs_step};
 
 /// Readers of version 1 refuse a step that needs check F5. So such a step must be cheaper than
 /// any other by this factor, and by these powers and seconds besides.
 const F5_FACTOR: f64 = 1.25;
-const F5_POWERS: f64 = 8.0;
+const F5_MODEXPS: f64 = 8.0;
 const F5_SECONDS: f64 = 3e-3;
 /// A step is kept if it costs no more than this many powers beyond ECPP's estimate.
-const ALLOWANCE_POWERS: f64 = 8.0;
+const ALLOWANCE_MODEXPS: f64 = 8.0;
 /// No search is worth making to spare the proofs of primes that cost this many powers in all.
-const SETTLED_POWERS: f64 = 2.0;
+const NEGLIGIBLE_MODEXPS: f64 = 2.0;
 
 /// A subgroup of known order in the field of n^k elements.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,7 +28,7 @@ pub struct Subgroup {
 
 impl Subgroup {
     /// The cost of building the step, in full-size powers.
-    pub fn powers(&self) -> f64 {
+    pub fn modexps(&self) -> f64 {
         let length = if self.k == 1 {
             1.0
         } else {
@@ -56,27 +56,27 @@ impl Subgroup {
 
     /// The time of a proof of n that starts with this step, and more if the step needs version 2.
     pub fn price(&self, n: &Integer) -> f64 {
-        let power = power_seconds(n.significant_bits());
+        let power = modexp_seconds(n.significant_bits());
         // An order that takes from both n − 1 and n + 1 leaves a longer cofactor.
         let pooled = self.k == 2 && !Integer::from(n + 1).is_divisible(&self.m());
         let pooling = if pooled { multiplication_cost(2) } else { 0.0 };
-        let seconds = (self.powers() + pooling) * power + self.seconds_below();
+        let seconds = (self.modexps() + pooling) * power + self.seconds_below();
         if self.needs_f5(n) {
-            F5_FACTOR * seconds + F5_POWERS * power + F5_SECONDS
+            F5_FACTOR * seconds + F5_MODEXPS * power + F5_SECONDS
         } else {
             seconds
         }
     }
 
     /// Whether a proof of n has nothing to gain from a longer search.
-    pub fn settles(&self, n: &Integer) -> bool {
+    pub fn is_good_enough(&self, n: &Integer) -> bool {
         let bits = n.significant_bits();
-        self.seconds_below() <= SETTLED_POWERS * power_seconds(bits) && self.rivals_ecpp(n)
+        self.seconds_below() <= NEGLIGIBLE_MODEXPS * modexp_seconds(bits) && self.rivals_ecpp(n)
     }
 
     /// Whether it is cheaper than ECPP for n, or nearly.
     pub fn rivals_ecpp(&self, n: &Integer) -> bool {
         let bits = n.significant_bits();
-        self.price(n) < ecpp::seconds(bits) + ALLOWANCE_POWERS * power_seconds(bits)
+        self.price(n) < ecpp::seconds(bits) + ALLOWANCE_MODEXPS * modexp_seconds(bits)
     }
 }

@@ -17,7 +17,7 @@ use crate::{Backend, Options};
 
 type Roots = BTreeMap<i64, Binary>;
 
-pub struct Radicals<'a> {
+pub struct SquareRoots<'a> {
     pub pool: &'a Pool,
     pub options: &'a Options,
     pub n: &'a Integer,
@@ -29,7 +29,7 @@ pub struct Radicals<'a> {
     unity: Option<Shared<Binary>>,
 }
 
-impl<'a> Radicals<'a> {
+impl<'a> SquareRoots<'a> {
     pub fn new(pool: &'a Pool, options: &'a Options, n: &'a Integer) -> Self {
         Self {
             pool,

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use ecprove_schema::MIN_DISCRIMINANT;
 use rug::Integer;
 
+use super::algebraic_factors;
 use super::operation::Function;
-use super::pieces;
 use super::sequence::Divisibility;
 use super::value::Value;
 use crate::algebra::primes::{prime_divisors, primes_below};
@@ -21,7 +21,7 @@ const SPLIT_BITS: std::ops::RangeInclusive<u32> = 65..=1 << 23;
 
 /// What has been seen on the way to a value.
 #[derive(Default)]
-pub struct Clues {
+pub struct HintCollector {
     /// The bases of powers, and the arguments of cyclotomic polynomials.
     bases: Vec<Value>,
     /// The imaginary quadratic integers whose norms were taken.
@@ -29,25 +29,25 @@ pub struct Clues {
     /// The operands of products that are not products or powers themselves.
     multipliers: Vec<Integer>,
     denominators: Vec<Integer>,
-    terms: Vec<Mention>,
+    terms: Vec<SequenceTerm>,
 }
 
 /// A use of a sequence at an index.
 #[derive(PartialEq)]
-struct Mention {
+struct SequenceTerm {
     sequence: Divisibility,
     index: u32,
     /// Whether it is the primitive part that was taken.
     primitive: bool,
 }
 
-impl Clues {
+impl HintCollector {
     /// `makers` has the function that made each operand, unless it was written out.
     pub(super) fn observe(
         &mut self,
         function: Function,
         operands: &[Value],
-        makers: &[Option<Function>],
+        producers: &[Option<Function>],
     ) {
         use Function as F;
         use Value::Rational;
@@ -81,10 +81,10 @@ impl Clues {
             (F::Norm, [Value::Quadratic(x)]) if x.d < 0 => note(&mut self.elements, x.clone()),
             (F::Divide, [_, Rational(x)]) => note(&mut self.denominators, x.clone()),
             (F::Multiply, _) => {
-                for (operand, maker) in operands.iter().zip(makers) {
+                for (operand, producer) in operands.iter().zip(producers) {
                     if let (Rational(x), None | Some(F::Add | F::Subtract | F::NextPrime)) =
-                        (operand, maker)
-                        && x.significant_bits() >= pieces::LEAST_BITS
+                        (operand, producer)
+                        && x.significant_bits() >= algebraic_factors::LEAST_BITS
                     {
                         note(&mut self.multipliers, x.clone().abs());
                     }
@@ -96,7 +96,7 @@ impl Clues {
 
     fn note_term(&mut self, sequence: Divisibility, index: &Integer, primitive: bool) {
         if let Some(index @ 1..) = index.as_abs().to_u32() {
-            let term = Mention {
+            let term = SequenceTerm {
                 sequence,
                 index,
                 primitive,
@@ -135,14 +135,14 @@ impl Clues {
         if SPLIT_BITS.contains(&n.significant_bits()) && !is_plain(n, &hints.factors) {
             let mut seen = BTreeSet::from_iter(hints.factors.clone());
             let multipliers = self.multipliers.iter().filter(|x| divides(x)).cloned();
-            let pieces = self.pieces(n).into_iter().chain(multipliers);
-            let fresh = pieces.filter(|piece| seen.insert(piece.clone()));
+            let found = self.algebraic_factors(n).into_iter().chain(multipliers);
+            let fresh = found.filter(|factor| seen.insert(factor.clone()));
             hints.factors.extend(fresh);
         }
         hints
     }
 
-    fn pieces(&self, n: &Integer) -> Vec<Integer> {
+    fn algebraic_factors(&self, n: &Integer) -> Vec<Integer> {
         let mut sequences: Vec<(Divisibility, Vec<u64>, BTreeSet<u64>)> = Vec::new();
         for term in &self.terms {
             // The powers of 4 are powers of 2, which split further.
@@ -172,12 +172,14 @@ impl Clues {
             earlier.push(index);
         }
         let denominator = self.denominators.iter().product();
-        let split = |(sequence, _, indices): &_| pieces::split(n, sequence, indices, &denominator);
+        let split = |(sequence, _, indices): &_| {
+            algebraic_factors::split(n, sequence, indices, &denominator)
+        };
         sequences.iter().flat_map(split).collect()
     }
 }
 
-impl Mention {
+impl SequenceTerm {
     /// The indices whose terms may share parts with a neighbour of this one.
     /// Each step of its own index is `scale` steps of theirs.
     fn near(&self, scale: u64) -> Vec<u64> {

@@ -19,20 +19,20 @@ const RHO_STEPS: u64 = 256;
 /// The try at an odd composite n that follows `earlier` others, each with larger bounds than the
 /// last. A factor of 15 digits takes about 8, one of 20 digits 25, and one of 25 digits 80.
 #[derive(Serialize, Deserialize)]
-pub struct Sweep {
+pub struct EcmBatch {
     pub n: Integer,
     pub earlier: u32,
     pub seed: u64,
     pub backend: Backend,
 }
 
-enum Tactic {
+enum Algorithm {
     PMinusOne(Bounds),
     /// [`LANES`] curves.
     Curves(Bounds),
 }
 
-impl Tactic {
+impl Algorithm {
     fn after(earlier: u32) -> Self {
         let count = f64::from(earlier.max(1));
         let first = (150.0 * count * libm::cbrt(count)) as u64;
@@ -47,7 +47,7 @@ impl Tactic {
     }
 }
 
-impl Sweep {
+impl EcmBatch {
     /// The time, by the fixed model, of the try at a number of this length that follows `earlier`.
     pub fn seconds(bits: u32, earlier: u32) -> f64 {
         // A product, with its share of sums.
@@ -57,9 +57,9 @@ impl Sweep {
             ..512 => 1.6e-7 * f64::from(bits / 128 + 1),
             _ => (LANES as f64 * single).min(6.5e-7 + 1.2e-9 * limbs * limbs),
         };
-        match Tactic::after(earlier) {
-            Tactic::PMinusOne(bounds) => (2500.0 + 4.5 * bounds.first as f64) * single,
-            Tactic::Curves(bounds) => (1500.0 + 23.0 * bounds.first as f64) * side_by_side,
+        match Algorithm::after(earlier) {
+            Algorithm::PMinusOne(bounds) => (2500.0 + 4.5 * bounds.first as f64) * single,
+            Algorithm::Curves(bounds) => (1500.0 + 23.0 * bounds.first as f64) * side_by_side,
         }
     }
 
@@ -74,9 +74,9 @@ impl Sweep {
     fn divisors(&self, ring: &impl Ring, lanes: &impl Ring) -> BTreeSet<Integer> {
         let mut random = Random::new(self.seed);
         let parameters = [(); LANES].map(|()| Integer::from(6 + (random.word() >> 16)));
-        match Tactic::after(self.earlier) {
-            Tactic::PMinusOne(bounds) => p_minus_one(ring, &parameters[0], &Stages::new(bounds)),
-            Tactic::Curves(bounds) => {
+        match Algorithm::after(self.earlier) {
+            Algorithm::PMinusOne(bounds) => p_minus_one(ring, &parameters[0], &Stages::new(bounds)),
+            Algorithm::Curves(bounds) => {
                 let width = lanes.export(&lanes.constant(0)).len();
                 let stages = Stages::new(bounds);
                 let curves = |sigmas| elliptic(lanes, sigmas, &stages);
@@ -91,7 +91,7 @@ impl Sweep {
     }
 }
 
-impl Job for Sweep {
+impl Job for EcmBatch {
     const KIND: &'static str = "sweep";
     /// Proper divisors of n.
     type Output = BTreeSet<Integer>;

@@ -11,29 +11,29 @@ use crate::arith::{probable_prime, product};
 use crate::methods::sizes::log2;
 
 /// The probable primes of a number that are known, and the pieces that hold the others.
-pub struct Pieces {
+pub struct PartialFactorization {
     pub primes: BTreeSet<Integer>,
     /// Each is prime to the others and to `primes`.
-    pub open: Vec<OpenPiece>,
+    pub cofactors: Vec<Cofactor>,
 }
 
 /// A divisor above 1 that is not known to be prime.
 #[derive(Clone)]
-pub struct OpenPiece {
+pub struct Cofactor {
     pub value: Integer,
     /// Its power in the number.
     pub exponent: u32,
     /// How many [`Sweep`](super::Sweep)s it has had, or the piece that it is left from.
-    pub sweeps: u32,
+    pub batches: u32,
     tested: bool,
 }
 
-impl OpenPiece {
+impl Cofactor {
     fn new(value: Integer, exponent: u32) -> Self {
         Self {
             value,
             exponent,
-            sweeps: 0,
+            batches: 0,
             tested: false,
         }
     }
@@ -52,9 +52,9 @@ impl OpenPiece {
         let mut rest = self.value.clone();
         let part = |value: Integer| Self {
             exponent: self.exponent * rest.remove_factor_mut(&value),
-            sweeps: match divisor.is_divisible(&value) {
+            batches: match divisor.is_divisible(&value) {
                 true => 0,
-                false => self.sweeps,
+                false => self.batches,
             },
             value,
             tested: false,
@@ -81,43 +81,43 @@ fn coprime_base(mut pending: Vec<Integer>) -> Vec<Integer> {
     base
 }
 
-impl Pieces {
+impl PartialFactorization {
     /// x > 0, after trial division up to `bound`.
     pub fn new(x: Integer, bound: u64) -> Self {
         let (primes, rest) = small_primes(x, bound);
         Self {
             primes: primes.into_iter().collect(),
-            open: Vec::from_iter((rest != 1).then(|| OpenPiece::new(rest, 1))),
+            cofactors: Vec::from_iter((rest != 1).then(|| Cofactor::new(rest, 1))),
         }
     }
 
     /// Takes trial division further.
     pub fn divide(&mut self, bound: u64) {
-        let values = Vec::from_iter(self.open.iter().map(|piece| piece.value.clone()));
+        let values = Vec::from_iter(self.cofactors.iter().map(|cofactor| cofactor.value.clone()));
         let (primes, _) = small_primes(product(&values), bound);
         let radical = product(&primes);
         self.primes.extend(primes);
-        self.open.retain_mut(|piece| {
-            let shared = radical.clone().gcd(&piece.value);
-            piece.tested &= shared == 1;
-            piece.value = strip(std::mem::take(&mut piece.value), shared);
-            piece.value != 1
+        self.cofactors.retain_mut(|cofactor| {
+            let shared = radical.clone().gcd(&cofactor.value);
+            cofactor.tested &= shared == 1;
+            cofactor.value = strip(std::mem::take(&mut cofactor.value), shared);
+            cofactor.value != 1
         });
     }
 
     /// Parts what each piece shares with `hint` from what it does not.
     pub fn split_by(&mut self, hint: &Integer) {
         let mut hint = hint.clone().abs();
-        for i in 0..self.open.len() {
+        for i in 0..self.cofactors.len() {
             if hint <= 1 {
                 return;
             }
-            let shared = hint.clone().gcd(&self.open[i].value);
-            if shared != 1 && shared != self.open[i].value {
+            let shared = hint.clone().gcd(&self.cofactors[i].value);
+            if shared != 1 && shared != self.cofactors[i].value {
                 // The largest part keeps its place, since the next hint most likely divides it.
-                let mut parts = self.open[i].clone().parts(&shared);
-                self.open[i] = parts.remove(0);
-                self.open.extend(parts);
+                let mut parts = self.cofactors[i].clone().parts(&shared);
+                self.cofactors[i] = parts.remove(0);
+                self.cofactors.extend(parts);
             }
             hint = strip(hint, shared);
         }
@@ -125,20 +125,20 @@ impl Pieces {
 
     /// Takes roots of perfect powers, and tests each new piece of at most `most_bits`.
     pub fn test(&mut self, most_bits: u32, backend: Backend) {
-        let is_prime = |piece: &mut OpenPiece| {
-            if piece.tested {
+        let is_prime = |cofactor: &mut Cofactor| {
+            if cofactor.tested {
                 return false;
             }
-            let root = least_root(piece.value.clone());
-            if root != piece.value {
-                piece.exponent *= piece.value.remove_factor_mut(&root);
-                piece.value = root;
+            let root = least_root(cofactor.value.clone());
+            if root != cofactor.value {
+                cofactor.exponent *= cofactor.value.remove_factor_mut(&root);
+                cofactor.value = root;
             }
-            piece.tested = piece.bits() <= most_bits;
-            piece.tested && probable_prime(&piece.value, backend).is_ok()
+            cofactor.tested = cofactor.bits() <= most_bits;
+            cofactor.tested && probable_prime(&cofactor.value, backend).is_ok()
         };
-        let primes = self.open.extract_if(.., is_prime);
-        self.primes.extend(primes.map(|piece| piece.value));
+        let primes = self.cofactors.extract_if(.., is_prime);
+        self.primes.extend(primes.map(|cofactor| cofactor.value));
     }
 
     /// Gives each piece of at most `most_bits`, and each part of one, this many steps of Pollard's
@@ -147,9 +147,12 @@ impl Pieces {
         let mut tried = BTreeSet::new();
         loop {
             self.test(most_bits, backend);
-            let short = self.open.iter().filter(|piece| piece.bits() <= most_bits);
-            let new = short.filter(|piece| tried.insert(piece.value.clone()));
-            let factors = Vec::from_iter(new.filter_map(|piece| rho(&piece.value, steps)));
+            let short = self
+                .cofactors
+                .iter()
+                .filter(|cofactor| cofactor.bits() <= most_bits);
+            let new = short.filter(|cofactor| tried.insert(cofactor.value.clone()));
+            let factors = Vec::from_iter(new.filter_map(|cofactor| rho(&cofactor.value, steps)));
             if factors.is_empty() {
                 return;
             }

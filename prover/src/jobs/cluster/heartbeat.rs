@@ -8,12 +8,12 @@ pub const HEARTBEAT: Duration = Duration::from_secs(10);
 /// is suspended whole wakes up unharmed.
 pub const MOST_MISSED: u32 = 30;
 
-pub struct Pulse {
+pub struct HeartbeatTimer {
     interval: Duration,
     last: Instant,
 }
 
-impl Pulse {
+impl HeartbeatTimer {
     pub fn new(interval: Duration) -> Self {
         Self {
             interval,
@@ -43,13 +43,13 @@ pub fn complete<T>(
     heartbeat: Duration,
     mut test: impl FnMut(T) -> Result<(), T>,
 ) -> Result<(), T> {
-    let (mut pulse, mut missed) = (Pulse::new(heartbeat), 0);
+    let (mut timer, mut missed) = (HeartbeatTimer::new(heartbeat), 0);
     while missed <= MOST_MISSED {
         match test(transfer) {
             Ok(()) => return Ok(()),
             Err(pending) => transfer = pending,
         }
-        missed += u32::from(pulse.beat());
+        missed += u32::from(timer.beat());
     }
     Err(transfer)
 }

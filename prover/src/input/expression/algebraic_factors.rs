@@ -30,7 +30,7 @@ pub fn split(
 ) -> Vec<Integer> {
     let (bits, growth) = (f64::from(n.significant_bits()), sequence.growth());
     let mut budget = MOST_TRIED * bits;
-    let mut pieces = Vec::new();
+    let mut found = Vec::new();
     let indices = indices.iter().filter_map(|&i| u32::try_from(i).ok());
     for d in BTreeSet::from_iter(indices.flat_map(divisors)) {
         let size = totient(d.into()) as f64 * growth;
@@ -48,14 +48,14 @@ pub fn split(
                 if !Integer::from(&neighbour * denominator).is_divisible(&part) {
                     continue;
                 }
-                let piece = neighbour.gcd(&part);
-                let half = aurifeuillian(sequence, d, &part).map_or(1.into(), |x| x.gcd(&piece));
-                pieces.extend([piece.div_exact(&half), half]);
+                let factor = neighbour.gcd(&part);
+                let half = aurifeuillian(sequence, d, &part).map_or(1.into(), |x| x.gcd(&factor));
+                found.extend([factor.div_exact(&half), half]);
             }
         }
     }
-    pieces.retain(|piece| piece.significant_bits() >= LEAST_BITS);
-    pieces
+    found.retain(|factor| factor.significant_bits() >= LEAST_BITS);
+    found
 }
 
 /// Where Q = 1, U_(2k+1) = (U_(k+1) − U_k)·(U_(k+1) + U_k), and its primitive part splits likewise.

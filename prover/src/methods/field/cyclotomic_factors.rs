@@ -6,7 +6,7 @@ use rug::ops::Pow;
 use super::subgroup::Subgroup;
 use crate::Options;
 use crate::algebra::polynomial::cyclotomic;
-use crate::methods::factoring::{Pieces, valuation};
+use crate::methods::factoring::{PartialFactorization, valuation};
 use crate::methods::order::{Order, least_order};
 use crate::methods::sizes::{log2, needs_step};
 
@@ -17,7 +17,7 @@ pub const DEGREES: [usize; 5] = [1, 2, 3, 4, 6];
 pub struct Survey<'a> {
     pub(super) options: &'a Options,
     pub(super) n: &'a Integer,
-    pub(super) sides: Vec<Pieces>,
+    pub(super) phis: Vec<PartialFactorization>,
 }
 
 /// The bits of q^x.
@@ -27,8 +27,8 @@ pub fn size((q, x): &(Integer, u32)) -> f64 {
 
 impl<'a> Survey<'a> {
     pub fn new(options: &'a Options, n: &'a Integer) -> Self {
-        let sides = Vec::new();
-        Self { options, n, sides }
+        let phis = Vec::new();
+        Self { options, n, phis }
     }
 
     /// Trial division of n ± 1, the hints, and tests of short pieces: a small share of one power.
@@ -38,68 +38,80 @@ impl<'a> Survey<'a> {
         // Trial division alone settles most special forms, which then pay for nothing else.
         for _ in 0..2 {
             // The primes of m! ± 1 and m# ± 1 are all below this bound.
-            self.open_side((8 * u64::from(bits)).next_power_of_two());
+            self.add_phi((8 * u64::from(bits)).next_power_of_two());
             let found = self.best().filter(|found| !found.needs_f5(self.n));
-            if found.as_ref().is_some_and(|found| found.settles(self.n)) {
+            if found
+                .as_ref()
+                .is_some_and(|found| found.is_good_enough(self.n))
+            {
                 return found;
             }
         }
-        for side in &mut self.sides {
-            follow_hints(side, self.options);
-            side.test(bits / 4 + 32, backend);
+        for phi in &mut self.phis {
+            follow_hints(phi, self.options);
+            phi.test(bits / 4 + 32, backend);
         }
         let found = self.best();
-        if found.as_ref().is_some_and(|found| found.settles(self.n)) {
+        if found
+            .as_ref()
+            .is_some_and(|found| found.is_good_enough(self.n))
+        {
             return found;
         }
         let rho_bits = (bits / 4).min(160);
         // Many short pieces share the steps that one would get.
-        let open = self.sides.iter().flat_map(|side| &side.open);
-        let count = open.filter(|piece| piece.bits() <= rho_bits).count() as u64;
+        let cofactors = self.phis.iter().flat_map(|phi| &phi.cofactors);
+        let count = cofactors
+            .filter(|cofactor| cofactor.bits() <= rho_bits)
+            .count() as u64;
         let steps = (u64::from(bits).pow(2) / 64).min(1 << 20) / count.max(1);
-        for side in &mut self.sides {
-            side.rho(rho_bits, steps, backend);
+        for phi in &mut self.phis {
+            phi.rho(rho_bits, steps, backend);
         }
         self.best()
     }
 
     /// Every degree, with longer trial division and tests of every piece below n: a few powers.
     /// It follows a glance that did not settle n.
-    pub fn look(&mut self, least_bound: u64) -> Option<Subgroup> {
+    pub fn divide_further(&mut self, least_bound: u64) -> Option<Subgroup> {
         let bits = self.n.significant_bits();
         let bound = (u64::from(bits).pow(2) / 32).max(8 * u64::from(bits));
         let bound = bound.max(least_bound).min(1 << 28).next_power_of_two();
         for i in 0..DEGREES.len() {
-            match self.sides.get_mut(i) {
-                Some(side) => side.divide(bound),
+            match self.phis.get_mut(i) {
+                Some(phi) => phi.divide(bound),
                 None => {
-                    self.open_side(bound);
-                    follow_hints(&mut self.sides[i], self.options);
+                    self.add_phi(bound);
+                    follow_hints(&mut self.phis[i], self.options);
                 }
             }
-            self.sides[i].test(bits, self.options.backend);
+            self.phis[i].test(bits, self.options.backend);
             let found = self.best();
-            if found.as_ref().is_some_and(|found| found.settles(self.n)) {
+            if found
+                .as_ref()
+                .is_some_and(|found| found.is_good_enough(self.n))
+            {
                 return found;
             }
         }
         self.best()
     }
 
-    fn open_side(&mut self, trial_bound: u64) {
-        let coefficients = cyclotomic(DEGREES[self.sides.len()]).0;
+    fn add_phi(&mut self, trial_bound: u64) {
+        let coefficients = cyclotomic(DEGREES[self.phis.len()]).0;
         let horner = |value, c| value * self.n + c;
         let value = coefficients.iter().rev().fold(Integer::ZERO, horner);
-        self.sides.push(Pieces::new(value, trial_bound));
+        self.phis
+            .push(PartialFactorization::new(value, trial_bound));
     }
 
     /// Each degree that has been opened, with the known part of n^k − 1.
     pub(super) fn groups(&self) -> impl Iterator<Item = (usize, Order)> {
-        let degrees = DEGREES.into_iter().take(self.sides.len());
+        let degrees = DEGREES.into_iter().take(self.phis.len());
         degrees.map(|k| {
-            let sides = DEGREES.iter().zip(&self.sides);
-            let sides = sides.filter(|(d, _)| k % *d == 0).map(|(_, side)| side);
-            (k, self.known(&(self.n.clone().pow(k as u32) - 1u32), sides))
+            let phis = DEGREES.iter().zip(&self.phis);
+            let phis = phis.filter(|(d, _)| k % *d == 0).map(|(_, phi)| phi);
+            (k, self.known(&(self.n.clone().pow(k as u32) - 1u32), phis))
         })
     }
 
@@ -107,9 +119,9 @@ impl<'a> Survey<'a> {
     pub(super) fn known<'s>(
         &self,
         group: &Integer,
-        sides: impl IntoIterator<Item = &'s Pieces>,
+        phis: impl IntoIterator<Item = &'s PartialFactorization>,
     ) -> Order {
-        let mut primes = Vec::from_iter(sides.into_iter().flat_map(|side| &side.primes));
+        let mut primes = Vec::from_iter(phis.into_iter().flat_map(|phi| &phi.primes));
         primes.sort();
         primes.dedup();
         let usable = primes.into_iter().filter(|q| *q < self.n);
@@ -120,9 +132,9 @@ impl<'a> Survey<'a> {
     pub(super) fn best(&self) -> Option<Subgroup> {
         let n = self.n;
         let alone = self
-            .sides
+            .phis
             .get(1)
-            .map(|side| (2, self.known(&(n.clone() + 1), [side])));
+            .map(|phi| (2, self.known(&(n.clone() + 1), [phi])));
         let mut found = Vec::new();
         for (k, known) in alone.into_iter().chain(self.groups()) {
             // For k > 1, version 1 needs the square root.
@@ -141,9 +153,9 @@ impl<'a> Survey<'a> {
     }
 }
 
-fn follow_hints(side: &mut Pieces, options: &Options) {
+fn follow_hints(phi: &mut PartialFactorization, options: &Options) {
     for hint in options.hints.factors.iter().chain(&options.hints.primes) {
-        side.split_by(hint);
+        phi.split_by(hint);
     }
 }
 

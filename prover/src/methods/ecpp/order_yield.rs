@@ -33,7 +33,7 @@ fn terms(modulus: u32) -> Vec<f64> {
 }
 
 /// The logarithm of the orders that n is offered, over those of a usual number.
-pub fn richness(n: &Integer) -> f64 {
+pub fn log_yield(n: &Integer) -> f64 {
     let residues = GROUPS.iter().flat_map(|group| {
         let residue = n.mod_u(group.iter().product());
         group.iter().map(move |modulus| residue % modulus)

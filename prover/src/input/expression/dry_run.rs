@@ -1,6 +1,6 @@
 //! Runs an expression on estimates, so that a huge one is refused at once.
 
-use super::operation::{Dispute, Function, Operation};
+use super::operation::{AmbiguousName, Function, Operation};
 use super::size::{MOST_BITS, bits};
 use super::value::Value;
 
@@ -40,7 +40,7 @@ impl Known {
 }
 
 /// Runs a program without its costly operations, and returns the offset of one that is too large.
-pub fn rehearse(program: &[(usize, Operation)]) -> Option<usize> {
+pub fn find_too_large(program: &[(usize, Operation)]) -> Option<usize> {
     let mut stack = Vec::new();
     for (at, operation) in program {
         let known = match operation {
@@ -66,8 +66,8 @@ pub fn rehearse(program: &[(usize, Operation)]) -> Option<usize> {
 fn cheaply(function: Function, operands: Vec<Value>) -> Option<Known> {
     // To settle this one may take a long test, and either meaning has the same size.
     let function = match function {
-        Function::Disputed(Dispute::NextPrime) => Function::NextPrime,
-        _ => function.settled(&operands).ok()?,
+        Function::Ambiguous(AmbiguousName::NextPrime) => Function::NextPrime,
+        _ => function.resolved(&operands).ok()?,
     };
     let size = bits(function, &operands);
     match (function, &operands[..]) {
@@ -85,10 +85,10 @@ fn cheaply(function: Function, operands: Vec<Value>) -> Option<Known> {
 }
 
 fn is_search(function: Function) -> bool {
-    use Function::{Disputed, NextPrime, PreviousPrime, PrimeAbove, PrimeBelow};
+    use Function::{Ambiguous, NextPrime, PreviousPrime, PrimeAbove, PrimeBelow};
     matches!(
         function,
-        NextPrime | PreviousPrime | PrimeAbove | PrimeBelow | Disputed(Dispute::NextPrime)
+        NextPrime | PreviousPrime | PrimeAbove | PrimeBelow | Ambiguous(AmbiguousName::NextPrime)
     )
 }
 
@@ -110,7 +110,7 @@ fn roughly(function: Function, operands: &[Known]) -> Option<f64> {
         (F::Power, [_, Known::Exactly(Value::Rational(n))]) => Some(a * n.to_f64()),
         (F::Power, [_, Known::About(_)]) => (a > 0.0).then_some(f64::INFINITY),
         (F::Factorial | F::Primorial | F::Repunit | F::Fibonacci | F::Lucas, _)
-        | (F::PrimitiveFibonacci | F::PrimitiveLucas | F::Partitions | F::Disputed(_), _) => {
+        | (F::PrimitiveFibonacci | F::PrimitiveLucas | F::Partitions | F::Ambiguous(_), _) => {
             Some(f64::INFINITY)
         }
         _ => None,
@@ -120,10 +120,10 @@ fn roughly(function: Function, operands: &[Known]) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::super::syntax::parse;
-    use super::rehearse;
+    use super::find_too_large;
 
     #[test]
-    fn a_rehearsal_finds_what_is_too_large_and_nothing_else() {
+    fn a_dry_run_finds_what_is_too_large_and_nothing_else() {
         for (text, at) in [
             ("23000000#*23000000#", Some(9)),
             ("Phi(9699690*4,32)+9^9^9", Some(19)),
@@ -137,7 +137,7 @@ mod tests {
             ("norm((1+sqrt(2))^(10^6))^(10^6)", None),
             ("(-1)^(10^(10^6))", None),
         ] {
-            assert_eq!(rehearse(&parse(text, false).unwrap()), at, "{text}");
+            assert_eq!(find_too_large(&parse(text, false).unwrap()), at, "{text}");
         }
     }
 }
