@@ -318,7 +318,7 @@ fn a_step_that_has_passed_is_not_checked_again_and_one_of_version_1_is() {
         assert!(after.len() == steps && before.iter().all(|(name, file)| after[name] == *file));
         *count.lock().unwrap()
     };
-    // The one that is left is the walk's.
+    // The one check that remains is that the steps join up.
     assert_eq!(checks("passed"), 1);
     assert!(checks("chain") > 1);
 }
@@ -395,7 +395,8 @@ fn the_archived_chain_opens_whole() {
 fn the_archived_loops_resume_part_way() {
     let home = copy_of_archived("loops");
     let mut options = saving_in(home.path());
-    // On two, the build runs unseen beside the strong test, and may end first.
+    // With two threads, the build runs beside the strong test and reports no progress, and it may
+    // end first.
     options.threads = 1;
     let leaps = Arc::new(Mutex::new((0.0, Vec::new())));
     let shared = Arc::clone(&leaps);

@@ -58,9 +58,9 @@ impl Block {
         block
     }
 
-    /// The greatest n to sieve beside this one. The sieve is the cheaper the more it takes at once, but
-    /// a range's first primes should not wait for the deep sieve that its last candidates deserve. So the
-    /// range is halved from the top, which leaves the costliest part whole.
+    /// The greatest exponent to put in a block with n. A larger block is cheaper to sieve for each
+    /// candidate, but a range's first primes should not wait for the deep sieve that suits its last
+    /// candidates. So the range is halved from the top, which leaves the costliest part whole.
     pub fn top_for(scope: &SearchScope, n: u32) -> u32 {
         let mut top = *scope.exponents().end();
         while scope.digits().is_none() && top / 2 >= n + n / 2 {
@@ -104,7 +104,7 @@ impl Block {
         cells
     }
 
-    /// The places of a set of cells from `from` on, in the order of the search.
+    /// The candidates in a set of cells from `from` on, in the order of the search.
     pub fn places<'a>(
         &'a self,
         scope: &SearchScope,

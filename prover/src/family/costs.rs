@@ -12,7 +12,7 @@ use crate::Backend;
 use crate::arith::{SpecialForm, floating, lanes, real_seconds};
 use crate::input::expression::log2;
 
-/// e^γ, for Euler's γ. By Mertens's theorem, a sieve to p leaves one number in this times ln p.
+/// e^γ, for Euler's γ. By Mertens's theorem, a sieve to p leaves one number in e^γ·ln p.
 pub const MERTENS: f64 = 1.781;
 /// From this many bits on, a term shows the form that all later ones have.
 const SETTLED_BITS: f64 = 400.0;
@@ -44,7 +44,7 @@ pub struct Costs {
     options: SearchOptions,
     bits: f64,
     pub test_seconds: f64,
-    /// Of a prime that splits.
+    /// The time to sieve by one prime that splits.
     pub prime_seconds: f64,
 }
 
@@ -83,7 +83,7 @@ impl Costs {
             ..form
         });
         let rounded = floating::seconds(backend, bits as u32, form.as_ref());
-        // Full lanes about halve the time of each.
+        // Full SIMD lanes about halve the time of each test.
         let exact = real_seconds(backend, bits as u32) / lanes(backend, bits as u32).min(2) as f64;
         let is_constant = term.offset.norm() == 1;
         let offset_bits = if is_constant { 0.0 } else { bits };
@@ -95,8 +95,9 @@ impl Costs {
         }
     }
 
-    /// Where to stop a sieve that has left so many survivors by the primes `below` a bound. A prime p
-    /// that splits strikes 2/p of them, and is worth its time while their tests would take longer.
+    /// The bound at which to stop a sieve that has this many `survivors` after the primes `below`
+    /// its present bound. A prime p that splits removes 2/p of them, and is worth using while their
+    /// tests would take longer than sieving by p.
     pub fn depth(&self, survivors: f64, below: u64) -> u64 {
         if let Some(last) = self.options.sieve_to {
             return last + 1;

@@ -15,8 +15,8 @@ use crate::arith::real_seconds;
 
 /// The sample is sieved by the primes below this.
 const SAMPLE_DEPTH: u64 = 2_000;
-/// The most rows of a sample, the columns of one that has many rows, and the most cells. Small primes
-/// strike in cycles that divide these.
+/// The most rows of a sample, its columns if it has many rows, and its most cells. The small primes
+/// divide candidates in cycles whose lengths divide these numbers.
 const SAMPLE: [u32; 3] = [720, 210, 25_200];
 /// With `--digits` the sample is this many short blocks.
 const SAMPLE_BLOCKS: usize = 4;
@@ -43,9 +43,9 @@ impl Expectation {
 }
 
 pub struct Estimate {
-    /// Of all that is left of the search, unless it has no practical end.
+    /// The expectation for the rest of the search, unless that has no practical end.
     pub whole: Option<Expectation>,
-    /// Of the part that should hold the primes that are wanted, if that is not all.
+    /// The expectation for the part that should hold the wanted primes, if that is less than all.
     pub wanted: Option<Expectation>,
 }
 
@@ -119,7 +119,8 @@ fn share_left(scope: &SearchScope, from: &Place) -> f64 {
     f64::from(after.max(least)) / f64::from(before.max(1))
 }
 
-/// Runs of rows whose candidates are about equally long: a typical place, the rows, and their width.
+/// Runs of rows whose candidates are about equally long. Each is a typical candidate, the number of
+/// rows, and their width.
 fn strata(scope: &SearchScope, from: &Place) -> impl Iterator<Item = (Place, u32, Integer)> {
     let next = |(last, ..): &(u32, Place, u32, Integer)| {
         let mut rows = scope.exponents_from(Some(*last)).skip(1);
@@ -130,7 +131,8 @@ fn strata(scope: &SearchScope, from: &Place) -> impl Iterator<Item = (Place, u32
     all.filter(|(.., width)| *width > 0)
 }
 
-/// The one that begins at n, with its last n first. A row that begins part-way stands alone.
+/// The stratum that begins at n, preceded by its last exponent. A row that begins part-way is a
+/// stratum of its own.
 fn stratum(scope: &SearchScope, n: u32, first: Option<&Integer>) -> (u32, Place, u32, Integer) {
     let last = match (scope.digits(), first) {
         (None, None) => (n + n / 8).min(*scope.exponents().end()),
@@ -146,7 +148,8 @@ fn stratum(scope: &SearchScope, n: u32, first: Option<&Integer>) -> (u32, Place,
     (last, place, last - n + 1, width)
 }
 
-/// Of one candidate like the one at `place`, in rows of this width. A shallow sieve leaves the share `left`.
+/// The expectation for one candidate like the one at `place`, in rows of this width. `left` is the
+/// share that a shallow sieve leaves.
 fn expectation(
     scope: &SearchScope,
     options: SearchOptions,

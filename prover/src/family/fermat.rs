@@ -19,8 +19,8 @@ use crate::jobs::{Job, Notes};
 
 /// PFGW's and PRST's base, so that residues can be compared.
 const BASE: u32 = 3;
-/// A long test is checked and saved after about this many squarings, when the check costs 1.4%; but
-/// within these bounds of time.
+/// A long test is checked and saved after about this many squarings, at which the Gerbicz–Li check
+/// costs 1.4%. The interval is clamped to the seconds below.
 const SQUARINGS_BETWEEN_SNAPSHOTS: f64 = 20_000.0;
 const SECONDS_BETWEEN_SNAPSHOTS: [f64; 2] = [10.0, 60.0];
 
@@ -42,7 +42,7 @@ pub struct TestState {
     pub snapshot: Snapshot,
 }
 
-/// What a long test tells while it runs, with its index among the job's places.
+/// What a long test reports while it runs, with its index among the job's candidates.
 #[derive(Serialize, Deserialize)]
 pub enum TestNote {
     Checked(usize, TestState),
@@ -138,12 +138,13 @@ impl TestCandidates {
             Modulus::quickest(self.backend, setting),
             Integer::from(n - 1),
         );
-        // A kernel's own power may not be a run of squarings, and so not be checked.
+        // A kernel's own exponentiation need not be a run of squarings, and would then escape the
+        // Gerbicz–Li check.
         dispatch!(modulus, m => m.to_integer(&power::small_base(m, BASE, &exponent)))
     }
 }
 
-/// A journal that passes what it is told to the job's owner.
+/// A journal that sends its snapshots and mismatches to the job's owner, as notes.
 struct NoteJournal {
     notes: Notes,
     index: usize,

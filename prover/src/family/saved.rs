@@ -15,7 +15,7 @@ use crate::describe::shown;
 const HEADER: &str = "ecprove family 1";
 
 pub struct Saved {
-    /// With none, nothing is kept.
+    /// If there is no path, nothing is saved.
     path: Option<PathBuf>,
     records: Records,
     /// What `done` is in the file, once this run has written it.

@@ -33,8 +33,9 @@ pub struct Shard {
 impl Shard {
     pub const WHOLE: Self = Self { index: 1, count: 1 };
 
-    /// Scatters the candidates, since primes often keep to some classes of n or γ. Searches are
-    /// shared between machines and resumed by later releases, so this must never change.
+    /// Whether a candidate belongs to this shard. A hash scatters the candidates, since primes
+    /// often keep to some residue classes of n or γ. Searches are shared between machines and
+    /// resumed by later releases, so this must never change.
     pub fn holds(self, n: u32, low_gamma: u64) -> bool {
         let mix = |x: u64| (x ^ x >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let hash = mix(mix(mix(low_gamma) ^ u64::from(n))) >> 32;
@@ -62,7 +63,7 @@ pub struct SearchScope {
     pub shard: Shard,
     /// γ if it is irrational, and otherwise 1.
     pub scale: Quadratic,
-    /// Without an end only if there are `digits`.
+    /// `None` stands for every positive γ, and occurs only with `digits`.
     gammas: Option<RangeInclusive<Integer>>,
     /// Ascending, but descending if there are `digits`.
     exponents: RangeInclusive<u32>,
@@ -173,7 +174,7 @@ impl SearchScope {
         self.digits
     }
 
-    /// If not, the search has no practical end.
+    /// Whether γ is bounded. If it is not, the search has no practical end.
     pub fn has_gamma_range(&self) -> bool {
         self.gammas.is_some()
     }

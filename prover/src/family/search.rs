@@ -14,7 +14,8 @@ use super::unfinished::{Unfinished, remove};
 use crate::jobs::{Notes, Pool, Priority, Ticket, lock};
 use crate::{Error, Observer};
 
-/// A sieve is saved whenever a tenth of its time is unsaved, within these bounds.
+/// A sieve is saved whenever the unsaved work reaches a tenth of its time so far. The interval is
+/// clamped to these bounds.
 const BETWEEN_SAVES: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(60)];
 
 /// The outcome of one candidate's test.
@@ -151,7 +152,7 @@ impl<'a> Search<'a> {
         saved.push(SavedBlock { block, is_quick });
     }
 
-    /// Gives even a quick sieve its file. A later run then has the same survivors as this one, so
+    /// Saves a sieve, however quick it was. A later run then has the same survivors as this one, so
     /// progress within the block may be saved.
     pub fn pin(&self, sieve: &Sieve) {
         let is_saved = |saved: &SavedBlock| saved.block == sieve.block;
@@ -232,7 +233,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Takes the notes of a long test.
+    /// A handler for the snapshots and mismatches that a long test reports.
     fn listener(&self, places: &[Place]) -> Notes {
         let (files, saved_tests) = (self.files.clone(), Arc::clone(&self.saved_tests));
         let gammas = Vec::from_iter(places.iter().map(|place| self.scope.gamma(&place.gamma)));

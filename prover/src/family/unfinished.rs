@@ -31,7 +31,7 @@ const TEST_HEADER: &str = "ecprove family test 1";
 /// The files of one search.
 #[derive(Clone)]
 pub struct Unfinished {
-    /// With none, nothing is kept.
+    /// If there is no directory, nothing is saved.
     directory: Option<PathBuf>,
     stem: String,
     sieve_records: Records,

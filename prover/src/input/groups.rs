@@ -14,7 +14,7 @@ const NOT_THOUSANDS: &str = "these commas do not mark thousands: for one number,
 /// Typesetters put these between groups, and nobody puts them between columns.
 const THIN_SPACES: [char; 3] = ['\u{2009}', '\u{200a}', '\u{202f}'];
 const FIXED_SPACES: [char; 2] = ['\u{a0}', '\u{2007}'];
-/// So many even groups are not the cells of one row.
+/// This many groups of equal length are too many to be the cells of one row.
 const MANY: usize = 6;
 /// A longer number is only tried for small factors.
 const MOST_TESTED: usize = 1024;
@@ -33,8 +33,8 @@ pub enum Surroundings {
     FormulaEnd,
 }
 
-/// Why the separators in `run` may not mean that it is one number.
-/// Whether its lines belong together is settled already.
+/// The reason to doubt that `run` is one number despite its separators, or `None` if there is no
+/// doubt. The caller has decided already that its lines belong together.
 pub fn doubt(run: &str, radix: u32, around: Surroundings) -> Option<String> {
     let commas = run.contains(',');
     let spaced = run.contains(|c: char| c != '\n' && c.is_whitespace());

@@ -13,10 +13,10 @@ pub static SUBJECT: Grammar = Grammar::new(
     r"(?i)^(primes?|prime[\ _]number|probable[\ _]prime|prp|numbers?|value|candidate|expression
       |formula|description|a\(n\)|modulus|decimal|input)$",
 );
-/// A name that may be the subject's, though it is no evidence for that.
+/// A name that the column of numbers may have, though it is not enough to choose that column.
 pub static PROMISING: Grammar =
     Grammar::new(r"(^|[^a-zA-Z])(?i:primes?|prp)([^a-zA-Z]|$) | ^[A-Z]_?\(?[np]\)?$ | \^[np]");
-/// The name of a column that only says something about the subject.
+/// The name of a column that only describes the numbers, such as their index or length.
 pub static BOOKKEEPING: Grammar = Grammar::new(
     r"(?i)^\#$|(^|[^a-z])(index|idx|rank|id|no|nr|row|line|position|digits|bits|size|length|count
       |exponent|year|date|time|who|offset|gap|base|total)([^a-z]|$)",
@@ -38,7 +38,8 @@ pub static SIEVE: Grammar = Grammar::new(
 /// What other tools put above their rows: a word in capitals with any values, a setting, or a section.
 static KEYWORD: Grammar =
     Grammar::new(r"^([A-Z]{3,}(\s+\(?\d\S*)*$ | \w+\s*= | [\w\ ]+=[\d\s,_;]*$ | \[\pL.*\]$)");
-/// A title says something about a number in brackets or after a preposition, and does not offer it.
+/// The parts of a title that only mention a number: in brackets, or after a preposition. Such a
+/// number is not one to prove.
 static ASIDE: Grammar = Grammar::new(
     r"(?i)(^|\s)\([^)]*\s[^)]*\) | \b(top|first)\s+\S+\s+\pL | \b(of|to|from|below|above|near|after
       |before|and|than|between|under|over|upto|through|until|around|for|dividing|mod|modulo|version)\s+\S+(\s[-+]\s\S+)*",
@@ -92,7 +93,8 @@ pub fn tool_header(line: &str) -> Option<&'static str> {
     (is_keyword || SIEVE.matches(line)).then_some(SIEVED)
 }
 
-/// Whether it is words, in which no number is offered: as in `Primes below 10^9 (Gödel, 1931)`.
+/// Whether the line is prose that gives no number to prove, such as `Primes below 10^9 (Gödel,
+/// 1931)`.
 pub fn is_title(line: &str) -> bool {
     static WORDS: Grammar = Grammar::new(r#"^[("]*([^("\pN]|\d+[-\ ](bit|digit))"#);
     if has_digit(line) && !(WORDS.matches(line) && is_prose(line) && !is_entry(line)) {

@@ -77,7 +77,8 @@ pub fn value(text: &str) -> Result<Value, Error> {
     Ok(evaluate(&NumberEntry::new(text, None)?)?.0)
 }
 
-/// A `//` that is left in the text must plainly divide, or else give the number again.
+/// Evaluates an entry. A `//` that is left in its text must either be clearly a division, or start
+/// a comment that repeats the number.
 fn evaluate(entry: &NumberEntry) -> Result<Evaluation, Error> {
     let text = entry.text();
     let run = |text| run(text, entry.named);

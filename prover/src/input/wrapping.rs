@@ -13,10 +13,12 @@ const LEAST_FRAMED_WIDTH: usize = 5;
 /// Terminals and editors wrap at this width or more.
 pub const SCREEN_WIDTH: usize = 50;
 const EVEN: [char; 5] = ['0', '2', '4', '6', '8'];
-/// Among more lines of one number than this, one would start with 0.
+/// If one number were wrapped over more lines than this, some line would almost surely start with
+/// 0.
 const MOST_UNPADDED: usize = 64;
 
-/// What lines of digits are. `@FILE` reads the first kind, and `batch` the second.
+/// Whether lines of digits are one wrapped number, separate numbers, or possibly either. `@FILE`
+/// reads the first kind, and `batch` the second.
 #[derive(PartialEq, Eq)]
 pub enum Lines {
     Wrapped,
@@ -56,7 +58,8 @@ fn is_wrapped_hex(lines: &[TextLine]) -> bool {
         && !lines.all(is_decimal)
 }
 
-/// `ecverify --number` and the web page join only lines that this does not call apart.
+/// Classifies lines of digits. `ecverify --number` and the web page never join lines that this
+/// calls [`Lines::Apart`].
 pub fn classify(lines: &[TextLine], framed: bool) -> Lines {
     let [first, .., last] = lines else {
         return Lines::Apart;

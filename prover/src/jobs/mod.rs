@@ -36,7 +36,7 @@ use queue::Queue;
 pub use queue::{Priority, Ticket, lock};
 pub use shared::{Parcel, Shared};
 
-/// Takes what a job has to tell before it ends.
+/// Receives a job's notes: the messages, such as snapshots, that it sends while it runs.
 pub type Notes = Arc<dyn Fn(&[u8]) + Send + Sync>;
 
 /// Which part of a split cache a job needs, counted from 0.
@@ -58,12 +58,13 @@ pub trait Job: Serialize + DeserializeOwned + Send + 'static {
         self.run()
     }
 
-    /// Each [`Shared`] field.
+    /// The job's [`Shared`] fields, which must reach a process before the job does.
     fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
         Vec::new()
     }
 
-    /// Each part keeps to its own processes where possible.
+    /// The part of a split cache that the job needs. Where possible, jobs that need the same part
+    /// run in the same processes.
     fn affinity(&self) -> Option<Affinity> {
         None
     }

@@ -12,7 +12,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::kind::{bad_message, decode};
 
-/// A job's field that is encoded as a mere number. The job lists it in [`super::Job::parcels`].
+/// A job's field that is encoded as an identifier alone, because its value is sent separately. The
+/// job must list it in [`super::Job::parcels`].
 pub struct Shared<T>(Arc<Numbered<T>>);
 
 struct Numbered<T> {
@@ -62,18 +63,18 @@ impl<T> Deref for Shared<T> {
     }
 }
 
-/// A parcel is decoded when a job first names it, since only the job knows its type.
+/// A shared value is decoded when a job first uses it, since only the job knows its type.
 enum Received {
     Encoded(Vec<u8>),
     Decoded(Arc<dyn Any + Send + Sync>),
 }
 
 thread_local! {
-    /// The parcels that the jobs decoded on this thread may name.
+    /// The shared values that jobs on this thread may refer to.
     static RECEIVED: RefCell<HashMap<u64, Received>> = RefCell::default();
 }
 
-/// Keeps a parcel for this thread's later jobs, and drops those that have `expired`.
+/// Keeps a shared value for this thread's later jobs, and drops those that have `expired`.
 pub fn receive(id: u64, bytes: Vec<u8>, expired: &[u64]) {
     RECEIVED.with_borrow_mut(|parcels| {
         parcels.retain(|id, _| !expired.contains(id));

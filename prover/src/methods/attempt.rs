@@ -14,7 +14,8 @@ use crate::{Certificate, Error, Method, Options, checking};
 pub struct Task {
     pub n: Integer,
     pub options: Options,
-    /// Whether a search found it: it has passed a test, and its method is only a preference.
+    /// Whether a family search found it. If so, it has passed a Fermat test already, and its method
+    /// is only a preference.
     pub found: bool,
 }
 
@@ -61,7 +62,7 @@ impl Task {
     }
 }
 
-/// Settles a task on one worker, unless it deserves them all.
+/// Proves or refutes a task on one worker, unless its proof is to be left to the whole pool.
 #[derive(Serialize, Deserialize)]
 pub struct Attempt {
     pub task: Task,

@@ -1,7 +1,8 @@
-//! The two phases of a proof: a plan for every number of the walk, and then each plan's step.
+//! The two phases of a proof: first a plan for every number of the chain, and then each plan's
+//! step. A number with its plan is a *link* of the chain.
 //!
-//! A step passes its checks before it is saved. One that cannot be built is tried once more from
-//! nothing, and then its number is planned again. All other work is kept.
+//! A step passes its checks before it is saved. If a step cannot be built, it is tried once more
+//! from the start, and then its number is planned again. All other work is kept.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -23,11 +24,12 @@ use crate::{Error, Method, arith, checking};
 
 /// A prime on which this many plans have failed shows a fault in the prover or the machine.
 const MOST_FAILURES: u32 = 6;
-/// From this size a job's build may be long enough to save its loops.
+/// From this many bits, a build may take long enough for its loops to be worth saving.
 const JOURNALED_FROM: u32 = 1_024;
 
-/// The steps that prove n, which has been screened, each with its own number. All have passed their
-/// checks, unless the caller wants none: then only those that were saved have.
+/// The steps that prove n, each with its own number. n has passed the tests for compositeness.
+/// Every step has passed its checks, unless the caller turned verification off: then only the steps
+/// that were saved have been checked.
 pub fn steps(
     run: &Run,
     n: &Integer,
@@ -53,7 +55,7 @@ pub fn steps(
 struct Link {
     n: Integer,
     plan: Plan,
-    /// Whether the plan rests on the number's structure, and not on the descent.
+    /// Whether the plan comes from the number's own structure, and not from ECPP's descent.
     structured: bool,
     /// The step as [`Plan::build`] encodes it, once there is one.
     step: Option<Vec<u8>>,
@@ -64,18 +66,19 @@ struct Link {
 
 struct Chain<'a> {
     run: &'a Run<'a>,
-    /// For the first link, until that is made.
+    /// The first link's plan and step, if they were made during the test. That link takes them.
     early_step: Option<EarlyStep>,
     descent: Descent,
     links: Vec<Link>,
-    /// The links from before a failure, which serve again if the walk comes to them.
+    /// The links from before a failure. They are reused if the new chain reaches their numbers.
     earlier: HashMap<Integer, Link>,
     /// How many plans have failed on each prime.
     failures: HashMap<Integer, u32>,
 }
 
 impl Chain<'_> {
-    /// Phase one. Steps are built meanwhile, but only by workers that the search leaves idle.
+    /// The first phase, which plans every link. Steps are built meanwhile, but only by workers that
+    /// the search leaves idle.
     fn find(&mut self, n: &Integer) -> Result<(), Failure> {
         let (run, asked) = (self.run, self.run.options.method);
         let below = if asked == Method::Ecpp {
@@ -83,14 +86,15 @@ impl Chain<'_> {
         } else {
             Method::Auto
         };
-        // The walk's pending list from its end, each number with its method and whether it has structure.
+        // The numbers that still need a plan, with the next one last. Each has its method, and
+        // whether to look for structure in it.
         let mut pending = Vec::from_iter(needs_step(n).then(|| (n.clone(), asked, true)));
         while let Some((n, method, structured)) = pending.pop() {
             let (earlier, early_step) = (self.earlier.remove(&n), self.early_step.take());
             let link = match earlier.filter(|link| self.allows(&link.plan)) {
                 Some(link) => link,
                 None => {
-                    // A second plan from the structure would be the first again.
+                    // Planning from the structure again would only repeat the plan that has failed.
                     let failures = self.failures.get(&n).copied().unwrap_or(0);
                     let structured = structured && (failures < 2 || method != Method::Auto);
                     let left = pending.iter().map(|(q, ..)| q).chain([&n]);
@@ -139,7 +143,7 @@ impl Chain<'_> {
             .any(|q| self.descent.excluded.contains(q))
     }
 
-    /// A saved plan for n, or a new one. The search has this much `work` left.
+    /// A saved plan for n, or a new one. `work` is the estimated time that the search has left.
     fn plan(
         &mut self,
         n: &Integer,
@@ -173,7 +177,7 @@ impl Chain<'_> {
         Ok(())
     }
 
-    /// Phase two.
+    /// The second phase, which waits until every step is built.
     fn finish(&mut self) -> Result<Vec<(Integer, Step)>, Failure> {
         for i in 0..self.links.len() {
             self.gather()?;
@@ -197,7 +201,7 @@ impl Chain<'_> {
         self.links.drain(..).map(step).collect()
     }
 
-    /// Prepares to walk again, after no plan or no step was found for q.
+    /// Prepares to plan the chain again, after no plan or no step was found for q.
     fn recover(&mut self, q: Integer) -> Result<(), Error> {
         let (run, links) = (self.run, self.links.drain(..));
         self.earlier
@@ -207,7 +211,8 @@ impl Chain<'_> {
             run.progress.store.discard(&q, &link.plan);
         }
         run.finish_testing(&q)?;
-        // The descent tests its primes to one base only. One that was false is struck out.
+        // The descent tests its primes to one base only, so q may be a pseudoprime. If it is, no
+        // later link may lead to it.
         if arith::probable_prime(&q, run.options.backend).is_err()
             && !self.descent.excluded.contains(&q)
         {
@@ -231,7 +236,8 @@ impl Chain<'_> {
 }
 
 impl Link {
-    /// Takes the saved step if it is known to have passed, and else sets about checking or building one.
+    /// Takes the saved step if it is known to have passed its checks. Otherwise it starts to check
+    /// that step, or to build a new one.
     fn start(&mut self, run: &Run, is_top: bool) -> Result<(), Failure> {
         let store = &run.progress.store;
         let saved = store.step(&self.n, &self.plan);
@@ -245,7 +251,8 @@ impl Link {
         Ok(())
     }
 
-    /// A step that rests on structure is most of its proof, so it gets all cores, and shows progress.
+    /// Checks or builds the step in this process. A step that comes from a number's structure is
+    /// most of the proof, so it gets all cores and shows its progress.
     fn build_here(
         &mut self,
         run: &Run,
@@ -266,7 +273,7 @@ impl Link {
         let (stage, work) = plan.stage(n);
         run.progress.begin(stage, n, work);
         let piece = plan.ring_cost() * arith::real_seconds(backend, n.significant_bits());
-        // A fault of rounding would come again, so a second build is exact.
+        // A rounding error would recur, so a second build uses exact arithmetic.
         let modulus = Modulus::new(backend, run.journaled(n, Some(plan)), self.failed);
         let build = || plan.build(modulus, backend, run.options.seed, false);
         self.finish_here(run, arith::on_cores(run.threads(), piece, build))
@@ -275,7 +282,7 @@ impl Link {
     /// Checks and saves what a build in this process gave.
     fn finish_here(&mut self, run: &Run, built: Option<Vec<u8>>) -> Result<(), Failure> {
         match built {
-            // It is not saved without its check. Its loops are, and give it again at little cost.
+            // An unchecked step is not saved. Its loops are saved, and rebuild it at little cost.
             Some(step) if !run.options.verify => self.step = Some(step),
             Some(step) if self.check_here(run, &step)? => self.keep(run, step),
             _ => {
@@ -292,7 +299,8 @@ impl Link {
         let progress = Arc::clone(&run.progress);
         let progress = Some(Arc::new(move |fraction| progress.reach(fraction)) as _);
         let (backend, threads) = (run.options.backend, run.threads());
-        // The Lucas test is far quicker than an exact check, and may make that needless.
+        // Before a failed check is repeated in exact arithmetic, run the Lucas test. It is far
+        // quicker, and may show that n is composite.
         let mut tested = Ok(());
         let is_worth_repeating = || {
             tested = run.finish_testing(n);
@@ -348,7 +356,8 @@ impl Link {
         }
         run.progress.discard_loops_for(&self.n);
         if self.step.is_none() {
-            // The fault may have been a passing one, or lain in a saved loop.
+            // The fault may have been transient, or in a saved loop, so the build gets a second
+            // try.
             if std::mem::replace(&mut self.failed, true) {
                 return Err(Failure::Suspect(self.n.clone()));
             }

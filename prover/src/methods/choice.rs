@@ -14,8 +14,9 @@ use crate::algebra::NotPrime;
 use crate::arith::slowdown;
 use crate::{Error, Method};
 
-/// A `cm` step is kept at up to this many times ECPP's estimate. It records the number's structure in
-/// one step, and only a high degree k on a short number comes near the limit.
+/// A `cm` step is preferred while its estimate is at most this many times ECPP's, because it
+/// records the number's structure in one step. Only a high degree k on a short number comes near
+/// the limit.
 const CM_ALLOWANCE: f64 = 5.0;
 /// Trial division goes at least this far where a `field` step is demanded.
 const DEMANDED_TRIAL_BOUND: u64 = 1 << 22;
@@ -30,7 +31,7 @@ pub enum Failure {
     Fatal(Error),
 }
 
-/// Finishes the tests of n, as is due before a long search or a refusal.
+/// Finishes BPSW on n, which must be done before a long search or a refusal.
 pub fn finish_testing(run: &Run, n: &Integer) -> Result<(), Failure> {
     run.finish_testing(n).map_err(Failure::Fatal)
 }
@@ -39,8 +40,9 @@ fn refusal(reason: &str) -> Failure {
     Failure::Fatal(Error::NotApplicable(reason.into()))
 }
 
-/// A plan for n by `method`. A number that is not `structured` came from a curve's order, and gets
-/// only the cheap look at n ± 1 that the descent takes. The whole search has this much `work` left.
+/// A plan for n by `method`. A number that is not `structured` came from a curve's order, and the
+/// descent's trial division of n ± 1 is its only search for a `field` step. `work` is the estimated
+/// time that the whole search has left.
 pub fn plan(
     run: &Run,
     descent: &mut Descent,
@@ -84,8 +86,9 @@ pub fn plan(
     }
 }
 
-/// What [`plan`] gives for the number to be proved, where that takes no power modulo it. A norm is
-/// looked at only if it has a special form, for a long base would need a test of its own.
+/// The result of [`plan`] for the number to be proved, if that can be found with no exponentiation
+/// modulo n. A hinted norm is examined only if n has a special form, because otherwise its base may
+/// be long and need a primality test of its own.
 pub fn quick_plan(run: &Run, n: &Integer, is_special: bool) -> Option<Plan> {
     let (bits, method) = (n.significant_bits(), run.options.method);
     let hinted = |scope| {
@@ -125,7 +128,7 @@ fn is_complete(plan: &Plan) -> bool {
     !plan.primes().iter().any(needs_step)
 }
 
-/// The best `field` step that a long search finds, or else what is lacking.
+/// The best `field` step that the full search finds, or else an error that says what is lacking.
 fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, Failure> {
     let mut factors = Survey::new(run.options, n);
     let is_good_enough = |found: &Subgroup| found.is_good_enough(n);

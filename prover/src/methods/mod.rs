@@ -1,7 +1,9 @@
 //! From a number to its certificate.
 //!
-//! A search finds a [`plan::Plan`] for each number of the chain, and a plan is later built into a step.
-//! Every choice rests on a model of costs and on the seed, never on a clock or on the back end.
+//! A search finds a [`plan::Plan`] for each number of the chain, and a plan is later built into a
+//! step. Every choice rests on a model of costs and on the seed, never on a clock or on the back
+//! end. Costs are in seconds, or in *modexps*: modular exponentiations whose exponent is as long as
+//! n.
 
 pub mod attempt;
 mod chain;

@@ -21,8 +21,8 @@ pub fn stored(order: &Order) -> ecprove_schema::Order {
         .collect()
 }
 
-/// The least that the first of these prime powers can give, if their product is to exceed `bound`.
-/// Only the last one taken has its exponent lowered.
+/// The shortest prefix of these prime powers whose product exceeds `bound`. The exponent of the
+/// last one taken is lowered as far as that allows.
 pub fn least_order(
     powers: impl IntoIterator<Item = (Integer, u32)>,
     bound: &Integer,

@@ -1,4 +1,4 @@
-//! What a search settles about one step.
+//! A plan: what the search decides about one step, before the step is built.
 
 use ecprove_schema::{Certificate, MAX_BITS, MAX_DEGREE, Step};
 use rug::Integer;
@@ -30,7 +30,7 @@ impl Plan {
         }
     }
 
-    /// The step's primes, in the order of the walk.
+    /// The step's primes, in the order in which the verifier takes them.
     pub fn primes(&self) -> Vec<Integer> {
         match self {
             Self::Cm(cm::Structure { order, .. }) | Self::Field(field::Subgroup { order, .. }) => {
@@ -40,7 +40,7 @@ impl Plan {
         }
     }
 
-    /// Whether a saved plan may be for n, as far as is quick to tell.
+    /// A quick test of whether a saved plan can be a plan for n.
     pub fn suits(&self, n: &Integer) -> bool {
         let has_degree = |k: &usize| (1..=MAX_DEGREE).contains(k);
         let has_powers = |order: &Order| {
@@ -54,7 +54,7 @@ impl Plan {
         }
     }
 
-    /// The cost of building the step, in full-size powers.
+    /// The cost of building the step, in modular exponentiations.
     pub fn modexps(&self) -> f64 {
         match self {
             Self::Cm(structure) => structure.modexps(),
@@ -91,8 +91,9 @@ impl Plan {
         self.modexps() * modexp_seconds(n.significant_bits()) + below.sum::<f64>()
     }
 
-    /// The step, encoded. `None` if the modulus is not prime. The checks may have to settle an `ecpp`
-    /// step's twist, so they are made here: always if it is to be `checked`. Other steps get none.
+    /// The step, encoded, or `None` if the modulus is not prime. An `ecpp` step is checked here if
+    /// `checked` is set, and also if only the checks can tell which twist is right. Other steps are
+    /// not checked here.
     pub fn build(
         &self,
         modulus: Modulus,

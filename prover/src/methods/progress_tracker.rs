@@ -104,7 +104,8 @@ impl ProgressTracker {
         });
     }
 
-    /// At least this much time is expected from here.
+    /// Notes that at least this much time remains, and starts the checkpoint if that makes the run
+    /// long.
     pub fn expect(&self, seconds: f64) {
         if self.start.elapsed().as_secs_f64() + seconds > LONG_RUN.as_secs_f64() {
             self.store.activate();
@@ -118,7 +119,8 @@ impl ProgressTracker {
         }
     }
 
-    /// What the job that builds the step for n resumes from, if anything is being kept.
+    /// The saved loops from which the build of n's step resumes, or `None` if there is no
+    /// checkpoint.
     pub fn loops_for(&self, n: &Integer) -> Option<SavedLoops> {
         Some(SavedLoops {
             snapshots: self.store.snapshots(&job_prefix(n))?,
@@ -126,7 +128,7 @@ impl ProgressTracker {
         })
     }
 
-    /// Saves that job's loops.
+    /// A handler that saves the loops of that build as the job reports them.
     pub fn notes_for(self: &Arc<Self>, n: &Integer) -> Notes {
         // A job that outlives its proof must not keep the checkpoint locked.
         let (tracker, prefix) = (Arc::downgrade(self), job_prefix(n));

@@ -16,7 +16,7 @@ use crate::{Certificate, Error, Options, arith, checking};
 /// Proves `n` prime.
 ///
 /// The same number, options and seed give the same certificate, on any back end and on up to four
-/// threads. More threads take longer strides.
+/// threads. With more threads ECPP uses larger batches, and so gives a chain of fewer steps.
 ///
 /// When it returns, its threads have ended and its tables are freed.
 pub fn prove(n: &Integer, options: &Options) -> Result<Certificate, Error> {
@@ -76,7 +76,8 @@ pub(crate) fn prove_holding(
         note: None,
     };
     if options.verify {
-        // Each step has passed its checks, and only the walk that joins them is left.
+        // Each step has passed its checks. It remains to check that the steps join up into a proof
+        // of n.
         run.progress.begin("verifying", n, 1.0);
         checking::check_walk(&certificate, &numbers).map_err(|rejection| {
             Error::Internal(format!("the certificate fails its own check: {rejection}"))

@@ -93,7 +93,7 @@ fn a_machine_that_spoils_every_build_ends_the_run_and_saves_no_step_for_that_lin
     assert!(warnings.is_empty());
 }
 
-/// The link of a prime of 320 digits, whose class polynomial has a floor of degree 5.
+/// The link of a prime of 320 digits, whose class polynomial has degree 5.
 fn long_link() -> (Integer, Plan) {
     let t: Integer = (Integer::from(1) << 531) + 23656;
     let psi = Quadratic {

@@ -249,7 +249,7 @@ fn one_number_among_many_gets_the_first_tests_of_its_proof() {
     assert_eq!(deferred(&format!("({p})*(2*({p})-1)")), None);
 }
 
-/// A prime that is past the crossover of any vector unit.
+/// A prime so long that the floating-point kernel is chosen with any instruction set.
 const ROUNDED: &str = "2^11213-1";
 
 fn rounds() -> bool {
@@ -271,8 +271,9 @@ fn a_value_that_is_corrupted_at_any_stage_changes_no_certificate() {
     let run = |at: &[usize]| with_faults(at, || watched(ROUNDED, |_| ()));
     let ((expected, ..), count) = run(&[]);
     assert!(expected.is_ok());
-    // In the strong test, whose own check mends it; in the build, which is made again; in the step's check,
-    // which is repeated exactly. After either of those the Lucas test runs.
+    // A fault in the strong test is mended by that test's own check. One in the build makes the
+    // build run again. One in the step's check makes the check run again in exact arithmetic. The
+    // last two also bring on the Lucas test.
     for (at, tests, rebuilds) in [(5_000, 1, 0), (20_000, 2, 1), (count - 2_000, 2, 0)] {
         let ((outcome, stages, warnings), _) = run(&[at]);
         assert!(outcome == expected, "{at}");

@@ -21,8 +21,8 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// Arithmetic modulo n, in any form that the hints or its plan show, whose long loops report their
-    /// progress and resume.
+    /// The setting for arithmetic modulo n. It uses any special form that the hints or the plan
+    /// show, and its long loops report their progress and can resume.
     pub fn journaled(&self, n: &Integer, plan: Option<&Plan>) -> Setting {
         let hinted = special_forms::from_hints(n, &self.options.hints);
         let form = hinted.or_else(|| special_forms::from_plan(n, plan?));

@@ -1,10 +1,11 @@
 //! The tests for compositeness that come before a proof.
 //!
-//! A step that passes its checks says more than any test. So a long number whose step will be checked
-//! gets one strong test, and the Lucas half of BPSW waits until something fails or a long search is
-//! about to begin.
+//! A step that passes its checks is stronger evidence than any probable-prime test. So a long
+//! number whose step will be checked gets one strong test, and the Lucas half of BPSW is put off
+//! until something fails or a long search is about to begin.
 //!
-//! If the plan is plain to see, its step is built on the other core during that test.
+//! If the plan can be found with no search, its step is built on a second core during the strong
+//! test.
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -25,7 +26,8 @@ use crate::{Backend, Error, Evidence, Method, Options};
 /// The Lucas test's work, in squarings for each bit.
 const LUCAS_WORK: f64 = 2.2;
 
-/// Modulo Φ_j(2) or either of its Aurifeuillian factors, the order j is less than this many times the length.
+/// Modulo Φ_j(2), or either of its Aurifeuillian factors, 2 has order j. That is less than this
+/// many times the modulus's length in bits.
 const SMALL_ORDER: usize = 16;
 
 /// The first plan of a proof, and its step as [`Plan::build`] gave it.
@@ -157,7 +159,8 @@ pub fn first_tests(n: &Integer, options: &Options) -> Result<(), Evidence> {
     strong_test(options.backend, setting(n))
 }
 
-/// Base 2 tells nothing of Mersenne's numbers, their cofactors and their kin, which all pass. They get 3.
+/// The strong test to base 2, or to base 3 where 2 has a small order. Mersenne numbers, their
+/// cofactors and similar numbers all pass to base 2, whether they are prime or not.
 fn strong_test(backend: Backend, setting: Setting) -> Result<(), Evidence> {
     let base = if gives_two_a_small_order(&setting.n) {
         3
@@ -169,7 +172,8 @@ fn strong_test(backend: Backend, setting: Setting) -> Result<(), Evidence> {
 
 /// Whether n divides some 2^j − 1 with j up to [`SMALL_ORDER`] times its length.
 fn gives_two_a_small_order(n: &Integer) -> bool {
-    // A stride that passes a multiple of the order ends on a power of 2 below n.
+    // Each step multiplies by 2^shift. If the exponent has just passed a multiple of the order, the
+    // residue is a power of 2 below n.
     let shift = n.significant_bits() - 1;
     let next = |x: &Integer| Some(Integer::from(x << shift) % n);
     let powers = std::iter::successors(Some(Integer::from(1)), next);

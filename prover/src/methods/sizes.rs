@@ -4,7 +4,7 @@ use rug::Integer;
 
 use crate::arith;
 
-/// A model of the time of one full-size modular power.
+/// The modelled time of one modular exponentiation, with a modulus and an exponent of this length.
 pub fn modexp_seconds(bits: u32) -> f64 {
     f64::from(bits) * arith::mul_seconds(bits)
 }

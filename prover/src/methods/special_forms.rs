@@ -13,7 +13,7 @@ use crate::arith::floating::SPECIAL_FROM;
 
 /// A base is guessed from its primes below this.
 const PRIME_BOUND: u64 = 1 << 16;
-/// The norm of a short γ holds no prime more often than this.
+/// The norm of a short γ has at most this many bits, and so no prime divides it more often.
 const MOST_COFACTOR_BITS: u32 = 48;
 
 /// A form that the hints show, or the digits of n and of n ± 1.
@@ -28,7 +28,8 @@ pub fn from_hints(n: &Integer, hints: &Hints) -> Option<SpecialForm> {
     elements
         .find_map(|alpha| of_element(n, &alpha, &hints.bases))
         .or_else(|| {
-            // A root of a base comes before it, since its digits are more even.
+            // A root of a base is tried before the base itself, since it gives digits of more even
+            // size.
             let given = [2.into(), 10.into()]
                 .into_iter()
                 .chain(hints.bases.iter().cloned());
@@ -51,7 +52,8 @@ pub fn from_plan(n: &Integer, plan: &Plan) -> Option<SpecialForm> {
     }
 }
 
-/// α has norm n. `norms` are those of likely bases; any other is found if b is a unit.
+/// The special form γι^e + b of α, whose norm is n. `norms` are the norms of likely bases ι. If b
+/// is a unit, any other base is found too.
 fn of_element(n: &Integer, alpha: &Quadratic, norms: &[Integer]) -> Option<SpecialForm> {
     let less_one = |unit: Quadratic| bases_of(unit.plus(Integer::NEG_ONE).norm());
     let guessed = alpha.associates().into_iter().flat_map(less_one);
@@ -59,7 +61,8 @@ fn of_element(n: &Integer, alpha: &Quadratic, norms: &[Integer]) -> Option<Speci
     norms.find_map(|norm| SpecialForm::of_norm(n, alpha.d, [&alpha.t, &alpha.v], &norm))
 }
 
-/// The short numbers, ascending, of which x may be a high power times a short cofactor.
+/// The candidate bases, ascending: short numbers such that x may be a high power of one, times a
+/// short cofactor.
 fn bases_of(x: Integer) -> Vec<Integer> {
     let (primes, rest) = small_primes(x.clone(), PRIME_BOUND);
     if rest.significant_bits() > MOST_COFACTOR_BITS {

@@ -25,7 +25,8 @@ pub struct SquareRoots<'a> {
     held: BTreeSet<i64>,
     /// The roots from each call of [`Self::obtain`].
     roots: Vec<Shared<Roots>>,
-    /// An element whose order is the greatest power of 2 in n − 1, once that is needed.
+    /// A generator of the 2-Sylow subgroup of the units modulo n. It is computed when it is first
+    /// needed.
     unity: Option<Shared<Binary>>,
 }
 
@@ -50,7 +51,7 @@ impl<'a> SquareRoots<'a> {
         self.held.contains(&p)
     }
 
-    /// The powers that the next [`Self::obtain`] takes beside one for each root.
+    /// How many modular exponentiations the next [`Self::obtain`] takes, besides one for each root.
     pub fn overhead(&self) -> usize {
         usize::from(self.unity.is_none())
     }
@@ -62,7 +63,8 @@ impl<'a> SquareRoots<'a> {
         if primes.is_empty() {
             return Ok(());
         }
-        // Tonelli and Shanks's last stage must stay small beside a power.
+        // Tonelli–Shanks is used only while its loop costs little beside one modular
+        // exponentiation.
         let roots = if u64::from(twos(n)).pow(2) > u64::from(n.significant_bits()) / 2 {
             pool.map(primes.iter().map(|&p| Root {
                 n: self.shared_n.clone(),
@@ -79,7 +81,7 @@ impl<'a> SquareRoots<'a> {
         Ok(())
     }
 
-    /// One power for each root, and then Tonelli and Shanks's last stage.
+    /// One modular exponentiation for each root, and then the loop of Tonelli–Shanks.
     fn by_powers(&mut self, primes: &[i64]) -> Vec<Option<Binary>> {
         let (n, pool, backend) = (self.n, self.pool, self.options.backend);
         let seed = self.unity.is_none().then(|| non_residue(n));
@@ -110,8 +112,9 @@ impl<'a> SquareRoots<'a> {
         pool.map(jobs).concat()
     }
 
-    /// An element of norm n for each discriminant that has one, in order. A discriminant is given by
-    /// its prime discriminants, whose roots are held. Neighbours that start alike share that product.
+    /// An element of norm n for each discriminant that has one, in order. A discriminant is given
+    /// as its prime discriminants, whose square roots must be known. Where consecutive
+    /// discriminants start with the same primes, the product of those roots is computed once.
     pub fn represent(&self, discriminants: &[&[i64]]) -> Vec<Quadratic> {
         let pool = self.pool;
         let least = (40_000 / self.n.significant_bits() as usize).max(1);

@@ -54,8 +54,8 @@ pub struct SavedLoops {
     pub interval: Duration,
 }
 
-/// Checks a saved step, or builds and checks a new one. With `loops`, each new state of a loop is a
-/// note: its key and its [`Snapshot`], in postcard's encoding.
+/// Checks a saved step, or builds and checks a new one. If `loops` is given, the job reports each
+/// new state of a loop as a note: its key and its [`Snapshot`], in postcard's encoding.
 #[derive(Serialize, Deserialize)]
 pub struct Build {
     #[serde(with = "binary")]
@@ -117,7 +117,7 @@ impl Job for Build {
     }
 }
 
-/// The journal of a job, which may write no file.
+/// The journal of a job. A job may write no file, so this sends each snapshot as a note.
 struct NoteJournal {
     loops: SavedLoops,
     notes: Notes,

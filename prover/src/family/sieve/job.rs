@@ -13,7 +13,8 @@ use crate::algebra::primes::primes_in;
 use crate::context::check_cancellation;
 use crate::jobs::{Job, Parcel, Shared};
 
-/// From here on inert primes are left out. Together they would strike under a thousandth of the rest.
+/// Inert primes from this bound on are left out. Together they would remove under a thousandth of
+/// the survivors.
 pub const INERT_BELOW: u64 = 128;
 
 /// Finds the cells of a block that have a proper factor among some primes.

@@ -39,13 +39,13 @@ impl Logarithms {
         }
     }
 
-    /// m.
+    /// The number m of baby steps.
     pub fn baby_steps(&self) -> u64 {
         self.babies.len() as u64
     }
 
-    /// Calls `found` with each solution. `z` and `first` are plain; `u` and `giant`, which is u^(−m),
-    /// are scaled.
+    /// Calls `found` with each solution. `z` and `first` are ordinary residues. `u` and `giant`,
+    /// which is u^(−m), are in Montgomery form.
     pub fn solve(
         &mut self,
         field: WordField,
@@ -88,7 +88,8 @@ impl Logarithms {
     }
 }
 
-/// The first of the giant steps whose hash some baby step has. Apart, its loop stays in registers.
+/// The first of the giant steps whose hash some baby step has. It is not inlined, so that its loop
+/// stays in registers.
 #[inline(never)]
 fn first_with_a_hash(giants: &[u64], babies: &[u64], last: &[u16]) -> Option<usize> {
     let mask = last.len() - 1;
@@ -99,8 +100,8 @@ fn first_with_a_hash(giants: &[u64], babies: &[u64], last: &[u16]) -> Option<usi
     giants.iter().position(is_met)
 }
 
-/// Makes each value after the first `seeds` that of `seeds` places before it, times `ratio`. Doubling
-/// the part that is done gives products that do not wait for each other.
+/// Sets `values[i]` to `values[i − seeds]` times `ratio`, for each i ≥ `seeds`. It doubles the
+/// finished part each time, so that the products are independent and can be pipelined.
 #[inline]
 fn extend_geometrically(field: WordField, values: &mut [u64], mut seeds: usize, mut ratio: u64) {
     while seeds < values.len() {

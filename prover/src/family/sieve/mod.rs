@@ -71,9 +71,10 @@ impl Sieve {
         self.below = below;
     }
 
-    /// Sieves until it has reached `depth`, which is asked again after each job and must not grow. It
-    /// stops at the end of a job unless `end` comes first. So where it stops does not depend on the
-    /// number of workers. `prime_seconds` is the time of one prime that splits.
+    /// Sieves until it has reached the bound that `depth` returns. That is called again after each
+    /// job, and its result must not grow. The sieve stops at the end of a job unless `end` comes
+    /// first, so where it stops does not depend on the number of workers. `prime_seconds` is the
+    /// time of one prime that splits.
     pub fn deepen<E>(
         &mut self,
         (pool, scope): (&Pool, &SearchScope),

@@ -1,4 +1,5 @@
-//! What the sieve knows of a block: one long number, and short ones for all the rest.
+//! The sieve's description of a block: the first b_n in full, and short increments for the later
+//! ones.
 
 use rug::Integer;
 use rug::ops::Pow;
@@ -23,7 +24,8 @@ pub struct Terms {
     /// b_low.
     pub offset: Quadratic,
     pub increments: Increments,
-    /// The terms of the first rows, as far as a norm may be a prime of the sieve.
+    /// The terms of the first rows, whose norms are so small that one may be a sieving prime
+    /// itself.
     short: Vec<Term>,
 }
 

@@ -1,9 +1,9 @@
-//! The divisors of N − 1 and N + 1 that algebra gives.
+//! The algebraic factors of N − 1 and N + 1.
 //!
-//! A formula shows which sequences N is made from, and at which indices. Identities such as
-//! (b^n − 1)/(b − 1) − 1 = b(b^(n−1) − 1)/(b − 1) and F_(4k+3) + 1 = F_(2k+1)·L_(2k+2) all give
-//! terms at indices near those. So the primitive parts of such terms are tried by division, and no
-//! identity need be recognised in the way that it happens to be written.
+//! A formula shows which sequences N is made from, and at which indices. Identities such as (b^n −
+//! 1)/(b − 1) − 1 = b(b^(n−1) − 1)/(b − 1) and F_(4k+3) + 1 = F_(2k+1)·L_(2k+2) all give terms at
+//! indices near those. So the primitive parts of such terms are tried by division, and no identity
+//! need be recognised in the way that it happens to be written.
 
 use std::collections::BTreeSet;
 
@@ -12,16 +12,17 @@ use rug::Integer;
 use super::sequence::{Divisibility, totient};
 use crate::algebra::primes::{factors, prime_divisors};
 
-/// Trial division finds a piece of fewer bits at once.
+/// Trial division finds a factor of fewer bits at once.
 pub const LEAST_BITS: u32 = 11;
 /// The parts that are tried have, together, at most this many times the bits of N.
 const MOST_TRIED: f64 = 48.0;
 /// An Aurifeuillian split sums one term for each residue of the base's square-free part.
 const MOST_GAUSS_TERMS: u64 = 1 << 12;
 
-/// The pieces of N ± 1 among the primitive parts of `sequence` at the divisors of `indices`.
+/// The factors of N ± 1 among the primitive parts of `sequence` at the divisors of `indices`.
 ///
-/// `denominator` is the product of what the formula divides by, which the pieces may lack.
+/// `denominator` is the product of the formula's divisors. N ± 1 may lack that much of a primitive
+/// part.
 pub fn split(
     n: &Integer,
     sequence: &Divisibility,

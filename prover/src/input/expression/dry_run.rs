@@ -1,15 +1,15 @@
-//! Runs an expression on estimates, so that a huge one is refused at once.
+//! A dry run of an expression on estimated sizes, so that a huge one is refused at once.
 
 use super::operation::{AmbiguousName, Function, Operation};
 use super::size::{MOST_BITS, bits};
 use super::value::Value;
 
-/// A rehearsal computes values up to this size, and estimates the rest.
+/// The dry run computes values up to this size, and estimates the size of the rest.
 const CHEAP_BITS: f64 = 65_536.0;
 /// A value of this size is too large as an exponent, and swamps one that is this much smaller.
 const WORD: f64 = 64.0;
 
-/// What a rehearsal knows of a value.
+/// What the dry run knows of a value.
 enum Known {
     Exactly(Value),
     /// Its size, which is at least a [`WORD`].
@@ -62,9 +62,11 @@ pub fn find_too_large(program: &[(usize, Operation)]) -> Option<usize> {
     None
 }
 
-/// `None` ends the rehearsal: at an error, or in a real field, where a product's size is no sum.
+/// Applies a function to exact operands, or estimates its result if that is costly. `None` ends the
+/// dry run: at an error, or in a real quadratic field, where the size of a product is not the sum
+/// of its factors' sizes.
 fn cheaply(function: Function, operands: Vec<Value>) -> Option<Known> {
-    // To settle this one may take a long test, and either meaning has the same size.
+    // Resolving this name may take a long primality test, and both meanings have the same size.
     let function = match function {
         Function::Ambiguous(AmbiguousName::NextPrime) => Function::NextPrime,
         _ => function.resolved(&operands).ok()?,

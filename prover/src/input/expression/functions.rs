@@ -18,7 +18,8 @@ const MOST_PRIME_RANK: u32 = 2_000_000;
 type Computed<T = Value> = Result<T, &'static str>;
 
 impl Function {
-    /// It must not be disputed, and must have [`arity`](Self::arity) operands.
+    /// The function's value. It must not be an ambiguous name, and must have [`arity`](Self::arity)
+    /// operands.
     pub fn apply(self, mut operands: Vec<Value>) -> Computed {
         if bits(self, &operands) > MOST_BITS {
             return Err(TOO_LARGE);

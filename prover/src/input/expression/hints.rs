@@ -14,12 +14,13 @@ use crate::algebra::quadratic::Quadratic;
 use crate::arith::floating::SPECIAL_FROM;
 use crate::{Hints, QuadraticHint};
 
-/// Bounds each kind of thing that is noted, since a wrong hint costs time.
+/// The most items of each kind that are collected, since a wrong hint costs time.
 const MOST_NOTED: usize = 16;
-/// N ± 1 is split for numbers of these sizes. Below, no step is needed; above, none would end.
+/// Algebraic factors of N ± 1 are sought for numbers of these sizes. A smaller number needs no
+/// step, and the proof of a larger one would never finish.
 const SPLIT_BITS: std::ops::RangeInclusive<u32> = 65..=1 << 23;
 
-/// What has been seen on the way to a value.
+/// Collects the parts of a formula that may give hints, while the formula is evaluated.
 #[derive(Default)]
 pub struct HintCollector {
     /// The bases of powers, and the arguments of cyclotomic polynomials.
@@ -42,7 +43,8 @@ struct SequenceTerm {
 }
 
 impl HintCollector {
-    /// `makers` has the function that made each operand, unless it was written out.
+    /// Records one application of a function. `producers` has the function that computed each
+    /// operand, or `None` for a literal.
     pub(super) fn observe(
         &mut self,
         function: Function,
@@ -180,8 +182,8 @@ impl HintCollector {
 }
 
 impl SequenceTerm {
-    /// The indices whose terms may share parts with a neighbour of this one.
-    /// Each step of its own index is `scale` steps of theirs.
+    /// The indices whose terms may share primitive parts with this term ± 1. The result counts in
+    /// powers of the base's root, of which the base is the `scale`-th power.
     fn near(&self, scale: u64) -> Vec<u64> {
         let n = u64::from(self.index);
         let around = |n: u64| n.saturating_sub(2)..=n + 2;

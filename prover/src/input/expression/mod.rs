@@ -29,7 +29,8 @@ pub use value::{Value, log2};
 /// Bounds the bits of all results together, and so the time and memory of one expression.
 const MOST_WORK: f64 = 12.0 * MAX_BITS as f64;
 
-/// A value, what its formula shows of it, and how each name of one letter in that was read.
+/// A formula's value, the hints that it gives, and a remark on how each one-letter name in it was
+/// read.
 pub type Evaluation = (Value, HintCollector, String);
 
 /// Whether `text` is a well-formed number or formula, with nothing around it. Nothing is computed.

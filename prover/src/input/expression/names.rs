@@ -61,7 +61,7 @@ pub fn functions(name: &str, square: bool) -> Result<&'static [Function], &'stat
 }
 
 impl Function {
-    /// The function itself, or the one that a disputed name means at these operands.
+    /// The function itself, or the one that an ambiguous name means at these operands.
     pub fn resolved(self, operands: &[Value]) -> Result<Self, &'static str> {
         match self {
             Self::Ambiguous(name) => name.resolve(&operands[0]),
@@ -85,7 +85,7 @@ impl Function {
 }
 
 impl AmbiguousName {
-    /// The function that is meant at this argument, or both readings.
+    /// The function that is meant at this argument, or an error that names both readings.
     fn resolve(self, argument: &Value) -> Result<Function, &'static str> {
         let zero = Integer::ZERO;
         let n = match argument {

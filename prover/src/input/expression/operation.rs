@@ -36,14 +36,14 @@ pub enum Function {
     Lucas,
     PrimitiveFibonacci,
     PrimitiveLucas,
-    /// This and the next three take P, Q and n.
+    /// `LucasU`, `LucasV`, `PrimitiveU` and `PrimitiveV` take P, Q and n.
     LucasU,
     LucasV,
     PrimitiveU,
     PrimitiveV,
     Partitions,
     NthPrime,
-    /// This and the next may give the argument itself.
+    /// `NextPrime` and `PreviousPrime` return the argument itself if it is prime.
     NextPrime,
     PreviousPrime,
     PrimeAbove,

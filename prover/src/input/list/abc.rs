@@ -138,7 +138,8 @@ impl<'a> Expansion<'a> {
         Ok(())
     }
 
-    /// A bad row would put all later ones out, so it refuses the file.
+    /// Reads ABCD's rows of differences. A bad row would make all later values wrong, so it refuses
+    /// the file.
     fn differences(
         &mut self,
         line: usize,

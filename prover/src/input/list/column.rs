@@ -13,7 +13,7 @@ use crate::input::text::{has_digit, is_decimal, is_hex};
 
 /// A count of digits, a year or a finder's code has at most this many characters.
 const SHORT: usize = 8;
-/// With more columns of numbers than this, none is plainly the one.
+/// If a table has more columns of numbers than this, none is chosen automatically.
 const MOST_COLUMNS: usize = 16;
 const DAMAGED: &str = "should hold the numbers, but may be empty or damaged";
 static FLAG: Grammar = Grammar::new(r"(?i)^([01yntf]|yes|no|true|false|prime|composite|prp)$");
@@ -163,7 +163,8 @@ struct Column<'a> {
     name: String,
     cells: Vec<&'a str>,
     counts_rows: bool,
-    /// Once it is measured: the counts of digits of its first few numbers, and about the greatest.
+    /// Set by [`Self::measure`]: the lengths in digits of its first few numbers, and about the
+    /// greatest length.
     lengths: Vec<usize>,
     width: usize,
 }
@@ -200,7 +201,8 @@ impl<'a> Column<'a> {
     /// Whether the last column left is the table's subject, and no parameter of some formula.
     fn is_evident(&self, is_alone: bool) -> bool {
         let (name, cells) = (&*self.name, &self.cells);
-        // The terms of a sequence rise, and the offsets of primes from a power wander.
+        // The terms of a sequence increase, whereas the offsets of primes from a power go up and
+        // down.
         let rises = cells.len() > 2 && cells.is_sorted_by_key(|cell| (cell.len(), *cell));
         let are_primes = self.width > 4 && self.prime_share() == 1.0;
         let is_named = NUMBERS.matches(name) || PROMISING.matches(name);

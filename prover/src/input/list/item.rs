@@ -29,7 +29,7 @@ pub struct Item<'a> {
 }
 
 impl<'a> List<'a> {
-    /// `passed` counts the titles, headers and other lines that the form has a place for.
+    /// `passed` counts the titles, headers and other lines that were skipped.
     pub(super) fn new(form: &str, passed: usize, items: Vec<Item<'a>>) -> Self {
         let form = match passed {
             0 => form.into(),
@@ -51,8 +51,8 @@ impl<'a> Item<'a> {
         Self { line, text, doubt }
     }
 
-    /// A line among a sieve's rows that is none. If it may be a header, the file is refused, since
-    /// the rows below it would stand for other numbers.
+    /// A line among a sieve's rows that is not a valid row. If it may be a header, the file is
+    /// refused, since the rows below it would stand for other numbers.
     pub(super) fn bad_row(record: &ListRecord<'a>, doubt: &'static str) -> Result<Self, Error> {
         let is_heading = !has_digit(&record.text) && record.text.contains(char::is_alphabetic);
         match tool_header(&record.text).or(is_heading.then_some(doubt)) {

@@ -14,7 +14,8 @@ use crate::input::text::{SEPARATORS, has_digit, is_decimal};
 /// The layout is judged on so many records, or on so many bytes. Each later one must fit it.
 const SAMPLE_RECORDS: usize = 10_000;
 const SAMPLE_BYTES: usize = 1 << 22;
-/// A row that starts so, or has one of the next words after its number, is a summary of the others.
+/// A row is a summary of the others if it starts with a word of `TOTAL`, or has a word of
+/// `SENTENCE` after its number.
 static TOTAL: Grammar = Grammar::new(r"(?i)^((sub|grand\ )?totals?|sum|page$)\b");
 static SENTENCE: Grammar = Grammar::new(r"^(primes|numbers|rows|of|is|are|was|were)$");
 
@@ -73,7 +74,8 @@ impl<'a> Layout<'a> {
         let is_row = |&at: &usize| split[at].len() > 1 && has_number(at) && !is_caption(at);
         let is_above = |&at: &usize| !has_number(at) || is_title(&sample[at].text);
         let top = (0..sample.len()).take_while(is_above).count();
-        // The usual shape; of two such, that with fewer words, and then the earlier.
+        // Find the commonest shape of row. A tie goes to the shape with fewer words, and then to
+        // the earlier one.
         let mut tally = BTreeMap::new();
         for at in (0..sample.len()).filter(is_row) {
             let words = contents[at].iter().filter(|&&kind| kind == Content::Text);

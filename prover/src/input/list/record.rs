@@ -82,7 +82,8 @@ pub fn values(row: &str) -> Vec<&str> {
     Vec::from_iter(row.split(is_space).filter(|word| !word.is_empty()))
 }
 
-/// The comma or space that marks thousands in this list, if some lines prove it and none belies it.
+/// The comma or space that marks thousands in this list, if some lines prove that it does and none
+/// contradicts them.
 pub fn thousands_mark(records: &[ListRecord]) -> Option<char> {
     [',', ' '].into_iter().find(|&mark| {
         let texts = records.iter().map(|record| &*record.text);

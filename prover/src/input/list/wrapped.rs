@@ -42,7 +42,7 @@ fn may_join<'a>(lines: impl Iterator<Item = &'a ListRecord<'a>>) -> bool {
     texts.len() > 1 && NumberEntry::may_be_wrapped(&texts.join("\n"))
 }
 
-/// Refuses a list in which some lines, among others, may be one number.
+/// Refuses a list in which some consecutive lines may be one wrapped number.
 pub fn refuse_pieces(body: &[ListRecord]) -> Result<(), Error> {
     let is_cut = |pair: &&[ListRecord]| {
         let [above, line] = [0, 1].map(|at| split_label(&pair[at].text).1);

@@ -30,7 +30,7 @@ pub struct Dispatcher<'a, T> {
     running: Vec<Option<Box<dyn AnyJob>>>,
     /// Jobs whose own ranks were busy, each with the time at which it was first passed over.
     held: Vec<(Box<dyn AnyJob>, Instant)>,
-    /// The parcels that the ranks hold, and how many they have been sent in all.
+    /// The shared values that the ranks hold, and how many have been sent in all.
     parcels: BTreeMap<u64, Weak<dyn Parcel>>,
     parcels_sent: u64,
     timer: HeartbeatTimer,
@@ -158,8 +158,9 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
 
     /// The idle rank that should run `job`, if there is one.
     ///
-    /// The ranks are dealt out among a cache's parts. A job goes to another part's rank once it has
-    /// waited as long as any job of its kind has run, which is about the cost of filling a cache.
+    /// Each rank is assigned to one part of a split cache. A job goes to another part's rank only
+    /// once it has waited as long as any job of its kind has run, which is about the cost of
+    /// filling a cache.
     fn rank_for(&self, job: &dyn AnyJob, since: Instant) -> Option<usize> {
         let any = self.idle.last().copied();
         let Some(Affinity { part, parts }) = job.affinity() else {
@@ -176,7 +177,8 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
             })
     }
 
-    /// Sends a job, after any of its parcels that the ranks lack. Returns the bytes that took.
+    /// Sends a job, after any of its shared values that the ranks lack. Returns the number of bytes
+    /// sent.
     fn send(&mut self, rank: usize, job: &dyn AnyJob) -> Result<usize, String> {
         let fitting = |message: Vec<u8>| match message.len() {
             ..=LONGEST_MESSAGE => Ok(message),

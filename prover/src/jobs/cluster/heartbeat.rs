@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 /// The time between heartbeats.
 pub const HEARTBEAT: Duration = Duration::from_secs(10);
-/// A rank is lost once it has missed this many. Beats are counted, and not time, so that a job which
-/// is suspended whole wakes up unharmed.
+/// A rank is lost once it has missed this many heartbeats. They are counted, and not timed, so that
+/// a whole MPI program can be suspended and resumed without harm.
 pub const MOST_MISSED: u32 = 30;
 
 pub struct HeartbeatTimer {
@@ -35,8 +35,8 @@ impl HeartbeatTimer {
     }
 }
 
-/// Tests a transfer that is under way until it is complete. If the other rank is lost in the middle,
-/// the transfer is given back after [`MOST_MISSED`] heartbeats.
+/// Polls a transfer until it is complete. If the other rank is lost in the middle, the unfinished
+/// transfer is returned as the error after [`MOST_MISSED`] heartbeats.
 #[cfg(any(test, feature = "mpi"))]
 pub fn complete<T>(
     mut transfer: T,

@@ -4,14 +4,15 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-/// From rank 0. All but a job reach every rank in the same order, by [`relays`].
+/// A message from rank 0. Every command but `Job` is broadcast through [`relays`], and reaches
+/// every rank in the same order.
 #[derive(Serialize, Deserialize)]
 pub enum Command {
-    /// The request that follows may run once the rank has had this many parcels.
+    /// The request that follows may run once the rank has received this many shared values.
     Job {
         parcels: u64,
     },
-    /// The encoded value follows. No later job names those that have expired.
+    /// An encoded shared value follows. No later job refers to the values that have expired.
     Parcel {
         id: u64,
         expired: Vec<u64>,
@@ -44,7 +45,7 @@ pub fn open<'a, T: Deserialize<'a>>(message: &'a [u8]) -> Result<(T, &'a [u8]), 
         .map_err(|_| "a message cannot be read; do all ranks run the same build?".into())
 }
 
-/// The ranks to which this one passes what is meant for all: its children in a binary tree.
+/// The ranks to which this one forwards a broadcast: its children in a binary tree.
 pub fn relays(rank: usize, ranks: usize) -> std::ops::Range<usize> {
     2 * rank + 1..ranks.min(2 * rank + 3)
 }

@@ -1,8 +1,8 @@
 //! The executor whose workers are other processes.
 //!
-//! Rank 0 runs the search on one thread, the [`Dispatcher`] on another, and saves the jobs' snapshots
-//! on a third. Each other rank runs one job at a time. MPI's own waits spin, and never end if a rank
-//! is lost, so both sides look for a message and sleep between looks.
+//! Rank 0 runs the search on one thread, the [`Dispatcher`] on another, and saves the jobs'
+//! snapshots on a third. Each other rank runs one job at a time. MPI's blocking calls spin, and
+//! never return if a rank is lost, so both sides poll for messages and sleep between polls.
 
 mod dispatch;
 mod heartbeat;
@@ -35,9 +35,9 @@ pub enum Unavailable {
     OneRank,
 }
 
-/// Joins the MPI program. Rank 0 returns what `search` makes of a pool of the other ranks, and keeps
-/// any `report` of what their jobs cost. Those run jobs of these `kinds` until it is done, and return
-/// `None`.
+/// Joins the MPI program. Rank 0 calls `search` with a pool of the other ranks and returns its
+/// result, and writes what the jobs cost to any `report` file. The other ranks run jobs of these
+/// `kinds` until rank 0 is done, and return `None`.
 pub fn run<T: Send>(
     kinds: &[Kind],
     report: Option<PathBuf>,

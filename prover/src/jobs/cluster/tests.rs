@@ -221,7 +221,7 @@ fn a_lost_rank_is_named_and_a_busy_one_is_not_and_the_rest_give_up_on_rank_0() {
     let heartbeat = Duration::from_millis(20);
     let queue = Arc::new(Queue::new(false, None, Default::default()));
     let (root, mut workers) = ranks(2);
-    // Rank 2 is lost from the start. Rank 1 gets a job that outlasts everyone's patience.
+    // Rank 2 is lost from the start. Rank 1 gets a job that lasts longer than either timeout.
     let survivor = workers.remove(0);
     let job = || Slow(Vec::new(), 1_000 * heartbeat);
     let _tickets = [job(), job()].map(|job| queue.submit(job, Priority::Now, None));

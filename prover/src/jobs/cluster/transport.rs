@@ -75,7 +75,7 @@ mod with_mpi {
             Some((from, message))
         }
 
-        /// Waits for a transfer to or from `rank`, and calls `meanwhile` between looks at it.
+        /// Waits for a transfer to or from `rank`, and calls `meanwhile` between polls.
         fn wait<'a>(
             &self,
             request: Request<'a, [u8], &LocalScope<'a>>,

@@ -17,7 +17,7 @@ use crate::jobs::{Kind, Notes, kind, shared};
 pub const STACK: usize = 8 << 20;
 /// Rank 0 may have to wait for this long to hand over a large message, so it is short.
 const LONGEST_POLL_INTERVAL: Duration = Duration::from_micros(250);
-/// While a job runs, only what is meant for all ranks can come.
+/// While a job runs, only broadcasts can arrive.
 const BUSY_POLL_INTERVAL: Duration = Duration::from_millis(1);
 
 /// Room for the head of a reply without an error.
@@ -74,7 +74,8 @@ pub fn serve(
         }
         if timer.beat() {
             missed += 1;
-            // A lost relay silences rank 0 too. The wait is longer here, so that rank 0 names it first.
+            // If a rank that forwards broadcasts is lost, rank 0 seems silent too. So a worker
+            // waits twice as long as rank 0, which then names the rank that is really lost.
             if missed > 2 * MOST_MISSED {
                 return Err(lost(0));
             }

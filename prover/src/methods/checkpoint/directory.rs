@@ -13,8 +13,9 @@ use crate::lock::Lock;
 use crate::{Error, durable};
 
 const LOCK: &str = ".lock";
-/// What the name of a mark starts with. A mark is an empty file, and the rest of its name is the
-/// digest of a step that has passed its checks. To lose one costs only that check.
+/// What the name of a mark starts with. A mark is an empty file that records that a step has passed
+/// its checks, and the rest of its name is that step's digest. If a mark is lost, the step is only
+/// checked again.
 const MARK: &str = "passed-";
 
 pub fn mark_of(step: &[u8]) -> String {
@@ -49,7 +50,7 @@ impl Contents {
 
 /// The right to write in a directory.
 pub struct Claim {
-    /// Where no lock can be had, as on a read-only disk, the run goes on unguarded.
+    /// If no lock can be taken, as on a read-only disk, the run goes on without one.
     lock: Option<Lock>,
     /// Whether the directory was there before.
     pub existed: bool,
@@ -71,7 +72,8 @@ impl Claim {
         self.lock.as_ref().is_some_and(Lock::is_enforced)
     }
 
-    /// Removes these records and marks, any draft of a record that a kill has left, and the lock file.
+    /// Removes these records and marks, any temporary file that a killed run has left, and the lock
+    /// file.
     pub fn remove<'a>(
         self,
         directory: &Path,
@@ -157,7 +159,8 @@ fn read(directory: &Path, proving: &str) -> Result<Contents, Error> {
 fn read_record(path: &Path, name: &str) -> Result<Body, Error> {
     let bytes = fs::read(path).map_err(|fault| unreadable(path, fault))?;
     let path = path.display();
-    // Every other name holds a digest, which shows the file to be ours whatever has become of it.
+    // Every other name holds a digest, which shows that the file is ours even if its contents are
+    // damaged.
     if name == NUMBER && !bytes.starts_with(MAGIC.as_bytes()) {
         return Err(Error::Checkpoint(format!(
             "{path} is not known to be a file that ecprove wrote: move it, or choose another directory"

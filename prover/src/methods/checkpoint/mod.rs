@@ -25,11 +25,12 @@ struct State {
     unwritten: BTreeSet<String>,
     /// The records and marks that earlier runs left.
     inherited: BTreeSet<String>,
-    /// The plans among those that this run has had no use for.
+    /// The inherited plans that this run has not used.
     unread: BTreeSet<String>,
     /// Held while the store is active.
     claim: Option<Claim>,
-    /// Whether the run has given up the directory, to another run or by clearing it away.
+    /// Whether the run has stopped using the directory, because another run holds it or because it
+    /// has been cleared away.
     closed: bool,
     /// Whether the last write failed, so that a full disk is reported once.
     failing: bool,
@@ -48,7 +49,7 @@ impl State {
 
 /// Holds every record in memory, and on disk too once it is active.
 pub struct Store {
-    /// With none, nothing is kept.
+    /// If there is no directory, nothing is saved.
     directory: Option<PathBuf>,
     /// Whether the caller asked for the directory, however short the run.
     demanded: bool,
@@ -131,7 +132,7 @@ impl Store {
         self.state().claim.is_some()
     }
 
-    /// Writes all that is held, and from now on each record as it comes.
+    /// Writes every record that is in memory, and from now on each new record as it comes.
     pub fn activate(&self) {
         let mut state = self.state();
         let due = state.claim.is_none() && !state.closed;
@@ -149,7 +150,8 @@ impl Store {
     }
 
     /// Removes the work that this run saved or resumed, once the certificate is safe. If an earlier
-    /// run left a chain that this one did not follow, as by another method, all of that run's stays.
+    /// run left a chain that this one did not follow, for example by another method, then all of
+    /// that run's files are kept.
     pub fn clear_away(&self) {
         let mut state = self.state();
         // Without a lock, what was there already may be the work of a run that is still going.
@@ -232,7 +234,8 @@ impl Store {
         });
     }
 
-    /// It stops at the first fault that may pass, and leaves the rest for the next time.
+    /// Writes the unwritten records. It stops at the first fault that may be temporary, and leaves
+    /// the rest for the next call.
     fn flush(&self, state: &mut State, directory: &Path) -> io::Result<()> {
         fs::create_dir_all(directory)?;
         let mut outcome = Ok(());

@@ -16,17 +16,18 @@ use crate::arith::{Modular, Ring, product};
 use crate::methods::order::{Order, prime_powers, stored};
 use crate::methods::sizes::log2;
 
-/// Values of x that are drawn before n is taken to be composite. At least one in 13 gives a point that serves.
+/// How many values of x are drawn before n is taken to be composite. At least one in 13 gives a
+/// usable point.
 const MOST_DRAWS: usize = 1_000;
-/// Where the group has room, the cofactor leaves this many bits beyond each prime power, so that a point
-/// seldom falls short.
+/// Where the group is large enough, the cofactor leaves this many bits beyond each prime power, so
+/// that a point's order is seldom too small.
 const SLACK_BITS: f64 = 20.0;
 
 /// The endomorphism that takes any point into the wanted subgroup, as two polynomials in σ.
 struct Projection {
     /// Small coefficients, which remove the points of the subfields.
     outer: Polynomial,
-    /// The cofactor, in digits of the size of n.
+    /// The cofactor in base ψ, with digits of the size of n.
     digits: Polynomial,
     /// The image's order divides these prime powers, which are the wanted ones with their slack.
     ceiling: Order,
@@ -79,7 +80,8 @@ impl Structure {
         })
     }
 
-    /// A curve, and a point of the wanted order on it, from the first of `draws` that serves as an x.
+    /// A curve, and a point of the wanted order on it, from the first of `draws` that is a usable
+    /// x-coordinate.
     fn by_projection<M: Modular>(
         &self,
         m: &M,
@@ -142,7 +144,8 @@ impl Structure {
                 0
             };
             let kept = (part.greater - loss).min(x + (SLACK_BITS / log2(q)).ceil() as u32);
-            // ψ − μ removes the lesser part where an integer would lose more. Elsewhere it is a unit.
+            // ψ − μ removes the smaller cyclic factor where an integer multiplier would cost more
+            // of the order. At the other primes it is a unit.
             let removes = self.needs_c8() && loss < part.lesser;
             let modulus = q.clone().pow(part.lesser.max(1));
             let mu = if removes {
@@ -171,7 +174,8 @@ impl Structure {
         })
     }
 
-    /// A multiple of `start` that has exactly the wanted order, unless it falls short.
+    /// A multiple of the point (x, y) that has exactly the wanted order, or `None` if the point's
+    /// order is too small.
     fn point<R: Ring>(
         &self,
         curve: &Curve<R>,

@@ -1,7 +1,8 @@
 //! A point whose order is a power of 2, over Z/n: the case of the published J and F primes.
 //!
-//! Two Jacobi symbols show that a point has the greatest such order, so that order needs no test. The
-//! doublings that bring it down use x alone, on a model with a point of order 2 at the origin.
+//! Two Jacobi symbols show that a point has the greatest such order, so that order needs no test.
+//! Doublings then reduce the order to the wanted one. They use the x-coordinate alone, on a model
+//! with a point of order 2 at the origin.
 
 use ecprove_schema::Element;
 use rug::Integer;
@@ -16,7 +17,7 @@ use crate::arith::Modular;
 use crate::arith::journal::Loop;
 
 impl Structure {
-    /// A curve, and a point of the wanted order on it. One in eight of `draws` serves.
+    /// A curve, and a point of the wanted order on it. About one in eight of `draws` is usable.
     pub fn by_doubling<M: Modular>(
         &self,
         m: &M,
@@ -62,7 +63,8 @@ impl Structure {
     }
 }
 
-/// The u of a point of y² = u(u² + u + b) after `count` doublings, unless that is infinite.
+/// The u-coordinate of a point of y² = u(u² + u + b) after `count` doublings, or `None` at
+/// infinity.
 fn doubled<M: Modular>(m: &M, b: &Integer, u: &Integer, count: u32) -> Option<Integer> {
     let (b, u) = (m.constant(b), m.constant(u));
     let walk = Loop {

@@ -1,4 +1,4 @@
-//! Finds the small primes 𝔮 modulo a high power of which an element is a root of unity.
+//! Finds the small primes 𝔮 such that an element is a root of unity modulo a high power of 𝔮.
 
 use rug::Integer;
 use rug::ops::Pow;
@@ -11,16 +11,19 @@ use crate::lazy::Lazy;
 
 struct ScannedPrime {
     q: u32,
-    /// The greatest power of q below 2^32, times the q that Fermat's theorem may give the conjugate.
+    /// The greatest power of q below 2^32. It has one more factor q where Fermat's little theorem
+    /// puts that factor in the norm anyway, through the conjugate ideal.
     modulus: u64,
-    /// Every root of unity modulo q that a unit can bring to an order of at most 64 has an order that divides this.
+    /// If a root of unity modulo q, times some unit, has order at most 64, then its own order
+    /// divides this exponent.
     exponent: u32,
     /// 2^64 and 2^128, reduced.
     radices: [u64; 2],
 }
 
 impl ScannedPrime {
-    /// With no division in the loop, which makes it several times quicker than GMP's on short numbers.
+    /// x modulo [`Self::modulus`], with the sign of x. The loop has no division, which makes it
+    /// several times quicker than GMP's remainder on short numbers.
     fn residue(&self, x: &Integer) -> i64 {
         let [low, high] = self.radices.map(u128::from);
         let step = |sum: u128, &limb: &u64| {
@@ -84,8 +87,9 @@ fn norm_vanishes(trace: i64, norm: i64, e: u32, m: i64) -> bool {
     (power - v + 1) % m == 0
 }
 
-/// The split primes below `bound` at which π is a root of unity to a twenty-fourth of its norm's
-/// length, or to one machine word if that is more.
+/// The split primes below `bound` such that π is a root of unity modulo a high power of one of
+/// their ideals. That power has a twenty-fourth of the length of π's norm, or one machine word if
+/// that is more.
 pub fn high_power_primes(pi: &Quadratic, bound: u32) -> BTreeSet<Integer> {
     let n = pi.norm();
     let character: Vec<_> = (0..-pi.d).map(|q| splits(pi.d, &q.into())).collect();

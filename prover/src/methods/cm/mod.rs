@@ -23,7 +23,8 @@ use crate::{Backend, Options, QuadraticHint};
 pub use scope::Scope;
 pub use structure::Structure;
 
-/// The first structure found: from the hints, and then by discriminants in order of their largest prime.
+/// The first structure found: from the hints, and then from the discriminants in order of their
+/// largest prime. `progress` is told the fraction of the scan that is done.
 pub fn find(
     square_roots: &mut SquareRoots,
     scope: &Scope,
@@ -52,7 +53,8 @@ pub fn find(
 
     let most_roots = 2 * pool.workers() * lanes(options.backend, n.significant_bits());
     for (list, is_long) in [(named, false), (scanned, true)] {
-        // A norm from the principal class has every prime discriminant for a square.
+        // By genus theory, if n is the norm of an element, then each prime discriminant of D is a
+        // square modulo n.
         let usable: Vec<_> = list
             .iter()
             .filter(|factors| factors.iter().all(|&p| square_roots.is_square(p)))
@@ -90,8 +92,8 @@ pub fn find(
     Ok(None)
 }
 
-/// What [`find`] gives if the first hinted element of norm n has a structure of degree 1. It takes
-/// no square root.
+/// The result of [`find`], if the first hinted element of norm n has a structure of degree 1. This
+/// needs no modular square root.
 pub fn find_quickly(
     pool: &Pool,
     options: &Options,

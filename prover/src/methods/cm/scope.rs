@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::costs::build_modexps;
 
-/// Small primes that show no high power give an order at most this many bits.
+/// Small primes that do not occur to a high power contribute at most this many bits to an order.
 pub const SMOOTH_BITS: f64 = 32.0 * MAX_CM_PRIMES as f64;
 
 /// How far a search goes.
@@ -15,7 +15,8 @@ pub struct Scope {
     /// Primes q below this are scanned.
     pub(super) prime_bound: u32,
     pub(super) most_degree: usize,
-    /// Up to this degree, an order is sought even among primes that show no high power.
+    /// Up to this degree, an order is also sought in the smooth part of the group's size, where no
+    /// prime occurs to a high power.
     pub(super) smooth_degree: usize,
 }
 
@@ -34,8 +35,8 @@ impl Scope {
             })
     }
 
-    /// For steps that cost at most this many powers. A short number is proved in less time than the
-    /// whole scan takes, so fewer primes are scanned for it.
+    /// The scope for steps that cost at most this many modular exponentiations. The whole scan
+    /// would take longer than the proof of a short number, so fewer primes are scanned for one.
     pub fn within(bits: u32, modexps: f64) -> Self {
         let affordable = |&k: &usize| build_modexps(k, 1) <= modexps;
         Self {

@@ -64,7 +64,8 @@ impl Group {
         }
     }
 
-    /// A root of D that picks the ideal of the greater part, good modulo q^x and beyond q^lesser.
+    /// The q-adic square root of D that selects the ideal of the larger cyclic factor. It is
+    /// correct modulo q^x and modulo q^(lesser + 1).
     pub fn root(&self, q: &Integer, x: u32) -> Option<Integer> {
         let depth = self.part(q).lesser + 1;
         let root = hensel_root(self.alpha.d, q, x.max(depth))?;
@@ -79,8 +80,9 @@ impl Group {
 }
 
 impl Part {
-    /// What the exponent loses when the point must lie in the greater part alone. The lesser part is
-    /// removed by an integer, or by ψ − μ, which is divisible by q as often as ψ − ψ̄ is.
+    /// How much of the exponent is lost when the point must lie in the larger cyclic factor alone.
+    /// The smaller factor is removed by an integer, or by ψ − μ, which is divisible by q as often
+    /// as ψ − ψ̄ is.
     pub fn loss(&self, psi: &Quadratic, q: &Integer) -> u32 {
         self.lesser.min(valuation(&psi.v, q))
     }
@@ -121,8 +123,8 @@ impl Structure {
         Some((root, lambda))
     }
 
-    /// The structure of least degree among the associates of π. `deep` holds the primes that are
-    /// thought to divide some ψ^k − 1 many times.
+    /// The structure of least degree among the associates of π. `high_power` holds the primes that
+    /// are expected to divide some ψ^k − 1 many times.
     pub fn find(
         pi: &Quadratic,
         mut high_power: BTreeSet<Integer>,
@@ -166,7 +168,8 @@ impl Structure {
         None
     }
 
-    /// An order above `bound`: of one prime if that can be, and otherwise of the fewest.
+    /// A structure whose order exceeds `bound`. It has one prime if that is possible, and otherwise
+    /// as few as possible.
     fn within(
         psi: &Quadratic,
         k: usize,

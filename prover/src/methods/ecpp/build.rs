@@ -14,12 +14,13 @@ use crate::methods::sizes::modexp_seconds;
 
 /// Values of x that are tried before n is taken to be composite. Half lie on the right twist.
 const MOST_POINTS: u32 = 400;
-/// What it costs to try the twists in turn, in full-size powers: a vain check, half of the time.
+/// The mean cost of trying the twists in turn, in modular exponentiations. Half of the time, one
+/// check is wasted on the wrong twist.
 const TWIST_TRIAL_MODEXPS: f64 = 6.0;
 
 impl CurveOrder {
-    /// The first step that `passes`, which is told whether the twist is still in doubt. `None` if n is
-    /// not prime, or the curve has come out wrong.
+    /// The first step that `passes` accepts. Its second argument says whether the twist is still
+    /// unknown. The result is `None` if n is not prime, or if the curve was computed wrongly.
     pub fn build<M: Modular>(&self, m: &M, passes: impl Fn(&Step, bool) -> bool) -> Option<Step> {
         let (n, psi) = (m.n(), &self.psi);
         // A small class number gives a small j, which may be negative.

@@ -8,7 +8,7 @@ use crate::algebra::primes::primes_below;
 use crate::algebra::roots::root_cost;
 use crate::lazy::Lazy;
 
-/// No floor of the class field's tower has a greater degree.
+/// No extension in the class field's tower has a greater degree.
 const MOST_DEGREE: usize = 61;
 /// The greatest class number.
 const MOST_CLASSES: u32 = 1 << 15;
@@ -21,7 +21,7 @@ const MOST_CONJUGATE_BITS: f64 = 6e8;
 pub struct ClassCost {
     /// Floating-point work, which does not depend on n.
     seconds: u16,
-    /// Finding a root on each floor of the tower, in full-size powers.
+    /// Finding a root in each extension of the tower, in modular exponentiations.
     modexps: u16,
 }
 
@@ -51,8 +51,8 @@ fn product_seconds(precision: f64) -> f64 {
     3e-7 * (1.0 + length * length.sqrt())
 }
 
-/// How much longer the class field takes with j, which gives the twist too, than with Weber's
-/// invariant. `None` where it is out of the question.
+/// How many more seconds the class field takes with j, which also gives the twist, than with
+/// Weber's invariant. `None` if the discriminant is too large for j.
 pub fn twist_surcharge(d: i64) -> Option<f64> {
     let forms = (d > -(1 << 22)).then(|| reduced_forms(d))?;
     let (class_number, sizes) = (forms.len() as u32, forms.into_iter().map(log_inverse_nome));

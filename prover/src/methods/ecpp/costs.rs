@@ -1,16 +1,18 @@
-//! The model of costs that steers the descent. docs/ecpp.md explains it.
+//! The cost model that steers ECPP's descent. docs/ecpp.md explains it.
 //!
-//! Times are seconds on one core. One model serves every back end, so a test's cost beside that of
-//! GMP's own work lies between what it is with IFMA and without.
+//! Times are seconds on one core. One model serves every back end, so it puts the cost of a
+//! primality test, relative to the work that GMP does, between the true ratios with IFMA and
+//! without.
 
 use super::class_cost::ClassCost;
 use crate::methods::sizes::modexp_seconds;
 
-/// The usual cost of building and checking a step, in full-size powers.
+/// The usual cost of building and checking a step, in modular exponentiations.
 pub const BUILD_MODEXPS: f64 = 25.0;
 
-/// The price of any step, as a share of the cost of the chain's first link. Each step is more for
-/// every reader to store and to check, and short links are cheap to lengthen.
+/// The fixed cost that is charged for any step, as a share of the cost of the chain's first link.
+/// Every reader must store and check each step, and on a short number it is cheap to find a step
+/// that gains more bits.
 const STEP_PRICE: f64 = 0.04;
 /// The share of a link's cost that one batch's trial division may take.
 const DIVISION_SHARE: f64 = 0.125;
@@ -23,7 +25,7 @@ pub fn seconds(bits: u32) -> f64 {
     size / 32.0 * (0.06 * size + 25.0) / 4.5 * modexp_seconds(bits)
 }
 
-/// One primality test. Lanes gain most on short numbers.
+/// One primality test. SIMD lanes save the most on short numbers.
 fn test_seconds(bits: u32) -> f64 {
     0.7 * modexp_seconds(bits) * (f64::from(bits) / 3_000.0).clamp(0.4, 1.0)
 }
@@ -38,12 +40,12 @@ pub struct Tuning {
     /// Primes below this power of 2 are divided out.
     pub trial_bound: u64,
     pub modexp_seconds: f64,
-    /// What the square root of a prime discriminant must save.
+    /// The time that the square root of a prime discriminant must save to be worth computing.
     pub root_seconds: f64,
-    /// The octaves of the table, and the primes, that the search looks at before it widens.
+    /// How many of the table's intervals, and of its primes, the search starts with.
     pub intervals: usize,
     pub primes: usize,
-    /// No price of an order is told apart from a lower one than this.
+    /// The lowest price level. Orders that cost less are counted at this price.
     pub least_price: f32,
     /// log₂ of the trial bound, which is also the mean gain of an order.
     log_bound: f64,
@@ -54,17 +56,18 @@ pub struct Tuning {
     order_seconds: f64,
     /// The number of orders among which one has a prime rough part.
     orders_per_prime: f64,
-    /// The most that one octave's sieve may take.
+    /// The longest that sieving one interval of the table may take.
     sieve_seconds: f64,
 }
 
 impl Tuning {
-    /// For a link of `bits` in a chain whose first has `top_bits`. Up to four workers choose alike.
+    /// The settings for a link of `bits` in a chain whose first link has `top_bits`. They are the
+    /// same for one to four workers.
     pub fn new(bits: u32, top_bits: u32, workers: usize) -> Self {
         let (size, power, test) = (f64::from(bits), modexp_seconds(bits), test_seconds(bits));
         let own = link_seconds(bits);
         let step = (STEP_PRICE * link_seconds(top_bits)).min(5.0 * own);
-        // A link is a few waves of jobs long, however many workers there are to fill them.
+        // A link takes a few sequential waves of jobs, however many workers there are to fill them.
         let waves = 3.0 * workers.saturating_sub(4) as f64 * power;
         let link = own + step + waves.min(own * size / 250.0);
 
@@ -91,54 +94,58 @@ impl Tuning {
         }
     }
 
-    /// The price of the orders that hold one prime, over the worth of a usual order's gain.
+    /// The cost of enough orders to yield one prime, divided by the value of an order's mean gain.
     fn relative_cost(&self, price: f64) -> f64 {
         let prime = (price + self.order_seconds) * self.orders_per_prime;
         prime / (self.seconds_per_bit * self.log_bound)
     }
 
-    /// When an order costs `price`, a class polynomial of this cost leaves it a third of its worth.
+    /// When an order costs `price`: the cost of a class polynomial that reduces the order's value
+    /// to a third.
     pub fn tolerance(&self, price: f64) -> f32 {
         (self.relative_cost(price).max(0.35) * self.log_bound * self.seconds_per_bit) as f32
     }
 
-    /// What the orders of a discriminant are worth, in orders whose class polynomial is free. A dear
-    /// one lowers an order's score, and so its chance of passing the bar.
+    /// A discriminant's expected orders, discounted for the cost of its class polynomial. A costly
+    /// polynomial lowers an order's score, and so its chance of reaching the threshold.
     pub fn effective_orders(&self, orders: f32, cost: ClassCost, tolerance: f32) -> f32 {
         let x = cost.seconds(self.modexp_seconds as f32) / tolerance;
         orders / (1.0 + x + x * x)
     }
 
-    /// The price of an order from a discriminant of this [`Self::worth`].
+    /// The price of one order from a discriminant with these [`Self::effective_orders`].
     pub fn order_price(&self, effective_orders: f32) -> f32 {
         self.cornacchia_seconds / effective_orders
     }
 
-    /// Past this price for an order, and each time that it doubles, the search widens its reach.
+    /// When an order costs more than this, the search raises its bound on |D|. It does so again
+    /// each time that the price doubles.
     pub fn widening_price(&self) -> f64 {
         40.0 * self.seconds_per_bit / self.orders_per_prime
             + 30.0 * f64::from(self.cornacchia_seconds)
     }
 
-    /// Whether the table may be extended to `reach` merely for cheaper orders.
+    /// Whether the table may be extended to `d_bound` merely to get cheaper orders.
     pub fn affords_sieve(&self, d_bound: u64) -> bool {
         let d_bound = d_bound as f64;
         d_bound * (4e-8 + 6e-11 * d_bound.sqrt()) < self.sieve_seconds
     }
 
-    /// An order's merit, in bits. Besides its gain, its curve has a cost, and its prime has a richness
-    /// that makes the next link cheaper. A poor prime costs more than a rich one saves.
+    /// An order's score, in bits: its gain, less the cost of its curve, plus a bonus if its prime
+    /// will have many curve orders and so make the next link cheaper. A low yield costs more than
+    /// an equally high one saves.
     pub fn score(&self, gain: f64, class_seconds: f64, log_yield: f64) -> f64 {
         let deficit = log_yield.min(0.0);
         let yield_bonus = 0.35 * log_yield - 0.2 * (deficit * deficit - 0.4);
         gain - class_seconds / self.seconds_per_bit + yield_bonus * self.log_bound
     }
 
-    /// When a new order would cost `price`: the least score that is worth a test, and the share of
-    /// all orders that reach it.
+    /// When a new order would cost `price`: the least score that is worth a primality test, and the
+    /// share of all orders that reach it.
     ///
-    /// Every test is as likely to end the search. So the bar is where the price of the orders that
-    /// hold one prime equals the worth of the bits by which that prime is expected to pass the bar.
+    /// Every test is equally likely to end the search. So at the threshold, the cost of enough
+    /// orders to yield one prime equals the value of the bits by which that prime is expected to
+    /// exceed the threshold.
     pub fn threshold(&self, price: f64) -> (f64, f64) {
         let excess = self.relative_cost(price);
         if excess >= 1.0 {
@@ -150,11 +157,11 @@ impl Tuning {
         (u * self.log_bound, (0.98 + 0.62 * u) * excess)
     }
 
-    /// Whether a round is large enough with these new `orders` at this `price`. `waiting` counts the
-    /// older ones above a bar.
+    /// Whether a round is large enough with these new `orders` at this `price`. `waiting` counts
+    /// the untested orders from earlier rounds that reach a given threshold.
     ///
-    /// Each round costs a trial division, and one that is too large buys orders in vain. So it is the
-    /// smaller, the dearer they are.
+    /// Each round costs one batch of trial division, but a round that is too large computes orders
+    /// that are never used. So the more an order costs, the smaller the round is.
     pub fn is_enough(
         &self,
         round: u32,

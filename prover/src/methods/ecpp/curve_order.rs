@@ -24,7 +24,7 @@ impl CurveOrder {
         self.order() / &self.cofactor
     }
 
-    /// Whether a search for n could have found it, as far as is quick to tell.
+    /// A quick test of whether a search for n could have found this order.
     pub fn suits(&self, n: &Integer) -> bool {
         let d = self.psi.d;
         (-(d_bound(MOST_INTERVALS) as i64)..0).contains(&d)

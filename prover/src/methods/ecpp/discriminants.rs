@@ -1,7 +1,8 @@
 //! Chooses the square roots and discriminants that give one number its cheapest curve orders.
 //!
-//! Each discriminant has a price for one order. Each round raises the price that is paid, takes the
-//! roots that repay their cost at that price, and tries what has come within it.
+//! A discriminant's *price* is the expected time that it takes to yield one order. Each round
+//! raises the highest price that is accepted, computes the square roots that are worth their cost
+//! at that price, and tries the discriminants that have become affordable.
 
 use super::costs::Tuning;
 use super::table::{Entry, MOST_INTERVALS, Table, d_bound};
@@ -10,32 +11,33 @@ use crate::algebra::quadratic::Quadratic;
 use crate::arith::LANES;
 use crate::methods::square_roots::SquareRoots;
 
-/// Prices fall into levels, eight to an octave: the leading bits of an `f32`.
+/// Prices are rounded to levels, eight for each doubling. A level is the leading bits of an `f32`.
 const LEVEL_SHIFT: u32 = 20;
 const LEVELS: usize = 160;
 
-/// The reach doubles once its last octave holds this share of the orders within the price.
+/// The bound on |D| doubles once the last interval holds this share of the affordable orders.
 const CROWDED: f32 = 0.17;
 
-/// A prime discriminant that is a square, with the discriminants in which it is the largest.
+/// A prime discriminant p* with (p*/n) = 1, and the discriminants whose largest prime it is.
 struct Root {
-    /// Its place in the table.
+    /// Its index in [`Table::primes`].
     index: usize,
-    /// The orders that they offer at each level.
+    /// The orders that those discriminants are expected to yield at each price level.
     offered: [f32; LEVELS],
     /// The orders within the present price, and what they cost in all.
     orders: f32,
     seconds: f32,
 }
 
-/// The discriminants of these first octaves that are within this level, and have these primes.
+/// A set of discriminants: those in the table's first `intervals` whose price is at most `level`,
+/// and whose prime discriminants are all among `primes`.
 #[derive(Default)]
 struct Frontier {
     intervals: usize,
     level: usize,
     /// The [`Tuning::tolerance`] by which they are priced.
     tolerance: f32,
-    /// By place in the table.
+    /// Indexed like [`Table::primes`].
     primes: Vec<bool>,
 }
 
@@ -43,13 +45,14 @@ struct Frontier {
 pub struct Discriminants<'a> {
     table: &'a mut Table,
     tuning: &'a Tuning,
-    /// Those that are looked at. The price's level only rises, and the primes are the squares.
+    /// The discriminants under consideration. Its level only rises, and its primes are the squares
+    /// modulo n.
     seen: Frontier,
     tried: Frontier,
     roots: Vec<Root>,
-    /// The orders that the last octave seen offers at each level.
+    /// The orders that the last interval of `seen` is expected to yield at each price level.
     last_interval: [f32; LEVELS],
-    /// Past this price the reach doubles, however few orders its last octave holds.
+    /// Past this price the bound on |D| doubles, however few orders the last interval holds.
     widening_price: f64,
 }
 
@@ -72,7 +75,7 @@ impl<'a> Discriminants<'a> {
     }
 
     /// Elements of norm n from new discriminants, each with the seconds that its class polynomial
-    /// would take. The price rises until `enough` holds of it and the new orders that are expected.
+    /// would take. The price rises until `enough(price, expected new orders)` is true.
     pub fn elements(
         &mut self,
         square_roots: &mut SquareRoots,
@@ -156,11 +159,12 @@ impl<'a> Discriminants<'a> {
             .sum()
     }
 
-    /// Goes up one level, and looks further if what is seen has come to limit the choice.
+    /// Raises the price by one level. It also considers more intervals or more primes, if those
+    /// have begun to limit the choice.
     fn raise_price(&mut self, square_roots: &SquareRoots) -> Result<(), NotPrime> {
         let tuning = self.tuning;
         if self.seen.level + 1 == LEVELS {
-            // No prime is as poor in orders as this.
+            // A prime would have yielded enough orders long before this price.
             return Err(NotPrime);
         }
         self.seen.level += 1;
@@ -187,7 +191,7 @@ impl<'a> Discriminants<'a> {
         if too_expensive {
             self.widening_price *= 2.0;
         }
-        // Where orders are scarce, a dear curve is the lesser evil.
+        // Where orders are scarce, a costlier class polynomial is accepted.
         let (old, new) = (self.seen.tolerance, tuning.tolerance(self.price()));
         self.scan(
             square_roots,
@@ -198,7 +202,8 @@ impl<'a> Discriminants<'a> {
         Ok(())
     }
 
-    /// Lists what these first octaves offer from these first primes, unless that is listed already.
+    /// Tallies the expected orders from the first `intervals` and the first `primes`, unless that
+    /// has been done already.
     fn scan(
         &mut self,
         square_roots: &SquareRoots,
@@ -255,7 +260,8 @@ impl<'a> Discriminants<'a> {
         self.profit(root) > self.tuning.root_seconds
     }
 
-    /// Which roots are held or repay their cost. The least primes repay it through the later ones.
+    /// Which square roots are known already or are worth their cost. The least primes are always
+    /// taken, because the discriminants of the larger ones need them.
     fn worthwhile(&self, square_roots: &SquareRoots) -> Vec<bool> {
         let least = 4 + self
             .roots
@@ -271,7 +277,7 @@ impl<'a> Discriminants<'a> {
         self.roots.iter().enumerate().map(wanted).collect()
     }
 
-    /// Lanes that would go empty take the next most profitable roots.
+    /// Fills SIMD lanes that would otherwise be idle with the next most profitable square roots.
     fn fill_lanes(&self, square_roots: &SquareRoots, chosen: &mut [bool]) {
         let is_new =
             |&i: &usize| chosen[i] && !square_roots.holds(self.table.primes[self.roots[i].index]);
@@ -314,7 +320,7 @@ fn price_at(tuning: &Tuning, level: usize) -> f32 {
     f32::from_bits(((raw_level(tuning.least_price) + level) as u32) << LEVEL_SHIFT)
 }
 
-/// An entry's level, and its worth in orders.
+/// An entry's price level, and its effective orders.
 fn rate(tuning: &Tuning, entry: &Entry, tolerance: f32) -> (usize, f32) {
     let effective_orders = tuning.effective_orders(entry.orders, entry.cost, tolerance);
     let level = raw_level(tuning.order_price(effective_orders));

@@ -69,14 +69,14 @@ struct Candidate {
 #[derive(Default)]
 pub struct Descent {
     table: Table,
-    /// The bits of the longest number that has had a link of this kind.
+    /// The bits of the longest number that has had an `ecpp` link.
     top_bits: u32,
-    /// Numbers that no link may lead to: they passed the first test and are not prime, or a step
-    /// that led to them could not be built.
+    /// Numbers that no link may lead to: either they are pseudoprimes, or a step that led to them
+    /// could not be built.
     pub excluded: Vec<Integer>,
 }
 
-/// A search that has lasted this many rounds makes sure of its number.
+/// After this many rounds without a link, the search runs BPSW on its number.
 const ROUNDS_BEFORE_BPSW: u32 = 12;
 
 impl Descent {
@@ -133,7 +133,8 @@ impl Descent {
                 }
             }
             waiting.sort_by(|a, b| b.score.total_cmp(&a.score));
-            // The last wave of tests is filled, since its empty places would cost as much.
+            // The last wave of tests is filled up, since idle lanes and workers would take just as
+            // long.
             let wave = if workers > 4 {
                 workers.max(LANES)
             } else {
@@ -156,12 +157,12 @@ impl Descent {
     }
 }
 
-/// How many of the candidates, which have the best first, reach the bar.
+/// How many of the candidates, which are sorted best first, reach the threshold.
 fn above(candidates: &[Candidate], threshold: f64) -> usize {
     candidates.partition_point(|candidate| candidate.score >= threshold)
 }
 
-/// The first candidate that passes, whichever worker finishes first.
+/// The first candidate in the list that passes Fermat's test, in whatever order the workers finish.
 fn first_prime(square_roots: &SquareRoots, candidates: Vec<Candidate>) -> Option<Candidate> {
     let (pool, backend) = (square_roots.pool, square_roots.options.backend);
     let lanes = lanes(backend, square_roots.n.significant_bits());
@@ -170,7 +171,7 @@ fn first_prime(square_roots: &SquareRoots, candidates: Vec<Candidate>) -> Option
         numbers: part.iter().map(|c| Binary(c.q.clone())).collect(),
         backend,
     });
-    // A prime with no step of its own gets no second look, so it is tested in full here.
+    // A prime with no step of its own is not tested again later, so it gets BPSW here.
     let sure = |q: &Integer| needs_step(q) || probable_prime(q, backend).is_ok();
     let passes = pool.stream(jobs, pool.workers() + 1).flatten();
     let index = passes

@@ -1,4 +1,5 @@
-//! How well a number will be served with curve orders, told from the small primes that are squares.
+//! Estimates how many curve orders a number will have, from the small prime discriminants that are
+//! squares modulo it.
 
 use rug::Integer;
 
@@ -14,8 +15,8 @@ static TERMS: Lazy<Vec<Vec<f64>>> = Lazy::new(|| {
     moduli.map(|&modulus| terms(modulus)).collect()
 });
 
-/// A prime discriminant p that is a square lets each D be joined by Dp, which has about 1/√|p| times
-/// its orders on each of twice as many genera. The terms have mean 0.
+/// If the prime discriminant p is a square, then Dp is usable wherever D is. Dp has twice as many
+/// genera, and about 1/√|p| times as many orders for each. The terms are shifted to have mean 0.
 fn terms(modulus: u32) -> Vec<f64> {
     let share = |p: u32| 2.0 / f64::from(p).sqrt();
     let is_square = |r: u32| pow_mod(r.into(), u64::from(modulus / 2), modulus.into()) == 1;
@@ -32,7 +33,7 @@ fn terms(modulus: u32) -> Vec<f64> {
     logs.iter().map(|log| log - mean).collect()
 }
 
-/// The logarithm of the orders that n is offered, over those of a usual number.
+/// The logarithm of n's expected number of curve orders, relative to that of an average number.
 pub fn log_yield(n: &Integer) -> f64 {
     let residues = GROUPS.iter().flat_map(|group| {
         let residue = n.mod_u(group.iter().product());

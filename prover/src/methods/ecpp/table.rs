@@ -1,8 +1,8 @@
 //! The discriminants whose curves can be built, with their class numbers, from a sieve.
 //!
-//! The table grows by octaves of |D|, and each octave is cut into segments that are sieved as jobs.
-//! A segment is a trie of prime discriminants. So a visit passes over all the multiples of a prime
-//! that is no square at once, and an entry need not hold its factors.
+//! The table grows by dyadic intervals, 2^i ≤ |D| < 2^(i+1). Each interval is cut into segments
+//! that are sieved as jobs. A segment is a trie of prime discriminants, so a traversal skips all
+//! the multiples of a non-residue at once, and an entry need not store its factors.
 
 use std::ops::Range;
 
@@ -13,23 +13,24 @@ use crate::algebra::primes::primes_below;
 use crate::context::check_cancellation;
 use crate::jobs::{Job, Pool};
 
-/// The first octave is all |D| below 2 to this power.
+/// The first interval is all |D| below 2 to this power.
 const FIRST_INTERVAL_BITS: u32 = 10;
-/// With this many, |D| reaches 2^35, and a prime's place still fits in a node.
+/// With this many intervals, |D| reaches 2^35, and a prime's index still fits in a node.
 pub const MOST_INTERVALS: usize = 26;
 
-/// The bound on |D| in the first `octaves`.
+/// The bound on |D| in the first `intervals`.
 pub fn d_bound(intervals: usize) -> u64 {
     1 << (FIRST_INTERVAL_BITS as usize + intervals - 1)
 }
 
-/// The bound on the primes of a |D| below `reach`. A larger one opens too few discriminants to
-/// repay its square root.
+/// The bound on the primes of a |D| below `d_bound`. A larger prime divides too few discriminants
+/// to be worth its square root.
 fn prime_bound(d_bound: u64) -> u64 {
     (4 * d_bound.isqrt()).max(4_096).min(d_bound)
 }
 
-/// The prime discriminants of the first octaves, by ascending size. A longer list extends a shorter.
+/// The prime discriminants below [`prime_bound`], by ascending size. A longer list extends a
+/// shorter one.
 fn prime_discriminants(d_bound: u64) -> Vec<i64> {
     let odd = primes_below(prime_bound(d_bound)).into_iter().skip(1);
     let signed = odd.map(|p| if p % 4 == 1 { p as i64 } else { -(p as i64) });
@@ -41,7 +42,7 @@ fn prime_discriminants(d_bound: u64) -> Vec<i64> {
 /// The product of the prime discriminants from a trie's root to here. Its descendants follow it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Node {
-    /// Its largest prime's place in [`Table::primes`].
+    /// The index of its largest prime in [`Table::primes`].
     prime: u16,
     /// The classes in each genus, or 0 if the product is no entry of this segment.
     classes: u16,
@@ -52,7 +53,7 @@ pub struct Node {
 /// A fundamental discriminant.
 pub struct Entry<'a> {
     pub d: i64,
-    /// The places of its prime discriminants, ascending.
+    /// The indices of its prime discriminants, ascending.
     pub factors: &'a [u16],
     /// The orders expected of a prime that meets the genus conditions.
     pub orders: f32,
@@ -62,12 +63,12 @@ pub struct Entry<'a> {
 #[derive(Default)]
 pub struct Table {
     pub primes: Vec<i64>,
-    /// For each octave, its segments' tries one after another.
+    /// For each interval, the tries of its segments, one after another.
     intervals: Vec<Vec<Node>>,
 }
 
 impl Table {
-    /// Sieves those of the first `octaves` that it lacks.
+    /// Sieves any of the first `intervals` that the table lacks.
     pub fn cover(&mut self, pool: &Pool, intervals: usize) {
         for interval in self.intervals.len()..intervals {
             let high = d_bound(interval + 1);
@@ -85,14 +86,14 @@ impl Table {
         }
     }
 
-    /// How many of [`Self::primes`] occur in the first `octaves`.
+    /// How many of [`Self::primes`] occur in the first `intervals`.
     pub fn primes_within(&self, intervals: usize) -> usize {
         let bound = prime_bound(d_bound(intervals));
         self.primes.partition_point(|p| p.unsigned_abs() < bound)
     }
 
-    /// Calls `action` on each entry of an octave all of whose primes are `allowed`. Neighbours share
-    /// their least primes.
+    /// Calls `action` on each entry of an interval whose primes are all `allowed`. Consecutive
+    /// entries share their least primes.
     pub fn visit(&self, interval: usize, allowed: &[bool], mut action: impl FnMut(Entry)) {
         check_cancellation();
         let nodes = &self.intervals[interval];
@@ -133,7 +134,7 @@ impl Table {
     }
 }
 
-/// The trie of one segment of the octave that ends at `reach`.
+/// Builds the trie of one segment of the interval that ends at `d_bound`.
 #[derive(Serialize, Deserialize)]
 pub struct Sieve {
     sizes: Range<u64>,
@@ -168,7 +169,8 @@ struct Trie<'a> {
 }
 
 impl Trie<'_> {
-    /// Adds the entries that are `product`, of `depth` primes, times primes from place `first` on.
+    /// Adds the entries that are `product`, which has `depth` primes, times primes from the index
+    /// `first` on.
     fn add_children(&mut self, product: i64, depth: u32, first: usize) {
         check_cancellation();
         let (size, Range { start, end }) = (product.abs(), self.sizes.clone());
@@ -199,7 +201,8 @@ impl Trie<'_> {
         }
     }
 
-    /// For a d with 2^`genus_bits` genera, unless it is outside the segment or its curve too dear.
+    /// The classes in each genus and the cost, for a d with 2^`genus_bits` genera. `None` if d is
+    /// outside the segment, or its class polynomial is too costly.
     fn entry(&self, d: i64, genus_bits: u32) -> Option<(u16, ClassCost)> {
         if d > 0 || !self.sizes.contains(&-d) {
             return None;

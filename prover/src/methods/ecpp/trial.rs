@@ -15,19 +15,20 @@ use crate::context::check_cancellation;
 use crate::jobs::{Affinity, Binary, Job, Parcel, Pool, Shared};
 use crate::methods::factoring::{primorial, strip};
 
-/// The most parts into which the primes are dealt.
+/// The most parts into which the primes are split among workers.
 const MOST_PARTS: usize = 16;
 /// Below this bound any process may as well hold all the primes.
 const SPLIT_CACHE_FROM: u64 = 1 << 27;
-/// A tuned kernel repays its setting up once it reduces this many times its own length.
+/// A tuned kernel is worth setting up once the dividend is this many times as long as the modulus.
 const LEAST_LENGTH_RATIO: u64 = 25;
 /// A batch is shared between two workers up to this many bits. Past that, half would cost nearly as much.
 const MOST_SHARED_BITS: u64 = 600_000;
 /// The most pieces whose products are summed before one reduction.
 const MOST_PIECES: usize = 15;
 
-/// Whether lanes divide `long` bits of primes by a batch of `length` bits sooner than a transform does.
-/// They take time in proportion to both. A transform is set up for the batch, and then reads the primes.
+/// Whether SIMD lanes reduce a product of primes of `long` bits modulo a batch of `length` bits
+/// sooner than a transform does. The lanes take time in proportion to both lengths. A transform is
+/// set up once for the batch, and then makes one pass over the primes.
 fn lanes_are_quicker(backend: Backend, size: u32, long: u64, length: u64) -> bool {
     let lanes = lanes(backend, size) as f64;
     let (long, length) = (long as f64, length as f64);
@@ -66,7 +67,8 @@ pub fn smooth_parts(
 ) -> Vec<Integer> {
     let (count, bits, workers) = (traces.len(), n.significant_bits(), pool.workers());
     let length = count as u64 * u64::from(bits);
-    // Each slice of the batch reads all its primes, and each part of the primes takes the slice's tree.
+    // Each slice of the batch makes a pass over the primes, and each part of the primes needs its
+    // own remainder tree. This balances the two costs.
     let balance = (workers as u64 * bound / (28 * length.max(1))).isqrt() as usize;
     let parts = 1
         << balance

@@ -27,10 +27,11 @@ const GIANTS: usize = 512;
 pub struct Stages {
     /// The least common multiple of the numbers up to the first bound.
     exponent: Integer,
-    /// Each prime of the second stage is iw ± j, for this w and a spoke j below w/2.
+    /// Each prime of the second stage is iw ± j, where w is this giant step and j < w/2 is a baby
+    /// step.
     wheel: u64,
     baby_steps: Vec<u64>,
-    /// For each i from 1, the places of the spokes that give a prime.
+    /// For each i from 1, the indices of the baby steps that give a prime.
     giants: Vec<Vec<u8>>,
 }
 
@@ -90,13 +91,14 @@ impl<'r, R: Ring> FactorsFound<'r, R> {
     }
 }
 
-/// A group in which an element is not told from its inverse, so that a sum needs the difference.
+/// A group modulo ±1, with differential addition: the sum of two points is computed from the points
+/// and their difference.
 trait DifferentialAddition<R: Ring> {
     type Point: Clone;
 
     fn double(&self, p: &Self::Point) -> Self::Point;
     fn add(&self, p: &Self::Point, q: &Self::Point, difference: &Self::Point) -> Self::Point;
-    /// Values that are equal just when the members are.
+    /// Normalised coordinates, which are equal exactly when the points are.
     fn x_coordinates(
         &self,
         members: Vec<Self::Point>,
@@ -121,7 +123,7 @@ trait DifferentialAddition<R: Ring> {
         low
     }
 
-    /// `first`, `second`, and onwards by `step`, which is their difference.
+    /// The arithmetic progression `first`, `second`, …, whose common difference is `step`.
     fn progression(
         &self,
         first: Self::Point,
@@ -133,7 +135,8 @@ trait DifferentialAddition<R: Ring> {
         std::iter::successors(Some((first, second)), next).map(|(p, _)| p)
     }
 
-    /// Looks for a prime iw ± j between the bounds that kills p. Then \[iw\]p and \[j\]p agree.
+    /// Looks for a prime iw ± j between the bounds that annihilates p. For such a prime, \[iw\]p
+    /// and \[j\]p have the same x-coordinate.
     fn second_stage(&self, p: &Self::Point, stages: &Stages, found: &mut FactorsFound<R>) {
         let (ring, twice) = (found.ring, self.double(p));
         let odd = self.progression(p.clone(), self.add(&twice, p, p), twice);
@@ -164,7 +167,7 @@ struct MontgomeryCurve<'r, R: Ring> {
 }
 
 impl<R: Ring> MontgomeryCurve<'_, R> {
-    /// The sum, if X is yet to be multiplied by the difference's Z.
+    /// The differential sum, except that X still has to be multiplied by the difference's Z.
     fn unscaled_sum(
         &self,
         [x1, z1]: &[R::Element; 2],
@@ -237,7 +240,7 @@ pub fn elliptic<R: Ring>(ring: &R, sigmas: &[Integer], stages: &Stages) -> BTree
     found.divisors
 }
 
-/// The units a, each held as a + 1/a.
+/// The multiplicative group, with each unit a held as a + 1/a.
 struct Traces<'r, R: Ring>(&'r R);
 
 impl<R: Ring> DifferentialAddition<R> for Traces<'_, R> {

@@ -10,7 +10,7 @@ use crate::arith::product;
 use crate::context::{Context, check_cancellation};
 use crate::jobs::lock;
 
-/// The product of the primes in a range. Each call computes it once.
+/// The product of the primes in a range. It is cached for the length of one public call.
 pub fn primorial(range: Range<u64>) -> Arc<Integer> {
     let primorials = Context::current().primorials;
     let cell = Arc::clone(lock(&primorials).entry(range.clone()).or_default());

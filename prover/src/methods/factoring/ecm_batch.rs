@@ -1,4 +1,4 @@
-//! One more try at a composite number, as a job, and what it costs.
+//! A batch of ECM curves, or one run of p − 1, as a job; and what it costs.
 
 use std::collections::BTreeSet;
 
@@ -13,11 +13,11 @@ use crate::arith::WordRing;
 use crate::arith::{LANES, Lanewise, Modulus, Ring, dispatch, mul_seconds};
 use crate::jobs::Job;
 
-/// These few steps part primes so small that every curve finds them all.
+/// A few steps of Pollard's rho separate primes so small that every curve finds them all at once.
 const RHO_STEPS: u64 = 256;
 
-/// The try at an odd composite n that follows `earlier` others, each with larger bounds than the
-/// last. A factor of 15 digits takes about 8, one of 20 digits 25, and one of 25 digits 80.
+/// One batch on an odd composite n, after `earlier` batches. The bounds grow from each batch to the
+/// next. A factor of 15 digits takes about 8 batches, one of 20 digits 25, and one of 25 digits 80.
 #[derive(Serialize, Deserialize)]
 pub struct EcmBatch {
     pub n: Integer,
@@ -48,7 +48,7 @@ impl Algorithm {
 }
 
 impl EcmBatch {
-    /// The time, by the fixed model, of the try at a number of this length that follows `earlier`.
+    /// The modelled time of the batch that follows `earlier` batches, on a number of this length.
     pub fn seconds(bits: u32, earlier: u32) -> f64 {
         // A product, with its share of sums.
         let single = 1.3 * mul_seconds(bits);
@@ -63,10 +63,11 @@ impl EcmBatch {
         }
     }
 
-    /// The expected time to split a number of this length, at worst: into two equal halves.
+    /// The expected time to split a number of this length in the worst case, which is two factors
+    /// of equal length.
     pub fn seconds_to_split(bits: u32) -> f64 {
         let count = libm::exp((f64::from(bits) / 2.0 - 23.0) / 14.0).clamp(2.0, 1e6);
-        // Their times grow as the power 4/3.
+        // The t-th batch takes time in proportion to t^(4/3).
         Self::seconds(bits, count as u32 | 1) * count * 3.0 / 7.0
     }
 

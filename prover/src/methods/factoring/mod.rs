@@ -21,9 +21,9 @@ pub use partial::{Cofactor, PartialFactorization};
 pub struct Factoring {
     /// Trial division goes up to this power of 2.
     pub trial_bound: u64,
-    /// No longer piece is tested for primality.
+    /// A cofactor of more bits is not tested for primality.
     pub test_bits: u32,
-    /// Pollard's rho method takes this many steps on a composite piece of at most `rho_bits`.
+    /// Pollard's rho method takes this many steps on a composite cofactor of at most `rho_bits`.
     pub rho_steps: u64,
     pub rho_bits: u32,
     pub backend: Backend,

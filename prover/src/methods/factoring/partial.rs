@@ -1,4 +1,4 @@
-//! A number in the course of being factored.
+//! A partly factored number.
 
 use std::collections::BTreeSet;
 
@@ -10,7 +10,7 @@ use crate::Backend;
 use crate::arith::{probable_prime, product};
 use crate::methods::sizes::log2;
 
-/// The probable primes of a number that are known, and the pieces that hold the others.
+/// The known probable primes of a number, and the cofactors that hold its other primes.
 pub struct PartialFactorization {
     pub primes: BTreeSet<Integer>,
     /// Each is prime to the others and to `primes`.
@@ -23,7 +23,7 @@ pub struct Cofactor {
     pub value: Integer,
     /// Its power in the number.
     pub exponent: u32,
-    /// How many [`Sweep`](super::Sweep)s it has had, or the piece that it is left from.
+    /// How many ECM batches have been run on it, or on the cofactor that it was split from.
     pub batches: u32,
     tested: bool,
 }
@@ -47,7 +47,8 @@ impl Cofactor {
         log2(&self.value) * f64::from(self.exponent)
     }
 
-    /// Its parts, given a divisor. Those prime to the divisor keep its count of sweeps.
+    /// Its coprime parts, given a divisor. Those that are prime to the divisor keep its count of
+    /// batches.
     fn parts(self, divisor: &Integer) -> Vec<Self> {
         let mut rest = self.value.clone();
         let part = |value: Integer| Self {
@@ -64,7 +65,8 @@ impl Cofactor {
     }
 }
 
-/// Numbers above 1, prime to each other and the largest first, whose powers give each of these.
+/// A coprime base of these numbers, largest first: pairwise coprime numbers above 1, such that each
+/// input is a product of their powers.
 fn coprime_base(mut pending: Vec<Integer>) -> Vec<Integer> {
     let mut base: Vec<Integer> = Vec::new();
     while let Some(x) = pending.pop() {
@@ -105,7 +107,7 @@ impl PartialFactorization {
         });
     }
 
-    /// Parts what each piece shares with `hint` from what it does not.
+    /// Splits each cofactor by its gcd with `hint`.
     pub fn split_by(&mut self, hint: &Integer) {
         let mut hint = hint.clone().abs();
         for i in 0..self.cofactors.len() {
@@ -114,7 +116,7 @@ impl PartialFactorization {
             }
             let shared = hint.clone().gcd(&self.cofactors[i].value);
             if shared != 1 && shared != self.cofactors[i].value {
-                // The largest part keeps its place, since the next hint most likely divides it.
+                // The largest part stays at this index, since the next hint most likely divides it.
                 let mut parts = self.cofactors[i].clone().parts(&shared);
                 self.cofactors[i] = parts.remove(0);
                 self.cofactors.extend(parts);
@@ -123,7 +125,8 @@ impl PartialFactorization {
         }
     }
 
-    /// Takes roots of perfect powers, and tests each new piece of at most `most_bits`.
+    /// Replaces perfect powers by their roots, and runs BPSW on each new cofactor of at most
+    /// `most_bits`.
     pub fn test(&mut self, most_bits: u32, backend: Backend) {
         let is_prime = |cofactor: &mut Cofactor| {
             if cofactor.tested {
@@ -141,8 +144,8 @@ impl PartialFactorization {
         self.primes.extend(primes.map(|cofactor| cofactor.value));
     }
 
-    /// Gives each piece of at most `most_bits`, and each part of one, this many steps of Pollard's
-    /// rho method.
+    /// Runs this many steps of Pollard's rho method on each cofactor of at most `most_bits`, and
+    /// again on each part that it finds.
     pub fn rho(&mut self, most_bits: u32, steps: u64, backend: Backend) {
         let mut tried = BTreeSet::new();
         loop {

@@ -28,7 +28,8 @@ pub fn rho(n: &Integer, steps: u64) -> Option<Integer> {
         }
         None
     };
-    // A batch may catch every prime at once. Single steps, or another map, then part them.
+    // One batched gcd may find every prime at once. A gcd after each step, or another polynomial,
+    // then separates them.
     [(1, BATCH), (1, 1), (2, 1)]
         .into_iter()
         .map_while(|(shift, batch)| attempt(shift, batch))

@@ -10,14 +10,16 @@ use crate::algebra::polynomial::evaluate;
 use crate::arith::{Modular, Ring, product};
 use crate::methods::order::{Order, prime_powers, stored};
 
-/// Bases that are drawn before n is taken to be composite. Each serves a prime q with chance 1 − 1/q.
+/// How many bases are tried before n is taken to be composite. A base gives the full power of a
+/// prime q with probability 1 − 1/q.
 const MOST_BASES: usize = 200;
 
 impl Subgroup {
     /// `None` if n is not prime.
     pub fn build<M: Modular>(&self, m: &M) -> Option<Field> {
         let (n, ring) = (m.n(), presentation(m, self.k)?);
-        // The base x + c has norm ±f(−c). If that is no square, the base serves the prime 2.
+        // The base x + c has norm ±f(−c). If that is a non-residue, the base's order has the full
+        // power of 2.
         let f = [&ring.f[..], &[1.into()]].concat();
         let sign: i32 = if self.k.is_multiple_of(2) { 1 } else { -1 };
         let is_no_square = |&c: &u32| (evaluate(&f, &-Integer::from(c), n) * sign).jacobi(n) == -1;
@@ -33,7 +35,7 @@ impl Subgroup {
             of_order(r, &self.order, bases, |c, order| {
                 let base = r.add(&r.generator(), &r.constant(c));
                 let exponent = Integer::from(&group / order);
-                // σ(a)/a is a^(n − 1) for nothing.
+                // σ(a)/a is a^(n − 1), and costs no exponentiation.
                 match (exponent.clone().div_rem(n.clone() - 1u32), r.invert(&base)) {
                     ((rest, remainder), Some(inverse)) if remainder.is_zero() => {
                         r.pow(&r.mul(&field.sigma(&base), &inverse), &rest)
@@ -66,7 +68,8 @@ fn of_order<R: Ring>(
             &ring.pow(&candidate, &product(&prime_powers(&surplus))),
             &wanted,
         );
-        // The primes that this base serves are kept, and the next base is asked for the rest alone.
+        // Keep the prime powers that this base has in full. The next base need supply only the
+        // others.
         element = ring.mul(
             &element,
             &ring.pow(&candidate, &product(&prime_powers(&wanted))),

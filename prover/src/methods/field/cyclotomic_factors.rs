@@ -13,7 +13,8 @@ use crate::methods::sizes::{log2, needs_step};
 /// The degrees k that are tried. Each one's divisors come before it.
 pub const DEGREES: [usize; 5] = [1, 2, 3, 4, 6];
 
-/// The factoring of Φ_k(n) for the first few of [`DEGREES`]. Each effort builds on the one before.
+/// The partial factorisations of Φ_k(n) for the first few of [`DEGREES`]. They are extended in
+/// three stages: [`Self::trial_divide`], [`Self::divide_further`], and then p − 1 and ECM.
 pub struct Survey<'a> {
     pub(super) options: &'a Options,
     pub(super) n: &'a Integer,
@@ -31,11 +32,11 @@ impl<'a> Survey<'a> {
         Self { options, n, phis }
     }
 
-    /// Trial division of n ± 1, the hints, and tests of short pieces: a small share of one power.
-    /// It comes first.
+    /// The first stage: trial division of n ± 1, the hints, and primality tests and Pollard's rho
+    /// on short cofactors. It costs a small part of one modular exponentiation.
     pub fn trial_divide(&mut self) -> Option<Subgroup> {
         let (bits, backend) = (self.n.significant_bits(), self.options.backend);
-        // Trial division alone settles most special forms, which then pay for nothing else.
+        // Trial division alone is enough for most special forms, which then skip the rest.
         for _ in 0..2 {
             // The primes of m! ± 1 and m# ± 1 are all below this bound.
             self.add_phi((8 * u64::from(bits)).next_power_of_two());
@@ -59,7 +60,7 @@ impl<'a> Survey<'a> {
             return found;
         }
         let rho_bits = (bits / 4).min(160);
-        // Many short pieces share the steps that one would get.
+        // The short cofactors share one allowance of steps.
         let cofactors = self.phis.iter().flat_map(|phi| &phi.cofactors);
         let count = cofactors
             .filter(|cofactor| cofactor.bits() <= rho_bits)
@@ -71,8 +72,9 @@ impl<'a> Survey<'a> {
         self.best()
     }
 
-    /// Every degree, with longer trial division and tests of every piece below n: a few powers.
-    /// It follows a glance that did not settle n.
+    /// The second stage: every degree, with a larger bound for trial division and a primality test
+    /// of every cofactor no longer than n. It costs a few modular exponentiations. Call it after
+    /// [`Self::trial_divide`] has found no subgroup that is good enough.
     pub fn divide_further(&mut self, least_bound: u64) -> Option<Subgroup> {
         let bits = self.n.significant_bits();
         let bound = (u64::from(bits).pow(2) / 32).max(8 * u64::from(bits));
@@ -105,7 +107,7 @@ impl<'a> Survey<'a> {
             .push(PartialFactorization::new(value, trial_bound));
     }
 
-    /// Each degree that has been opened, with the known part of n^k − 1.
+    /// Each degree k whose Φ_k(n) has been added, with the factored part of n^k − 1.
     pub(super) fn groups(&self) -> impl Iterator<Item = (usize, Order)> {
         let degrees = DEGREES.into_iter().take(self.phis.len());
         degrees.map(|k| {
@@ -115,7 +117,8 @@ impl<'a> Survey<'a> {
         })
     }
 
-    /// The power in `group` of each prime below n that these sides know, in ascending order.
+    /// Each known prime of `phis` that is below n, with its exponent in `group`, in ascending
+    /// order.
     pub(super) fn known<'s>(
         &self,
         group: &Integer,
@@ -137,9 +140,11 @@ impl<'a> Survey<'a> {
             .map(|phi| (2, self.known(&(n.clone() + 1), [phi])));
         let mut found = Vec::new();
         for (k, known) in alone.into_iter().chain(self.groups()) {
-            // For k > 1, version 1 needs the square root.
+            // The order must exceed the cube root of n. For k > 1, version 1 of the format needs
+            // the square root.
             for root in if k == 1 { 3..=3 } else { 2..=3 } {
-                // Most sides fall far short, and roots of n are not free.
+                // The factored part is usually far too small, so compare sizes before computing a
+                // root of n.
                 if known.iter().map(size).sum::<f64>() * f64::from(root) < 0.99 * log2(n) {
                     continue;
                 }

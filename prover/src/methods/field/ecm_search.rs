@@ -1,4 +1,5 @@
-//! Spends a share of the time that it may save on the composite pieces of n^k − 1.
+//! Runs p − 1 and ECM on the composite cofactors of n^k − 1. The budget is a share of the time that
+//! a `field` step might save.
 
 use super::cyclotomic_factors::{Survey, size};
 use super::subgroup::Subgroup;
@@ -9,28 +10,32 @@ use crate::methods::factoring::{Cofactor, EcmBatch};
 use crate::methods::order::Order;
 use crate::methods::sizes::{log2, modexp_seconds};
 
-/// No hunt takes longer on one core, by the model, since no checkpoint holds its work.
+/// The longest search, in modelled seconds on one core. It is bounded because no checkpoint saves
+/// this work.
 const MOST_SECONDS: f64 = 300.0;
-/// The share of a proof's estimate that is staked on a cheaper one.
+/// The share of a proof's estimated time that may be spent in looking for a cheaper proof.
 const BUDGET_SHARE: f64 = 0.05;
-/// The share for a proof of under so many seconds, of which the other searches take more.
+/// The share for a proof of under [`SHORT_SECONDS`], where the other searches already take a larger
+/// part of the time.
 const SHORT_BUDGET_SHARE: f64 = 0.03;
 const SHORT_SECONDS: f64 = 2.0;
-/// The stake where a `field` step is demanded and none is known, and the least time for it.
+/// The share, and the least budget, when `--method field` is given and no step is known yet.
 const DEMANDED_BUDGET_SHARE: f64 = 0.5;
 const DEMANDED_SECONDS: f64 = 1.0;
-/// A number that shows no promise gets this much of the stake.
+/// The fraction of the budget that a number gets if it has no short cofactor and has yielded no
+/// factor.
 const LEAST_FRACTION: f64 = 0.15;
-/// Pieces that are bound to split within this share of a proof's estimate, and are enough, may
-/// have so many times as long as they are expected to need.
+/// Suppose that some short cofactors would complete the step, and that even in the worst case they
+/// should split within [`BOUNDED_SHARE`] of the proof's estimate. Then they may take
+/// [`BOUNDED_MARGIN`] times that expected time.
 const BOUNDED_SHARE: f64 = 0.2;
 const BOUNDED_MARGIN: f64 = 3.0;
-/// A hunt with a smaller budget reports no progress.
+/// A search with a smaller budget reports no progress.
 const REPORTED_SECONDS: f64 = 0.5;
-/// Up to this many workers make the same sweeps.
+/// The least number of batches in a round, so that up to this many workers run the same batches.
 const LEAST_ROUND: usize = 4;
 
-/// What a hunt is for.
+/// What the search is for.
 #[derive(Clone, Copy)]
 pub enum Goal {
     /// To beat a proof of this many seconds, which is at hand.
@@ -39,11 +44,11 @@ pub enum Goal {
     Demanded,
 }
 
-/// The seconds from its start that a hunt may take.
+/// The modelled seconds that the search may take, counted from its start.
 #[derive(Default)]
 struct Budget {
     seconds: f64,
-    /// A piece of at most these bits has a longer time.
+    /// A length in bits, and the larger budget for cofactors of at most that length.
     bounded: Option<(u32, f64)>,
 }
 
@@ -55,8 +60,8 @@ impl Budget {
 }
 
 impl Survey<'_> {
-    /// The best subgroup after p − 1 and ECM. It follows a look that did not settle n, and reports
-    /// its progress within the same stage.
+    /// The best subgroup after p − 1 and ECM. Call it after [`Self::divide_further`] has found none
+    /// that is good enough. `progress` is told the fraction of the budget that is spent.
     pub(in crate::methods) fn run_ecm(
         &mut self,
         pool: &Pool,
@@ -89,7 +94,7 @@ impl Survey<'_> {
             }
             for ((phi, cofactor), divisors) in round.iter().zip(outcomes) {
                 divisors.iter().for_each(|d| self.phis[*phi].split_by(d));
-                // What is left of the piece has to be tested.
+                // What is left of the cofactor needs a primality test.
                 spent += f64::from(!divisors.is_empty()) * modexp_seconds(cofactor.bits());
             }
             for phi in &mut self.phis {
@@ -110,18 +115,18 @@ impl Survey<'_> {
         self.groups().map(bits).fold(0.0, f64::max)
     }
 
-    /// Whether a prime of the piece's length would cost under a third of what n does.
+    /// Whether a prime of the cofactor's length would cost under a third as much to prove as n.
     fn is_short(&self, cofactor: &Cofactor) -> bool {
         cofactor.bits() < self.n.significant_bits() / 4 * 3
     }
 
-    /// The budget of a hunt that has gained so many bits in so many seconds.
+    /// The budget, once the search has factored `gained` more bits in `spent` seconds.
     fn budget(&self, best: Option<&Subgroup>, goal: Goal, gained: f64, spent: f64) -> Budget {
         let n = self.n;
         if best.is_some_and(|best| best.is_good_enough(n)) {
             return Budget::default();
         }
-        // A step is bettered by doing without its largest prime.
+        // To improve on a known step, the search must do without that step's largest prime.
         let largest = best.and_then(|best| best.order.last());
         let limit = largest.map_or(u32::MAX, |(q, _)| q.significant_bits());
         let lacking = (log2(n) / 3.0 - self.factored(limit)).max(1.0);
@@ -137,7 +142,8 @@ impl Survey<'_> {
                 (general, DEMANDED_BUDGET_SHARE, DEMANDED_SECONDS)
             }
         };
-        // There is promise in short pieces, and in a long one that keeps yielding factors.
+        // Success is more likely if there are short cofactors, or if a long one keeps yielding
+        // factors.
         let cofactors = self.phis.iter().flat_map(|phi| &phi.cofactors);
         let short: f64 = cofactors
             .filter(|p| self.is_short(p))
@@ -154,8 +160,8 @@ impl Survey<'_> {
         Budget { seconds, bounded }
     }
 
-    /// Of the shortest pieces of n ± 1 that hold the bits lacking: the length of the longest, and the
-    /// expected time to split them all, at worst.
+    /// Takes the shortest cofactors of n ± 1 until they hold the `lacking` bits. Returns the length
+    /// of the longest of them, and the expected time to split them all in the worst case.
     fn enough(&self, mut lacking: f64) -> Option<(u32, f64)> {
         let mut cofactors = Vec::from_iter(self.phis[..2].iter().flat_map(|phi| &phi.cofactors));
         cofactors.sort_by_key(|cofactor| cofactor.bits());
@@ -167,11 +173,12 @@ impl Survey<'_> {
         })
     }
 
-    /// The next sweeps that the budget allows: for each its side, and its piece as it stands then.
+    /// The next batches that the budget allows. Each is the index of its Φ_k(n), and its cofactor
+    /// with the count of earlier batches.
     fn round(&mut self, most: usize, budget: &Budget, spent: &mut f64) -> Vec<(usize, Cofactor)> {
         let seconds = |cofactor: &Cofactor| EcmBatch::seconds(cofactor.bits(), cofactor.batches);
-        // A piece's t-th sweep is expected to gain bits in proportion to 1/t, whatever its length:
-        // a longer cofactor is worth more, but is prime less often.
+        // The t-th batch on a cofactor is expected to gain bits in proportion to 1/t, whatever the
+        // cofactor's length: a longer quotient is worth more, but is prime less often.
         let cost_of_a_bit = |cofactor: &Cofactor| {
             seconds(cofactor) * f64::from(cofactor.batches + 1) / f64::from(cofactor.exponent)
         };

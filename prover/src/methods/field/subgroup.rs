@@ -9,14 +9,15 @@ use crate::methods::ecpp;
 use crate::methods::order::{Order, prime_powers};
 use crate::methods::sizes::{modexp_seconds, needs_step};
 
-/// Readers of version 1 refuse a step that needs check F5. So such a step must be cheaper than
-/// any other by this factor, and by these powers and seconds besides.
+/// A verifier of version 1 refuses a step that needs check F5. So such a step is charged this
+/// factor on its estimate, and these modular exponentiations and seconds besides.
 const F5_FACTOR: f64 = 1.25;
 const F5_MODEXPS: f64 = 8.0;
 const F5_SECONDS: f64 = 3e-3;
-/// A step is kept if it costs no more than this many powers beyond ECPP's estimate.
+/// A step is kept if it costs at most this many modular exponentiations more than ECPP's estimate.
 const ALLOWANCE_MODEXPS: f64 = 8.0;
-/// No search is worth making to spare the proofs of primes that cost this many powers in all.
+/// If the proofs of a step's primes cost at most this many modular exponentiations in all, no
+/// search for a better step is worth making.
 const NEGLIGIBLE_MODEXPS: f64 = 2.0;
 
 /// A subgroup of known order in the field of n^k elements.
@@ -27,7 +28,7 @@ pub struct Subgroup {
 }
 
 impl Subgroup {
-    /// The cost of building the step, in full-size powers.
+    /// The cost of building the step, in modular exponentiations.
     pub fn modexps(&self) -> f64 {
         let length = if self.k == 1 {
             1.0
@@ -54,7 +55,8 @@ impl Subgroup {
         self.k > 1 && self.m().square() <= *n
     }
 
-    /// The time of a proof of n that starts with this step, and more if the step needs version 2.
+    /// The estimated time of a proof of n that starts with this step, with a penalty if the step
+    /// needs version 2 of the format.
     pub fn price(&self, n: &Integer) -> f64 {
         let power = modexp_seconds(n.significant_bits());
         // An order that takes from both n − 1 and n + 1 leaves a longer cofactor.
