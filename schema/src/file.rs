@@ -28,11 +28,8 @@ impl fmt::Display for DecodeError {
             Self::Empty => write!(f, "the file is empty"),
             Self::Truncated => write!(f, "the file is cut short"),
             Self::TooLarge => write!(f, "the file is over 1 GiB"),
-            Self::Version(found) => {
-                write!(
-                    f,
-                    "unknown version {found}: this release reads 1 and 2, a newer one may help"
-                )
+            Self::Version(v) => {
+                write!(f, "unknown version {v}: this release reads 1 and 2, a newer one may help")
             }
             Self::Foreign(tool) => write!(f, "this is a {tool} certificate: use `ecprove convert`"),
             Self::Malformed(reason) => f.write_str(reason),

@@ -12,11 +12,11 @@
 
 mod cbor;
 mod file;
-mod version;
+mod walk;
 
 pub use file::{DecodeError, decode_text};
 use rug::Integer;
-pub use version::product;
+pub use walk::product;
 
 /// The newest version of the format. [`Certificate::version`] gives the one that is written.
 pub const VERSION: u64 = 2;

@@ -3,11 +3,8 @@
 use ecprove_schema::Cm;
 use rug::{Complete, Integer};
 
-use crate::curve::{Curve, discriminant};
-use crate::poly::constant;
-use crate::products::{Engine, Products};
-use crate::schedule::{Cost::*, Task};
-use crate::{Outcome, Verdict, hilbert, lifts, order, require, ring::Ring};
+use crate::{Engine, Outcome, Products, Ring, Task, Verdict, constant, passes::Cost::*, require};
+use crate::{curve::Curve, curve::discriminant, hilbert, lifts, order};
 
 pub fn check(step: &Cm, task: &Task, engine: &Engine<impl Products>) -> Outcome {
     let (n, ring, m) = (engine.ring.n, engine.ring, &order::product(&step.order));

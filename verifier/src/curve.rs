@@ -6,10 +6,8 @@
 
 use rug::{Complete, Integer, ops::Pow};
 
-use crate::order::{self, Factors};
-use crate::poly::{Poly, constant, times};
-use crate::products::{Engine, Products};
-use crate::{Text, Verdict, require};
+use crate::{Engine, Poly, Products, Text, Verdict, constant, require};
+use crate::{cores::formulas, order, order::Factors, poly::times};
 
 /// A finite point: x, y.
 pub type Point<E = Poly> = [E; 2];
@@ -48,12 +46,10 @@ impl<E: Clone + Send + Sync, P: Products<Element = E>> Curve<'_, P> {
         let (engine, size) = (self.engine, &*scalar.as_abs());
         let start = [x, &times(&constant(scalar.signum_ref()), y)].map(|u| engine.import(u));
         let width = size.count_ones().unwrap_or(0).clamp(32, 2048).ilog2() - 4;
-        // Signed windows can meet an exceptional case on an honest point. Plain binary cannot.
+        // The wNAF can meet an exceptional case on an honest point. Plain binary cannot.
         let windows = || self.sum(&self.odd_multiples(&start, width)?, &signed_digits(size, width));
-        let binary = || {
-            let bits = (0..size.significant_bits()).map(|bit| size.get_bit(bit).into());
-            self.sum(std::slice::from_ref(&start), &bits.collect::<Vec<_>>())
-        };
+        let bits = (0..size.significant_bits()).map(|bit| size.get_bit(bit).into());
+        let binary = || self.sum(std::slice::from_ref(&start), &Vec::from_iter(bits));
         let end = windows().or_else(binary).ok_or("a multiple of the point is not finite")?;
         Ok(end.map(|u| engine.products.export(&u)))
     }
@@ -94,54 +90,67 @@ impl<E: Clone + Send + Sync, P: Products<Element = E>> Curve<'_, P> {
         let half = engine.import(&engine.ring.invert(&p.export(&p.sum(&[(2, z)])))?);
         let inverse = p.sum(&[(2, &half)]);
         let square = p.mul(&inverse, &inverse);
-        Some([p.mul(x, &square), p.mul(t, &p.mul(&square, &half))])
+        let half_cube = p.mul(&square, &half);
+        Some([p.mul(x, &square), p.mul(t, &half_cube)])
     }
 
+    /// The tangent's slope is m/(t·z).
     fn double(&self, [x, t, z, w]: &Jacobian<E>) -> Jacobian<E> {
-        let p = self.engine.products;
-        let from_m = |m: E| (p.mul(&m, &m), m, p.mul(t, z));
-        let from_tt = |tt: E| (p.mul(x, &tt), p.mul(&tt, &tt));
-        let m = || p.sum(&[(3, &p.mul(x, x)), (1, w)]);
-        let ((mm, m, z), (s, u)) = p.both(|| from_m(m()), || from_tt(p.mul(t, t)));
-        let x = p.sum(&[(1, &mm), (-2, &s)]);
-        let t = || p.sum(&[(2, &p.mul(&m, &p.sum(&[(1, &s), (-1, &x)]))), (-1, &u)]);
-        let (t, w) = p.both(t, || p.mul(&u, w));
-        [x, t, z, w]
+        formulas! { self.engine.products;
+            xx = x * x;
+            tt = t * t;
+            m = 3 * xx + 1 * w;
+            mm = m * m;
+            s = x * tt;
+            u = tt * tt;
+            z3 = t * z;
+            x3 = 1 * mm - 2 * s;
+            d = 1 * s - 1 * x3;
+            md = m * d;
+            w3 = u * w;
+            t3 = 2 * md - 1 * u;
+        }
+        [x3, t3, z3, w3]
     }
 
-    /// Adds ±(x2, y2). The result is scaled by 2, so that r is twice the usual, and i is (2h)².
+    /// Adds ±(x2, y2). The chord's slope is r/(2h·z), and the sum is scaled to have z3 = 2h·z.
     fn add(&self, [x, t, z, w]: &Jacobian<E>, sign: i64, [x2, y2]: &Point<E>) -> Jacobian<E> {
-        let p = self.engine.products;
-        let (zz, yz) = p.both(|| p.mul(z, z), || p.mul(y2, z));
-        let h = || p.sum(&[(1, &p.mul(x2, &zz)), (-1, x)]);
-        let (h, r) = p.both(h, || p.sum(&[(2 * sign, &p.mul(&yz, &zz)), (-1, t)]));
-        let h2 = p.sum(&[(2, &h)]);
-        let (i, (rr, z)) = p.both(|| p.mul(&h2, &h2), || (p.mul(&r, &r), p.mul(z, &h2)));
-        let (j, v) = p.both(|| p.mul(&h, &i), || p.mul(x, &i));
-        let x = p.sum(&[(1, &rr), (-1, &j), (-2, &v)]);
-        let t = || p.sum(&[(2, &p.mul(&r, &p.sum(&[(1, &v), (-1, &x)]))), (-2, &p.mul(t, &j))]);
-        let (t, w) = p.both(t, || p.mul(w, &p.mul(&i, &i)));
-        [x, t, z, w]
+        let t2 = self.engine.products.sum(&[(2 * sign, y2)]);
+        formulas! { self.engine.products;
+            zz = z * z;
+            tz = t2 * z;
+            u = x2 * zz;
+            s = tz * zz;
+            h = 1 * u - 1 * x;
+            r = 1 * s - 1 * t;
+            h2 = 2 * h;
+            i = h2 * h2;
+            rr = r * r;
+            j = h * i;
+            v = x * i;
+            z3 = z * h2;
+            ii = i * i;
+            x3 = 1 * rr - 1 * j - 2 * v;
+            d = 1 * v - 1 * x3;
+            rd = r * d;
+            tj = t * j;
+            t3 = 2 * rd - 2 * tj;
+            w3 = w * ii;
+        }
+        [x3, t3, z3, w3]
     }
 }
 
-/// The scalar's digits in base 2, lowest first: each is zero, or odd and at most 2^width in
+/// The scalar's wNAF digits, lowest first: each is zero, or odd and at most 2^width in
 /// absolute value. The last is positive.
 pub fn signed_digits(scalar: &Integer, width: u32) -> Vec<i32> {
-    let (mut digits, mut carry) = (Vec::new(), 0);
-    let bit = |place: usize| i32::from(scalar.get_bit(place as u32));
-    let length = scalar.significant_bits() as usize;
-    while digits.len() < length || carry == 1 {
-        let place = digits.len();
-        if bit(place) == carry {
-            digits.push(0);
-            continue;
-        }
-        let window = (0..=width as usize).map(|i| bit(place + i) << i).sum::<i32>() + carry;
-        carry = window >> width;
-        digits.push(window - (carry << (width + 1)));
-        digits.extend((0..width).map(|_| 0));
+    let (mut rest, mut digits) = (scalar.clone(), Vec::new());
+    while let Some(zeros) = rest.find_one(0) {
+        rest >>= zeros;
+        // The lowest width + 1 bits, as a signed number.
+        let digit = rest.to_i32_wrapping() << (31 - width) >> (31 - width);
+        digits.extend(std::iter::repeat_n(0, zeros as usize).chain([digit]));
+        rest = (rest - digit) >> 1;
     }
-    while digits.pop_if(|digit| *digit == 0).is_some() {}
     digits
 }

@@ -4,14 +4,13 @@ use ecprove_schema::{Curve as Given, Ecpp};
 use rug::Integer;
 
 use crate::curve::{Curve, discriminant};
-use crate::products::{Engine, Products};
-use crate::schedule::{Cost::*, Task};
-use crate::{Outcome, Verdict, poly::constant, require};
+use crate::{Engine, Outcome, Products, Task, Verdict, constant, passes::Cost::*, require};
 
 /// All but E1, which the walk makes before it works out q.
-pub fn check(step: &Ecpp, q: &Integer, task: &Task, engine: &Engine<impl Products>) -> Outcome {
-    task.check("E2", Quick, || e2(engine.ring.n, q))?;
-    task.check("E3", Quick, || e3(engine.ring.n, step))?;
+pub fn check(step: &Ecpp, task: &Task, engine: &Engine<impl Products>) -> Outcome {
+    let (n, q) = (engine.ring.n, &task.claim.step.primes(engine.ring.n)[0]);
+    task.check("E2", Quick, || e2(n, q))?;
+    task.check("E3", Quick, || e3(n, step))?;
     task.check("E4", Long, || e4(engine, q, step))
 }
 

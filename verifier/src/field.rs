@@ -3,10 +3,8 @@
 use ecprove_schema::Field;
 use rug::{Complete, Integer, ops::Pow};
 
-use crate::poly::{Poly, constant};
-use crate::products::{Engine, Products};
-use crate::schedule::{Cost::*, Task};
-use crate::{Outcome, Verdict, divisors::meets_a_divisor, order, require};
+use crate::{Engine, Outcome, Poly, Products, Task, Verdict, constant, passes::Cost::*, require};
+use crate::{divisors::meets_a_divisor, order};
 
 pub fn check(step: &Field, task: &Task, engine: &Engine<impl Products>) -> Outcome {
     let (n, k, m) = (engine.ring.n, engine.ring.k, &order::product(&step.order));
@@ -36,9 +34,8 @@ fn f2(engine: &Engine<impl Products>, step: &Field) -> Verdict {
 /// By F2, g^m = 1. So for a negative residue −e, the same is that σ(g)·g^e = 1.
 fn f3(engine: &Engine<impl Products>, m: &Integer, g: &Poly) -> Verdict {
     let (ring, exponent) = (engine.ring, order::least(engine.ring.n, m));
-    let (image, power) = (ring.sigma(g), engine.pow(g, &exponent.as_abs()));
-    let (u, v) =
-        if exponent < 0 { (ring.mul(&image, &power), constant(1)) } else { (image, power) };
+    let (image, g_e) = (ring.sigma(g), engine.pow(g, &exponent.as_abs()));
+    let [u, v] = if exponent < 0 { [ring.mul(&image, &g_e), constant(1)] } else { [image, g_e] };
     require(ring.equal(&u, &v), "σ(g) is not g^(n mod m)")
 }
 

@@ -60,10 +60,9 @@ fn reduced_forms(d: i64) -> Vec<Form> {
 
 /// j(τ) for τ = (b + √D)/2a, as (256h + 1)³/h with h = Δ(2τ)/Δ(τ).
 fn j_invariant(d: i64, a: i64, b: i64, precision: u32) -> Complex {
-    let height =
-        Float::with_val(precision, -d).sqrt() * Float::with_val(precision, Constant::Pi) / a;
+    let pi = Float::with_val(precision, Constant::Pi);
     let turn = Complex::with_val(precision, Complex::root_of_unity(2 * a as u32, b as u32));
-    let q = turn * (-height).exp();
+    let q = turn * (-(Float::with_val(precision, -d).sqrt() * pi / a)).exp();
     let ratio = euler_product(&q.clone().square()) / euler_product(&q);
     let h = ratio.pow(24u32) * q;
     (h.clone() * 256u32 + 1u32).pow(3u32) / h

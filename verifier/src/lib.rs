@@ -22,6 +22,7 @@
 #![warn(missing_docs)]
 
 mod cm;
+mod cores;
 mod curve;
 mod divisors;
 mod ecpp;
@@ -29,14 +30,15 @@ mod field;
 mod hilbert;
 mod lifts;
 mod order;
+mod passes;
 mod poly;
 mod products;
 // `ecprove verify` runs this too, and ecprove makes the manual page and the completions from it.
 #[doc(hidden)]
 pub mod program;
+mod progress;
 mod ranges;
 mod ring;
-mod schedule;
 mod walk;
 
 #[cfg(test)]
@@ -47,9 +49,10 @@ use std::{fmt, sync::Arc};
 
 pub use ecprove_schema::{Certificate, DecodeError};
 use ecprove_schema::{MAX_BITS, Step, VERSION};
+pub use passes::Task;
 pub use products::Products;
 use rug::Integer;
-pub use schedule::Task;
+use {poly::Poly, poly::constant, products::Engine, products::Tick, ring::Ring, walk::Claim};
 
 /// How [`verify`] works. Start from `Options::default()`.
 #[derive(Clone)]
@@ -95,10 +98,8 @@ impl Rejection {
 
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if let Some(step) = self.step {
-            write!(f, "step {step}, ")?;
-        }
-        write!(f, "check {}: {}", self.check, self.reason)
+        let step = self.step.map_or(String::new(), |step| format!("step {step}, "));
+        write!(f, "{step}check {}: {}", self.check, self.reason)
     }
 }
 
@@ -118,14 +119,14 @@ pub type Runner<'a> = &'a (dyn Fn(&Task) -> Result<(), Rejection> + Sync);
 /// Like [`verify`], but `long` chooses the arithmetic of each step's long checks. The proof is then
 /// only as good as `long` and the [`Products`] that it brings.
 pub fn verify_with(certificate: &Certificate, options: &Options, long: Runner) -> Outcome {
-    schedule::check_all(walk::claims(certificate, options.max_bits)?, options, long)
+    passes::check_all(walk::claims(certificate, options.max_bits)?, options, long)
 }
 
 /// Like [`verify_with`], for one step alone. `Ok` shows that n is prime if the step's own q are. A
 /// certificate is a proof if [`walk()`] passes it, and each step passes this for the n that it gives.
 pub fn verify_step(n: &Integer, step: &Step, options: &Options, long: Runner) -> Outcome {
     ranges::check_number(n, options.max_bits)?;
-    schedule::check_all(std::iter::once(walk::admit(1, n.clone(), step)?), options, long)
+    passes::check_all(std::iter::once(walk::admit(1, n.clone(), step)?), options, long)
 }
 
 /// The n of each step, in order. This checks limits, ranges, S1 to S3 and E1, and proves nothing.

@@ -2,10 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use ecprove_schema::{Cm, Quadratic};
+use ecprove_schema::{Cm, Quadratic, product};
 use rug::{Complete, Integer};
-
-use crate::order;
 
 /// Four times the inner product whose square is the norm: t·t′ − D·v·v′.
 pub fn dot(d: i64, [t, v]: &Quadratic, [t2, v2]: &Quadratic) -> Integer {
@@ -41,7 +39,7 @@ pub fn is_the_list(n: &Integer, step: &Cm, m: &Integer, classes: &[Integer]) -> 
 fn roots(step: &Cm, m: &Integer) -> Option<Vec<Integer>> {
     let mut roots = vec![step.root.clone()];
     for factor in step.order.chunks(1).skip(1) {
-        let power = order::product(factor);
+        let power = product(factor);
         let rest = (m / &power).complete();
         // 1 modulo this prime's power, and 0 modulo the others.
         let selector = rest.clone().invert(&power).ok()? * rest;

@@ -2,8 +2,7 @@
 
 use rug::Integer;
 
-use crate::poly::{Poly, constant, plus, times};
-use crate::ring::Ring;
+use crate::{Poly, Ring, constant, poly::plus, poly::times};
 
 /// Arithmetic in one ring (Z/n)\[x\]/(f), which a proof checked on it must trust. It has to be exact
 /// for every n ≥ 2 and every monic f. It is never asked to compare or to invert.

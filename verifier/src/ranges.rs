@@ -1,11 +1,11 @@
 //! Ranges and limits, which bound every later computation.
 
-use ecprove_schema::{self as schema, Certificate, Curve, Element, Order, Ring, Step};
+use ecprove_schema::{self as schema, Curve, Element, Order, Ring, Step};
 use rug::{Complete, Integer};
 
 use crate::{Outcome, Rejection, label, order, require};
 
-fn limit(condition: bool, reason: &'static str) -> Outcome {
+pub fn limit(condition: bool, reason: &'static str) -> Outcome {
     require(condition, reason).map_err(label("limit"))
 }
 
@@ -16,11 +16,6 @@ fn range(condition: bool, reason: &'static str) -> Outcome {
 /// The bit length, which unlike `significant_bits` cannot overflow.
 pub fn bits(number: &Integer) -> usize {
     number.significant_digits::<bool>()
-}
-
-pub fn check_note(certificate: &Certificate) -> Outcome {
-    let length = certificate.note.as_ref().map_or(0, String::len);
-    limit(length <= schema::MAX_NOTE_BYTES, "the note is over 4 KiB")
 }
 
 pub fn check_number(n: &Integer, max_bits: u32) -> Outcome {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use rug::Integer;
 
 use crate::poly::{Poly, constant, plus, times};
-use crate::{Products, Verdict, order::least, require};
+use crate::{Products, Tick, Verdict, order::least, require};
 
 /// An element is any polynomial that stands for it, so compare with [`Ring::equal`].
 pub struct Ring<'a> {
@@ -16,13 +16,13 @@ pub struct Ring<'a> {
     sigma: Poly,
     /// sigma^i, for 0 ≤ i ≤ k.
     powers: OnceLock<Vec<Poly>>,
-    pub interrupt: &'a (dyn Fn() + Sync),
+    interrupt: Tick<'a>,
 }
 
 impl<'a> Ring<'a> {
-    pub fn new(n: &'a Integer, f: &[Integer], sigma: &[Integer]) -> Self {
+    pub fn new(n: &'a Integer, f: &[Integer], sigma: &[Integer], interrupt: Tick<'a>) -> Self {
         let (k, f) = (f.len(), f.iter().map(|c| least(c, n)).collect());
-        Self { n, k, f, sigma: sigma.to_vec(), powers: OnceLock::new(), interrupt: &|| {} }
+        Self { n, k, f, sigma: sigma.to_vec(), powers: OnceLock::new(), interrupt }
     }
 
     /// The same element, with at most k coefficients, each below n in absolute value.

@@ -1,6 +1,6 @@
-//! The walk, S1 to S3, which gives each step its n.
+//! The checks of the walk, S1 to S3. The schema's `walk.rs` gives each step its n.
 
-use ecprove_schema::{Certificate, Step};
+use ecprove_schema::{Certificate, MAX_NOTE_BYTES, Step};
 use rug::{Complete, Integer};
 
 use crate::{Rejection, ecpp, label, ranges, require};
@@ -12,50 +12,40 @@ pub struct Claim<'a> {
     pub place: usize,
     pub n: Integer,
     pub step: &'a Step,
-    pub primes: Vec<Integer>,
 }
 
-/// What a step claims, if it passes its limits and ranges, and E1.
+/// Checks limits, ranges, S1 to S3 and E1. If each claim then holds, the certificate's n is prime.
+/// The claims come one at a time, since all their n together can be far longer than the file.
+pub fn claims(
+    certificate: &Certificate,
+    max_bits: u32,
+) -> Result<impl Iterator<Item = Claim<'_>> + Clone, Rejection> {
+    let note = certificate.note.as_deref().unwrap_or_default();
+    ranges::limit(note.len() <= MAX_NOTE_BYTES, "the note is over 4 KiB")?;
+    let (walk, mut used) = (certificate.walk(), 0);
+    for (n, next) in walk.clone() {
+        ranges::check_number(&n, max_bits)?;
+        if let Some(small) = n.to_u64() {
+            let reason = "a number below 2^64 fails the Miller–Rabin test";
+            require(is_small_prime(small), reason).map_err(label("S1"))?;
+        } else {
+            let (place, step) = next.ok_or(label("S2")("a number of over 64 bits has no step"))?;
+            used = admit(place, n, step)?.place;
+        }
+    }
+    if used < certificate.steps.len() {
+        return Err(label("S3")("this step is left over").at(used + 1));
+    }
+    Ok(walk.filter_map(|(n, next)| next.map(|(place, step)| Claim { place, n, step })))
+}
+
+/// What a step claims, if it passes its limits and ranges, and E1. Its primes can then be worked out.
 pub fn admit(place: usize, n: Integer, step: &Step) -> Result<Claim<'_>, Rejection> {
     ranges::check_step(&n, step).map_err(|fault| fault.at(place))?;
     if let Step::Ecpp(step) = step {
         ecpp::e1(&n, step).map_err(|reason| label("E1")(reason).at(place))?;
     }
-    Ok(Claim { place, primes: step.primes(&n), n, step })
-}
-
-/// Walks to the end, checking limits, ranges, S1 to S3 and E1. If each claim then holds, the
-/// certificate's n is prime. They come one at a time, since all the n together can dwarf the file.
-pub fn claims(
-    certificate: &Certificate,
-    max_bits: u32,
-) -> Result<impl Iterator<Item = Claim<'_>> + Clone, Rejection> {
-    ranges::check_note(certificate)?;
-    // The pending numbers, the first one last.
-    let (mut pending, mut steps) = (vec![certificate.n.clone()], (1..).zip(&certificate.steps));
-    let (mut again, all_steps) = (pending.clone(), steps.clone());
-    while let Some(n) = pending.pop() {
-        ranges::check_number(&n, max_bits)?;
-        if let Some(small) = n.to_u64() {
-            require(is_small_prime(small), "a number below 2^64 fails the Miller–Rabin test")
-                .map_err(label("S1"))?;
-        } else {
-            let next = steps.next().ok_or("a number of over 64 bits has no step");
-            let (place, step) = next.map_err(label("S2"))?;
-            pending.extend(admit(place, n, step)?.primes.into_iter().rev());
-        }
-    }
-    if let Some((place, _)) = steps.next() {
-        return Err(label("S3")("this step is left over").at(place));
-    }
-    // The same walk again, now that it cannot fail.
-    Ok(all_steps.map(move |(place, step)| {
-        let n = std::iter::from_fn(|| again.pop()).find(|n| n.to_u64().is_none());
-        let n = n.expect("every step has an n");
-        let primes = step.primes(&n);
-        again.extend(primes.iter().rev().cloned());
-        Claim { place, n, step, primes }
-    }))
+    Ok(Claim { place, n, step })
 }
 
 /// Exact for 2 ≤ n < 2^64: the least composite that passes these bases is above 3·10^23.

@@ -67,12 +67,10 @@ impl Report {
         let quote = |text: &str| format!("\"{}\"", escape(text, "\"\\"));
         let details = match &self.outcome {
             Ok(certificate) => {
-                let (number, steps) = (certificate.n.to_string(), certificate.steps.len());
-                let (digits, digest, methods) =
-                    (number.len(), sha256(&number), methods(certificate));
-                format!(
-                    r#""prime","number":"{number}","digits":{digits},"number_sha256":"{digest}","#
-                ) + &format!(r#""methods":{methods:?},"steps":{steps}"#)
+                let (n, steps) = (certificate.n.to_string(), certificate.steps.len());
+                let (digits, digest, methods) = (n.len(), sha256(&n), methods(certificate));
+                format!(r#""prime","number":"{n}","digits":{digits},"number_sha256":"{digest}","#)
+                    + &format!(r#""methods":{methods:?},"steps":{steps}"#)
             }
             Err(Failure { step, check, reason }) => {
                 let step = step.map_or("null".to_owned(), |step| step.to_string());
@@ -97,9 +95,8 @@ fn methods(certificate: &Certificate) -> Vec<&'static str> {
         Step::Field(_) => "field",
         Step::Ecpp(_) => "ecpp",
     });
-    Vec::from_iter(BTreeSet::from_iter(
-        kinds.chain(certificate.steps.is_empty().then_some("small")),
-    ))
+    let kinds = Vec::from_iter(BTreeSet::from_iter(kinds));
+    if kinds.is_empty() { vec!["small"] } else { kinds }
 }
 
 /// Escapes, as JSON does, these characters and all with which a name or a key could fake a verdict:

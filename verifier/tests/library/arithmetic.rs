@@ -30,7 +30,7 @@ fn products_match_the_schoolbook() {
 fn a_ring_may_have_long_coefficients() {
     // With x² = c, x^10 is c^5.
     let (n, c): (Integer, Integer) = (Integer::from(1) << 200, Integer::from(3).pow(100u32));
-    let ring = Ring::new(&n, &[-c.clone(), Integer::ZERO], &poly(&[0, -1]));
+    let ring = Ring::new(&n, &[-c.clone(), Integer::ZERO], &poly(&[0, -1]), &|| {});
     let power =
         Engine { ring: &ring, products: &ring, tick: &|| {} }.pow(&poly(&[0, 1]), &10.into());
     assert!(ring.equal(&power, &constant(c.pow(5u32))));
@@ -39,7 +39,7 @@ fn a_ring_may_have_long_coefficients() {
 #[test]
 fn an_element_whose_norm_is_no_constant_has_no_inverse() {
     let n = 101.into();
-    let ring = |sigma: &[i64]| Ring::new(&n, &poly(&[-2, 0]), &poly(sigma));
+    let ring = |sigma: &[i64]| Ring::new(&n, &poly(&[-2, 0]), &poly(sigma), &|| {});
     let inverse = ring(&[0, -1]).invert(&poly(&[1, 1])).unwrap();
     assert!(ring(&[0, -1]).equal(&inverse, &poly(&[-1, 1])));
     assert!(ring(&[0, 1]).invert(&poly(&[1, 1])).is_none());
@@ -61,7 +61,7 @@ fn signed_digits_add_up_and_are_sparse() {
 fn on_a_curve(n: Integer, test: impl Fn(&Curve<Ring>, &Point, &AtomicU32)) {
     let ticks = AtomicU32::new(0);
     let tick = || _ = ticks.fetch_add(1, Relaxed);
-    let ring = &Ring::new(&n, &[Integer::ZERO], &[Integer::ZERO]);
+    let ring = &Ring::new(&n, &[Integer::ZERO], &[Integer::ZERO], &|| {});
     let engine = &Engine { ring, products: ring, tick: &tick };
     test(&Curve { engine, a: constant(2) }, &[constant(3), constant(6)], &ticks);
 }

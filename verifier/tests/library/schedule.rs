@@ -9,7 +9,7 @@ use ecprove_schema::Step;
 
 use super::common;
 use crate::walk::{Claim, claims};
-use crate::{Certificate, Options, Rejection, schedule::in_parallel, verify};
+use crate::{Certificate, Options, Rejection, cores::in_parallel, verify};
 
 /// The verdict, and each report of progress.
 fn watch(certificate: &Certificate, threads: usize) -> (Result<(), Rejection>, Vec<f64>) {

@@ -1,0 +1,46 @@
+//! Shares work between cores. With one thread, all of this is the same as doing the work in order.
+
+use std::{panic::resume_unwind, sync::Mutex, thread};
+
+use crate::{Claim, Outcome};
+
+/// Checks the claims until one fails. They are taken in order, and each that is taken is checked, so
+/// the fault returned is the earliest whatever the number of threads. 0 threads is one for each core.
+pub fn in_parallel<'a>(
+    claims: impl Iterator<Item = Claim<'a>> + Clone + Send,
+    threads: usize,
+    check: impl Fn(&Claim) -> Outcome + Sync,
+) -> Outcome {
+    let cores = || thread::available_parallelism().map_or(1, usize::from);
+    let threads = claims.clone().take(if threads == 0 { cores() } else { threads }).count();
+    let (claims, faults) = (Mutex::new(claims), Mutex::new(Vec::new()));
+    let next = || faults.lock().unwrap().is_empty().then(|| claims.lock().unwrap().next())?;
+    let work = || {
+        let fault = std::iter::from_fn(next).find_map(|claim| check(&claim).err());
+        faults.lock().unwrap().extend(fault);
+    };
+    thread::scope(|scope| {
+        // If the system has no thread to spare, the others do its share.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work);
+        let others = Vec::from_iter((1..threads).flat_map(spawn));
+        work();
+        others.into_iter().for_each(|other| other.join().unwrap_or_else(|e| resume_unwind(e)));
+    });
+    faults.into_inner().unwrap().into_iter().min_by_key(|fault| fault.step).map_or(Ok(()), Err)
+}
+
+/// Defines each name in turn with the [`Products`](crate::Products) `p`, as a product `a * b` or as a
+/// sum of small multiples. Two products in a row may run at once, so the second cannot use the first.
+macro_rules! formulas {
+    ($p:expr;) => {};
+    ($p:expr; $u:ident = $a:ident * $b:ident; $v:ident = $c:ident * $d:ident; $($rest:tt)*) => {
+        let ($u, $v) = $p.both(|| $p.mul(&$a, &$b), || $p.mul(&$c, &$d));
+        formulas!($p; $($rest)*);
+    };
+    ($p:expr; $u:ident = $a:ident * $b:ident;) => { let $u = $p.mul(&$a, &$b); };
+    ($p:expr; $u:ident = $($(+)? $c:literal * $a:ident)+; $($rest:tt)*) => {
+        let $u = $p.sum(&[$(($c, &$a)),+]);
+        formulas!($p; $($rest)*);
+    };
+}
+pub(crate) use formulas;
