@@ -20,6 +20,7 @@ mod progress;
 mod prove;
 mod publish;
 mod random_lists;
+mod rao;
 mod saved_work;
 mod strays;
 mod verify;

@@ -21,6 +21,7 @@ Examples:
 const INSPECT_EXAMPLES: &str = "\
 Examples:
   ecprove inspect cert.cbor
+  ecprove inspect --full cert.cbor
   ecprove '2^521-1' | ecprove inspect --json -";
 
 #[derive(Args)]
@@ -40,6 +41,9 @@ pub struct InspectArgs {
     /// Print every field, as JSON
     #[arg(long)]
     json: bool,
+    /// Also print every value of each cm step, as docs/rao.md writes them
+    #[arg(long, conflicts_with = "json")]
+    full: bool,
 }
 
 pub fn eval(args: &EvalArgs) -> Result<(), Failure> {
@@ -58,6 +62,8 @@ pub fn inspect(args: &InspectArgs) -> Result<(), Failure> {
     let outline = outline.map_err(|fault| bad(fault.to_string()))?;
     print(&if args.json {
         escaped_json(&outline.json())
+    } else if args.full {
+        outline.full_text()
     } else {
         outline.text()
     })

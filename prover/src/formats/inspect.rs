@@ -5,6 +5,7 @@ use ecverify::Rejection;
 use rug::Integer;
 use serde_json::{Value, json};
 
+use super::cm_text;
 use crate::algebra::forms::reduced_forms;
 use crate::algebra::primes::primes_below;
 use crate::call::call;
@@ -108,6 +109,25 @@ impl<'a> Outline<'a> {
 
     /// A summary, and a line for each step.
     pub fn text(&self) -> String {
+        self.text_with(Vec::new())
+    }
+
+    /// The same, and then every value of each `cm` step.
+    pub(crate) fn full_text(&self) -> String {
+        let mut details = Vec::new();
+        for (node, place) in self.steps.iter().zip(1..) {
+            if let Step::Cm(step) = node.step {
+                let values = cm_text::lines(&node.n, step).join("\n  ");
+                details.push(format!("step {place}, in full:\n  {values}\n"));
+            }
+        }
+        if details.is_empty() {
+            details.push("There is no cm step to show in full.\n".into());
+        }
+        self.text_with(details)
+    }
+
+    fn text_with(&self, details: Vec<String>) -> String {
         let Certificate { n, note, .. } = self.certificate;
         let mut lines = vec![
             format!("number   {}", shortened(n)),
@@ -138,6 +158,7 @@ impl<'a> Outline<'a> {
             ));
         }
         lines.extend((!self.steps.is_empty()).then(String::new));
+        lines.extend(details);
         lines.push("This does not check the proof: ecverify does.\n".into());
         lines.join("\n")
     }

@@ -7,6 +7,7 @@
 mod assemble;
 mod claim;
 mod classical;
+mod cm_text;
 mod coq;
 mod elliptic;
 mod export;
