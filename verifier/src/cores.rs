@@ -1,6 +1,6 @@
 //! Shares work between cores. With one thread, all of this is the same as doing the work in order.
 
-use std::{panic::resume_unwind, sync::Mutex, thread};
+use std::{panic, sync::Mutex, thread};
 
 use crate::{Claim, Outcome};
 
@@ -23,8 +23,10 @@ pub fn in_parallel<'a>(
         // If the system has no thread to spare, the others do its share.
         let spawn = |_| thread::Builder::new().spawn_scoped(scope, work);
         let others = Vec::from_iter((1..threads).flat_map(spawn));
-        work();
-        others.into_iter().for_each(|other| other.join().unwrap_or_else(|e| resume_unwind(e)));
+        // Every thread is joined, even if `check` unwinds to cancel.
+        let own = panic::catch_unwind(panic::AssertUnwindSafe(work));
+        let ended = others.into_iter().map(|other| other.join()).fold(own, Result::and);
+        ended.unwrap_or_else(|cause| panic::resume_unwind(cause));
     });
     faults.into_inner().unwrap().into_iter().min_by_key(|fault| fault.step).map_or(Ok(()), Err)
 }

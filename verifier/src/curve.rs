@@ -47,10 +47,10 @@ impl<E: Clone + Send + Sync, P: Products<Element = E>> Curve<'_, P> {
         let start = [x, &times(&constant(scalar.signum_ref()), y)].map(|u| engine.import(u));
         let width = size.count_ones().unwrap_or(0).clamp(32, 2048).ilog2() - 4;
         // The wNAF can meet an exceptional case on an honest point. Plain binary cannot.
-        let windows = || self.sum(&self.odd_multiples(&start, width)?, &signed_digits(size, width));
+        let signed = || self.sum(&self.odd_multiples(&start, width)?, &wnaf(size, width));
         let bits = (0..size.significant_bits()).map(|bit| size.get_bit(bit).into());
         let binary = || self.sum(std::slice::from_ref(&start), &Vec::from_iter(bits));
-        let end = windows().or_else(binary).ok_or("a multiple of the point is not finite")?;
+        let end = signed().or_else(binary).ok_or("a multiple of the point is not finite")?;
         Ok(end.map(|u| engine.products.export(&u)))
     }
 
@@ -143,7 +143,7 @@ impl<E: Clone + Send + Sync, P: Products<Element = E>> Curve<'_, P> {
 
 /// The scalar's wNAF digits, lowest first: each is zero, or odd and at most 2^width in
 /// absolute value. The last is positive.
-pub fn signed_digits(scalar: &Integer, width: u32) -> Vec<i32> {
+pub fn wnaf(scalar: &Integer, width: u32) -> Vec<i32> {
     let (mut rest, mut digits) = (scalar.clone(), Vec::new());
     while let Some(zeros) = rest.find_one(0) {
         rest >>= zeros;

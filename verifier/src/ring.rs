@@ -65,8 +65,7 @@ impl<'a> Ring<'a> {
         }
         let norm = self.mul(u, &others);
         let inverse = constant(norm[0].clone().invert(self.n).ok()?);
-        let is_constant = norm[1..].iter().all(Integer::is_zero);
-        is_constant.then(|| self.mul(&others, &inverse))
+        norm[1..].iter().all(Integer::is_zero).then(|| self.mul(&others, &inverse))
     }
 
     /// C3 and F1.

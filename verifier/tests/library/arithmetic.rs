@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rug::{Integer, ops::Pow};
 
-use crate::curve::{Curve, Point, signed_digits};
+use crate::curve::{Curve, Point, wnaf};
 use crate::poly::{Poly, constant, times};
 use crate::products::Engine;
 use crate::ring::Ring;
@@ -46,9 +46,9 @@ fn an_element_whose_norm_is_no_constant_has_no_inverse() {
 }
 
 #[test]
-fn signed_digits_add_up_and_are_sparse() {
+fn wnaf_digits_add_up_and_are_sparse() {
     for (scalar, width) in (1..300).flat_map(|scalar| (1..6).map(move |width| (scalar, width))) {
-        let digits = signed_digits(&scalar.into(), width);
+        let digits = wnaf(&scalar.into(), width);
         assert_eq!(digits.iter().rfold(0, |sum, digit| 2 * sum + digit), scalar);
         assert!(digits.iter().all(|d| *d == 0 || (d % 2 != 0 && d.abs() < 1 << width)));
         let count = |run: &[i32]| run.iter().filter(|digit| **digit != 0).count();
