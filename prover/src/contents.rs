@@ -6,6 +6,8 @@ use std::io::Read;
 use ecprove_schema::{MAX_FILE_BYTES, decode_text};
 use infer::archive;
 
+pub const TOO_LARGE_UNPACKED: &str = "the file is over 1 GiB, once gzip is undone";
+
 /// What to do with a file that is an archive, or is compressed.
 pub fn unpacking(bytes: &[u8]) -> Option<String> {
     // Text may have "ustar" at the place of tar's mark, but has no zero bytes.
@@ -35,7 +37,7 @@ pub fn gunzipped(bytes: &[u8]) -> Result<Cow<'_, [u8]>, String> {
     let mut decoder = flate2::bufread::MultiGzDecoder::new(bytes).take(MAX_FILE_BYTES as u64 + 1);
     match decoder.read_to_end(&mut plain) {
         Ok(..=MAX_FILE_BYTES) => Ok(plain.into()),
-        Ok(_) => Err("the file is over 1 GiB, once gzip is undone".into()),
+        Ok(_) => Err(TOO_LARGE_UNPACKED.into()),
         Err(fault) => Err(format!("this file of gzip's is damaged: {fault}")),
     }
 }

@@ -6,7 +6,7 @@ use rug::Integer;
 
 use crate::call::call;
 use crate::describe::sized;
-use crate::formats::{decode, verifier_options};
+use crate::formats::{Parsed, verifier_options};
 use crate::{Conversion, ConvertError, Error, Options, checking};
 
 /// What [`verify`] asks of a file. Start from `Verification::default()`.
@@ -81,15 +81,17 @@ pub fn verify(
     options: &Options,
 ) -> Result<Conversion, VerifyError> {
     call(options, || {
-        let (conversion, version) = decode(file, options).map_err(|error| match error {
-            ConvertError::Prover(error) => VerifyError::Prover(error),
-            error if error.is_limit() => VerifyError::Limit(error.to_string()),
-            error => VerifyError::Undecodable(error),
-        })?;
-        let certificate = &conversion.certificate;
-        if (verification.number.as_ref()).is_some_and(|number| *number != certificate.n) {
-            return Err(VerifyError::OtherNumber(conversion.certificate.n));
+        let parsed = Parsed::for_verifier(file).map_err(undecodable)?;
+        // These come first, since to convert another tool's certificate may take long.
+        if (verification.number.as_ref()).is_some_and(|number| number != parsed.n()) {
+            return Err(VerifyError::OtherNumber(parsed.n().clone()));
         }
+        if parsed.conversion_bits() > verification.max_bits {
+            let reason = "check limit: an n has more bits than are allowed";
+            return Err(VerifyError::Limit(reason.into()));
+        }
+        let (conversion, version) = parsed.convert(options).map_err(undecodable)?;
+        let certificate = &conversion.certificate;
         let mut settings = verifier_options(certificate, options);
         (settings.max_bits, settings.version) = (verification.max_bits, version);
         let verdict = match verification.fast {
@@ -102,4 +104,12 @@ pub fn verify(
             Err(rejection) => Err(VerifyError::Rejected(rejection)),
         }
     })
+}
+
+fn undecodable(error: ConvertError) -> VerifyError {
+    match error {
+        ConvertError::Prover(error) => VerifyError::Prover(error),
+        error if error.is_limit() => VerifyError::Limit(error.to_string()),
+        error => VerifyError::Undecodable(error),
+    }
 }

@@ -51,6 +51,7 @@ fn the_librarys_advice_is_given_in_flags() {
     let unfactored = ["nextprime(10^300)", "--method", "field"];
     ecprove(&unfactored).fails(3, "bring their factors with --factor:");
     ecprove(&["foo(3)"]).fails(2, "`ecprove eval --help` lists the functions");
+    ecprove(&["3+`column`"]).fails(2, "  3+`column`\n");
 }
 
 #[test]

@@ -5,11 +5,12 @@ use std::sync::{Arc, Mutex};
 
 use ecprove::{
     Backend, Checkpoint, Error, ErrorKind, Event, ExportFormat, Family, Gamma, Hints, Method,
-    Options, convert, evaluate, export, prove, prove_many, search,
+    Options, Verification, VerifyError, convert, evaluate, export, prove, prove_many, search,
+    verify,
 };
 use ecprove_tests::gp;
 
-use crate::{J, number};
+use crate::{J, long_classical_tests, number};
 
 #[test]
 fn a_list_without_an_end_is_drawn_until_the_caller_breaks() {
@@ -142,4 +143,18 @@ fn a_conversion_tells_a_limit_from_a_fault() {
     let mut huge = certificate;
     huge.n <<= 1 << 25;
     assert!(is_limit(&huge.to_cbor()));
+}
+
+#[test]
+fn the_number_and_the_limit_are_checked_before_a_conversion() {
+    for file in long_classical_tests() {
+        let fault = |verification| verify(file.as_bytes(), &verification, &Options::default());
+        let (mut other, mut short) = (Verification::default(), Verification::default());
+        (other.number, short.max_bits) = (Some(101.into()), 10_000);
+        assert_eq!(
+            fault(other).unwrap_err(),
+            VerifyError::OtherNumber(97.into())
+        );
+        assert!(matches!(fault(short), Err(VerifyError::Limit(_))));
+    }
 }

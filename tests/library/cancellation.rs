@@ -12,7 +12,7 @@ use ecprove::{
 };
 use ecprove_tests::project;
 
-use crate::{J, number};
+use crate::{J, long_classical_tests, number};
 
 /// What `call` gives when another thread cancels it a little after its start.
 fn cancelled<T>(call: impl FnOnce(&mut Options) -> T) -> T {
@@ -92,6 +92,14 @@ fn a_cancelled_check_gives_no_verdict() {
     }
     let outcome = cancelled(|options| convert(&file, options));
     assert_eq!(outcome.unwrap_err(), ConvertError::Prover(Error::Cancelled));
+}
+
+#[test]
+fn the_conversion_of_a_long_classical_test_stops() {
+    for file in long_classical_tests() {
+        let outcome = cancelled(|options| convert(file.as_bytes(), options));
+        assert_eq!(outcome.unwrap_err(), ConvertError::Prover(Error::Cancelled));
+    }
 }
 
 #[test]

@@ -11,3 +11,21 @@ const J: &str = "(1+sqrt(-7))/2";
 fn number(formula: &str) -> Integer {
     evaluate(formula).unwrap().0
 }
+
+/// An n − 1 and an n + 1 test in Math::Prime::Util's format, whose conversions would each take hours.
+fn long_classical_tests() -> [String; 2] {
+    let q = number("2^756839-1");
+    let (above, below) = (q.clone() * 2 + 1, q.clone() * 4 - 1);
+    let is_inert = |lq: &i32| Integer::from(1 - 4 * lq).jacobi(&below) == -1;
+    let lq = (2..).find(is_inert).unwrap();
+    let file = |n: &Integer, kind: &str, fields: &str| {
+        format!(
+            "[MPU - Primality Certificate]\nVersion 1.0\n\nProof for:\nN 97\n\n\
+             Type {kind}\nN {n}\nQ {q}\n{fields}\n"
+        )
+    };
+    [
+        file(&above, "Pocklington", "A 5"),
+        file(&below, "BLS15", &format!("LP 1\nLQ {lq}")),
+    ]
+}

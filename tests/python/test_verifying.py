@@ -53,6 +53,7 @@ def test_a_limit_is_no_rejection():
     assert verdict(file, max_bits=P.bit_length()) == str(P)
     assert verdict(file, max_bits=P.bit_length() - 1) == "limit"
     assert verdict(file.replace(b"version\x01", b"version\x09")) == "limit"
+    assert verdict(gzip.compress(bytes(1 << 20)) * 1025) == "limit"
     assert not issubclass(ecprove.LimitExceeded, ecprove.Rejected)
 
 
@@ -62,8 +63,9 @@ def test_a_certificate_may_come_in_any_container():
     file = bytes(cert)
     forms = [cert, bytearray(file), memoryview(file), file.hex(), gzip.compress(file)]
     assert {ecprove.verify(form) for form in [*forms, Path("cert.cbor")]} == {cert}
-    with pytest.raises(ecprove.BadInput, match="a file's name or a certificate's text"):
-        ecprove.verify("cert.cbor")
+    for name in ["cert.cbor", "missing.cbor", "no/such"]:
+        with pytest.raises(ecprove.BadInput, match="a file's name or a certificate's text"):
+            ecprove.verify(name)
     with pytest.raises(TypeError):
         ecprove.verify(P)
     assert [verdict(junk) for junk in (b"", file[:-9], "\0")] == [(None, "decode")] * 3

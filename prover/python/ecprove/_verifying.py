@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 from typing import SupportsIndex
 
@@ -13,6 +14,8 @@ from ._errors import BadInput, LimitExceeded
 from ._running import Callback, result
 
 _MOST_FILE_BYTES = 1 << 30
+# No certificate is one word with a dot or a slash in it.
+_FILE_NAME = re.compile(r"[^\s./]*[./]\S*")
 
 
 def _read(path: FilePath) -> bytes:
@@ -33,7 +36,7 @@ def _contents(certificate: object) -> bytes:
     if not isinstance(certificate, str):
         kind = type(certificate).__name__
         raise TypeError(f"certificate must be a Certificate, bytes, text or a Path, not {kind}")
-    if os.path.exists(certificate):
+    if os.path.exists(certificate) or _FILE_NAME.fullmatch(certificate):
         raise BadInput(
             f"{certificate!r} could be a file's name or a certificate's text: "
             "give a pathlib.Path for the file, or bytes for the text"

@@ -47,9 +47,17 @@ impl Failure {
         Self::bad_input(format!("cannot {verb} {}: {fault}", shown(path)))
     }
 
-    /// The same failure, with a phrase of the library's in the program's own words.
+    /// The same failure, with a phrase of the library's in the program's own words. An indented
+    /// line quotes the input, and stays as it is.
     pub fn reworded(self, phrase: &str, own: &str) -> Self {
-        Self::new(self.status, self.message.replace(phrase, own))
+        let lines = self
+            .message
+            .split_inclusive('\n')
+            .map(|line| match line.starts_with(' ') {
+                true => line.to_owned(),
+                false => line.replace(phrase, own),
+            });
+        Self::new(self.status, lines.collect::<String>())
     }
 
     /// The same failure, said of one file or option.

@@ -8,7 +8,8 @@ use ecverify::program::{self, Arguments, Decoded, report};
 use super::args::{BackendName, TEMPLATE};
 use super::failure::{Failure, Status};
 use super::progress::{Progress, say};
-use crate::{Backend, Options, arith, checking, formats};
+use crate::formats::Parsed;
+use crate::{Backend, Options, arith, checking};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -81,7 +82,7 @@ fn decode(bytes: &[u8], backend: Backend, arguments: &Arguments) -> Decoded {
         threads: arguments.threads.map_or(0, usize::from),
         ..Options::default()
     };
-    let decoded = formats::decode(bytes, &options);
+    let decoded = Parsed::for_verifier(bytes).and_then(|parsed| parsed.convert(&options));
     drop(progress);
     let (conversion, version) = decoded.map_err(|fault| report::failure("decode", fault))?;
     if !arguments.quiet {

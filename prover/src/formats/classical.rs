@@ -5,13 +5,12 @@ use rug::Integer;
 use rug::ops::Pow;
 
 use super::claim::{Checked, PrimeWithBase, quotient, require};
-use crate::Backend;
 use crate::algebra::extension::Extension;
-use crate::arith::{Gmp, LONG_BITS, Modular, Modulus, Ring as _, Setting, dispatch};
+use crate::arith::{Gmp, LONG_BITS, Modular, Ring as _, Setting};
 use crate::context::check_cancellation;
 use crate::describe::shortened;
 
-/// Where a file gives no base, each one tried serves with probability at least 1/2, if n is prime.
+/// Where a file gives no base, each one tried is suitable with probability at least 1/2, if n is prime.
 const BASES_TRIED: u64 = 128;
 /// The bases tried are its multiples. Small ones would not do: all are squares modulo k! + 1.
 const BASE_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -20,14 +19,15 @@ const BASE_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 pub fn power(base: &Integer, exponent: &Integer, n: &Integer) -> Integer {
     check_cancellation();
     if n.is_odd() && n.significant_bits() >= LONG_BITS {
-        let modulus = Modulus::plain(Backend::Auto, n);
-        return dispatch!(modulus, m => m.to_integer(&m.pow(&m.constant(base), exponent)));
+        // Unlike GMP's own exponentiation, this can be cancelled.
+        let m = Gmp::new(Setting::new(n, None));
+        return m.to_integer(&m.pow(&m.constant(base), exponent));
     }
     let power = base.pow_mod_ref(exponent, n);
     power.expect("the exponent is not negative").into()
 }
 
-/// An n − 1 test that has passed the checks that need no power.
+/// An n − 1 test that has passed the checks that need no exponentiation.
 pub struct NMinusOne<'a> {
     n: &'a Integer,
     /// The primes in ascending order, each with its full exponent in n − 1.
@@ -126,7 +126,7 @@ fn enough_is_factored(n: &Integer, f: &Integer, rest: Integer) -> Checked {
 }
 
 /// An n + 1 test (theorem 15 of Brillhart, Lehmer and Selfridge) that has passed the checks that
-/// need no power.
+/// need no exponentiation.
 ///
 /// It works in (Z/n)\[x\]/(x² − Px + Q), with u = x/x̄. The sequence's V_k is 0 just when u^k = −1.
 pub struct NPlusOne<'a> {

@@ -47,7 +47,8 @@ struct Lemma {
 
 /// Whether trial division finds a `field` step for n that Coqprime can check.
 pub fn suits_coq(n: &Integer, options: &Options) -> bool {
-    let holds = |found: Subgroup| found.settles(n) && (found.k == 1 || mersenne(n).is_some());
+    let holds =
+        |found: Subgroup| found.is_good_enough(n) && (found.k == 1 || mersenne(n).is_some());
     n.is_positive()
         && n.is_odd()
         && needs_step(n)

@@ -23,9 +23,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use ecprove_schema::{DecodeError, VERSION};
+use rug::Integer;
 
 use crate::call::call;
-use crate::contents::{gunzipped, plain_text, unpacking};
+use crate::contents::{TOO_LARGE_UNPACKED, gunzipped, plain_text, unpacking};
 use crate::describe::digits;
 use crate::{Certificate, Error, Event, Options};
 use assemble::{Assembled, assemble};
@@ -115,6 +116,7 @@ impl ConvertError {
         reason.starts_with("check limit:")
             || reason.ends_with(TOO_LONG)
             || *reason == DecodeError::TooLarge.to_string()
+            || reason == TOO_LARGE_UNPACKED
             || version.is_some_and(|version| version > VERSION)
     }
 }
@@ -135,53 +137,91 @@ impl ConvertError {
 /// ```
 pub fn convert(bytes: &[u8], options: &Options) -> Result<Conversion, ConvertError> {
     call(options, || {
-        let bytes = gunzipped(bytes).map_err(ConvertError::Unreadable)?;
-        convert_unpacked(&bytes, options)
+        let (assembled, source) = Parsed::new(bytes)?.assemble(options)?;
+        if options.verify {
+            verify(&assembled, options)?;
+        }
+        Ok(conversion(assembled, source))
     })
 }
 
-/// The certificate in a file of any format, unchecked, and the version for a verifier to enforce.
-pub(crate) fn decode(bytes: &[u8], options: &Options) -> Result<(Conversion, u64), ConvertError> {
-    let bytes = &*gunzipped(bytes).map_err(ConvertError::Unreadable)?;
-    let Ok((certificate, version)) = Certificate::with_version(bytes) else {
-        let unchecked = Options {
-            verify: false,
-            ..options.clone()
-        };
-        return Ok((convert(bytes, &unchecked)?, VERSION));
-    };
-    let conversion = Conversion {
-        certificate,
-        source: Source::Ecprove,
-        notices: Vec::new(),
-    };
-    Ok((conversion, version))
-}
-
-fn convert_unpacked(bytes: &[u8], options: &Options) -> Result<Conversion, ConvertError> {
-    let (assembled, source) = match Certificate::from_bytes(bytes) {
-        Ok(certificate) => {
-            let labels = (1..=certificate.steps.len()).map(|i| format!("step {i}"));
-            let assembled = Assembled {
-                labels: labels.collect(),
-                certificate,
-                notices: Vec::new(),
-            };
-            (assembled, Source::Ecprove)
-        }
-        Err(not_ours) => {
-            let (proof, source) = read(bytes, &not_ours)?;
-            (assemble(&proof, options)?, source)
-        }
-    };
-    if options.verify {
-        verify(&assembled, options)?;
-    }
-    Ok(Conversion {
+fn conversion(assembled: Assembled, source: Source) -> Conversion {
+    Conversion {
         certificate: assembled.certificate,
         source,
         notices: assembled.notices,
-    })
+    }
+}
+
+/// A file of any format that has been read, before any long arithmetic.
+pub(crate) enum Parsed {
+    /// Ours, with the version that a verifier must enforce.
+    Own(Certificate, u64),
+    Foreign(Claims, Source),
+}
+
+impl Parsed {
+    /// Refuses a file of ours that needs a later version than it has.
+    fn new(bytes: &[u8]) -> Result<Self, ConvertError> {
+        let bytes = gunzipped(bytes).map_err(ConvertError::Unreadable)?;
+        match Certificate::from_bytes(&bytes) {
+            Ok(certificate) => Ok(Self::Own(certificate, VERSION)),
+            Err(not_ours) => {
+                read(&bytes, &not_ours).map(|(claims, source)| Self::Foreign(claims, source))
+            }
+        }
+    }
+
+    /// Leaves the version of a file of ours to the verifier, as `ecverify` does.
+    pub fn for_verifier(bytes: &[u8]) -> Result<Self, ConvertError> {
+        let bytes = gunzipped(bytes).map_err(ConvertError::Unreadable)?;
+        match Certificate::with_version(&bytes) {
+            Ok((certificate, version)) => Ok(Self::Own(certificate, version)),
+            Err(_) => Self::new(&bytes),
+        }
+    }
+
+    /// The number that it claims to prove.
+    pub fn n(&self) -> &Integer {
+        match self {
+            Self::Own(certificate, _) => &certificate.n,
+            Self::Foreign(proof, _) => &proof.n,
+        }
+    }
+
+    /// The length of the longest modulus that the conversion would compute with.
+    pub fn conversion_bits(&self) -> u32 {
+        let Self::Foreign(proof, _) = self else {
+            return 0;
+        };
+        let lengths = proof.claims.iter().map(|claim| claim.n.significant_bits());
+        lengths.max().unwrap_or(0)
+    }
+
+    /// The certificate, which is yet to be checked, and the version to check it by.
+    pub fn convert(self, options: &Options) -> Result<(Conversion, u64), ConvertError> {
+        let version = match self {
+            Self::Own(_, version) => version,
+            Self::Foreign(..) => VERSION,
+        };
+        let (assembled, source) = self.assemble(options)?;
+        Ok((conversion(assembled, source), version))
+    }
+
+    fn assemble(self, options: &Options) -> Result<(Assembled, Source), ConvertError> {
+        match self {
+            Self::Foreign(proof, source) => Ok((assemble(&proof, options)?, source)),
+            Self::Own(certificate, _) => {
+                let labels = (1..=certificate.steps.len()).map(|i| format!("step {i}"));
+                let assembled = Assembled {
+                    labels: labels.collect(),
+                    certificate,
+                    notices: Vec::new(),
+                };
+                Ok((assembled, Source::Ecprove))
+            }
+        }
+    }
 }
 
 fn read(bytes: &[u8], not_ours: &DecodeError) -> Result<(Claims, Source), ConvertError> {

@@ -1,9 +1,9 @@
-//! A second core for pieces of work that last about a microsecond or more.
+//! A helper thread, which gives a second core to tasks that last about a microsecond or more.
 //!
-//! A thread pool yields to the system while it waits, which costs as much as such a piece. The partner
-//! spins instead, and parks only after a long wait. A piece that it has not begun in time is taken back,
+//! A thread pool yields to the system while it waits, which costs as much as such a task. The helper
+//! spins instead, and parks only after a long wait. A task that it has not begun in time is taken back,
 //! so a busy machine loses little. Between distant cores a hand-over can cost more than it saves, so long
-//! loops time both ways.
+//! loops are timed with the helper and without.
 
 #[cfg(test)]
 #[allow(unsafe_code)]
@@ -11,7 +11,7 @@ mod model;
 #[allow(unsafe_code)]
 mod slot;
 
-/// What the desk is built on.
+/// What the slot is built on.
 mod sync {
     pub use std::hint::spin_loop;
     pub use std::sync::Arc;
@@ -41,7 +41,7 @@ thread_local! {
     static OWNER: RefCell<Option<Owner>> = const { RefCell::new(None) };
 }
 
-/// Gives [`join`] a partner while `work` runs, if there are `threads` to spare and its multiplications,
+/// Gives [`join`] a helper while `work` runs, if there are `threads` to spare and its multiplications,
 /// of about `seconds` each, are long enough.
 pub fn on_cores<T>(threads: usize, seconds: f64, work: impl FnOnce() -> T) -> T {
     if threads < 2 || seconds < MIN_TASK_SECONDS {
@@ -50,7 +50,7 @@ pub fn on_cores<T>(threads: usize, seconds: f64, work: impl FnOnce() -> T) -> T 
     with_helper(&|| (), work)
 }
 
-/// Runs `first` on a second thread, which then becomes the partner of `work`. Returns once both have ended.
+/// Runs `first` on a second thread, which then becomes the helper of `work`. Returns once both have ended.
 pub fn beside<T>(first: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
     let (first, unwound) = (Mutex::new(Some(first)), Mutex::new(None));
     let once = || {
@@ -66,28 +66,31 @@ pub fn beside<T>(first: impl FnOnce() + Send, work: impl FnOnce() -> T) -> T {
 fn with_helper<T>(first: &(impl Fn() + Sync), work: impl FnOnce() -> T) -> T {
     let context = &Context::current();
     thread::scope(|scope| {
+        let mut helper = None;
         let owner = Owner::open(|slot| {
-            let helper = thread::Builder::new().spawn_scoped(scope, move || {
+            let spawned = thread::Builder::new().spawn_scoped(scope, move || {
                 context.enter(|| {
                     first();
                     slot.serve();
                 });
             });
-            Some(helper.ok()?.thread().clone())
+            Some(helper.insert(spawned.ok()?).thread().clone())
         });
-        // If the system refuses a thread, there is no partner.
+        // If the system refuses a thread, there is no helper.
         if owner.is_none() {
             first();
         }
         let outer = OWNER.replace(owner);
         let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-        // Dropping the client sends its partner home.
+        // Dropping the owner closes the slot, which ends the helper. The scope would wait only for
+        // the helper's closure, and not for the end of its thread.
         OWNER.set(outer);
-        outcome.unwrap_or_else(|fault| panic::resume_unwind(fault))
+        let joined = helper.map_or(Ok(()), thread::ScopedJoinHandle::join);
+        (joined.and(outcome)).unwrap_or_else(|fault| panic::resume_unwind(fault))
     })
 }
 
-/// Runs `a` here, and `b` on this thread's partner if it has one that is free.
+/// Runs `a` here, and `b` on this thread's helper if it has one that is free.
 pub fn join<A, B: Send>(a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> (A, B) {
     let Some(mut owner) = OWNER.take() else {
         return (a(), b());
@@ -104,17 +107,17 @@ pub fn join<A, B: Send>(a: impl FnOnce() -> A, b: impl FnOnce() -> B + Send) -> 
     }
 }
 
-/// Decides, by trying both now and then, whether the strides of one loop use the partner.
+/// Decides, by trying both now and then, whether the chunks of one loop use the helper.
 pub struct ForkTuner {
-    /// Whether the pieces are so long that no trial is needed.
+    /// Whether the tasks are so long that no trial is needed.
     always_fork: bool,
     chunks: u32,
-    /// The latest stride's time with the partner, and without.
+    /// The latest chunk's time with the helper, and without.
     times: [Duration; 2],
 }
 
 impl ForkTuner {
-    /// For pieces of about `seconds` each.
+    /// For tasks of about `seconds` each.
     pub fn new(seconds: f64) -> Self {
         Self {
             always_fork: seconds >= ALWAYS_FORK_SECONDS,
@@ -148,7 +151,7 @@ mod tests {
 
     use super::*;
 
-    /// Runs `b` on the partner, since `a` waits for it to begin.
+    /// Runs `b` on the helper, since `a` waits for it to begin.
     fn on_another_thread<B: Send>(b: impl FnOnce() -> B + Send) -> B {
         on_cores(2, 1.0, || on_the_helper(b))
     }

@@ -1,4 +1,4 @@
-//! The desk under loom, which tries every order of its steps that the memory model allows.
+//! The slot under loom, which tries every order of its steps that the memory model allows.
 
 use std::panic::{self, AssertUnwindSafe};
 
@@ -33,7 +33,7 @@ impl Count {
     }
 }
 
-/// Loom also fails if the partner is left parked.
+/// Loom also fails if the helper is left parked.
 fn with_helper(work: fn(&mut Owner)) {
     let mut model = loom::model::Builder::new();
     model.preemption_bound = Some(3);

@@ -9,34 +9,34 @@ use super::sync::{Arc, AtomicBool, AtomicPtr, SPIN_LIMIT, Thread, park, spin_loo
 
 type Task<'a> = &'a mut (dyn FnMut() + Send);
 
-/// Marks a piece that the partner has begun.
+/// Marks a task that the helper has begun.
 const RUNNING: *mut () = ptr::without_provenance_mut(1);
 
-/// Where one thread offers pieces, and one partner takes them.
+/// Where one thread offers tasks, and one helper takes them.
 #[derive(Default)]
 #[repr(align(128))]
 pub struct Slot {
-    /// Null, [`RUNNING`], or the address of an [`Task`] on offer.
+    /// Null, [`RUNNING`], or the address of a [`Task`] on offer.
     task: AtomicPtr<()>,
-    /// Set a whole wait before the partner parks. An offer that still misses it is merely taken back.
+    /// Set a whole wait before the helper parks. An offer that still misses it is merely taken back.
     parking: AtomicBool,
     closed: AtomicBool,
 }
 
-/// The offering side of a desk. There is one, and an offer borrows it, so offers never overlap.
+/// The offering side of a slot. There is one, and an offer borrows it, so offers never overlap.
 pub struct Owner {
     slot: Arc<Slot>,
     helper: Thread,
 }
 
-/// A piece that is on offer. It is not given up, even by unwinding, while the partner can reach it.
+/// A task that is on offer. It is not given up, even by unwinding, while the helper can reach it.
 struct Forked<'a> {
     slot: &'a Slot,
     address: *mut (),
 }
 
 impl Forked<'_> {
-    /// Takes the piece back and returns true, or waits until the partner has left it.
+    /// Takes the task back and returns true, or waits until the helper has left it.
     fn reclaim_or_wait(&self) -> bool {
         let (task, null) = (&self.slot.task, ptr::null_mut());
         if task.load(Relaxed) == self.address
@@ -61,7 +61,7 @@ impl Drop for Forked<'_> {
 }
 
 impl Owner {
-    /// A new desk, unless `start` fails to set a thread to [`Slot::serve`] it.
+    /// A new slot, unless `start` fails to set a thread to [`Slot::serve`] it.
     pub fn open(start: impl FnOnce(Arc<Slot>) -> Option<Thread>) -> Option<Self> {
         let slot = Arc::new(Slot::default());
         let helper = start(Arc::clone(&slot))?;
@@ -92,7 +92,7 @@ impl Drop for Owner {
     }
 }
 
-/// Hands a begun piece back, even if it unwinds.
+/// Hands a begun task back, even if it unwinds.
 struct Running<'a>(&'a Slot);
 
 impl Drop for Running<'_> {
@@ -102,12 +102,12 @@ impl Drop for Running<'_> {
 }
 
 impl Slot {
-    /// Runs pieces until the client is gone. After a long wait for one, it parks.
+    /// Runs tasks until the owner is gone. After a long wait for one, it parks.
     pub fn serve(&self) {
         let mut spins = 0..SPIN_LIMIT;
         while !self.closed.load(Relaxed) {
             let seen = self.task.load(Relaxed);
-            // Another piece may have come to the same address since that load. Only the pointer that the
+            // Another task may have come to the same address since that load. Only the pointer that the
             // exchange returns is known to be its own.
             if !seen.is_null()
                 && seen != RUNNING
@@ -115,7 +115,7 @@ impl Slot {
             {
                 let _running = Running(self);
                 // SAFETY: the exchange succeeded, so the `Forked` of this pointer is still alive. Its
-                // thread leaves the piece alone, and keeps it alive, until it reads `Running`'s null.
+                // thread leaves the task alone, and keeps it alive, until it reads `Running`'s null.
                 unsafe { (*forked.cast::<Task>())() };
                 spins = 0..SPIN_LIMIT;
             } else if spins.next().is_some() {

@@ -4,7 +4,7 @@ use rug::Integer;
 
 use crate::Backend;
 use crate::algebra::primes::primes_below;
-use crate::arith::{LANES, first_pass, lanes, probable_prime};
+use crate::arith::probable_prime;
 use crate::context::check_cancellation;
 
 /// GMP's search cannot be cancelled, and from this length it may take a good part of a second.
@@ -44,13 +44,10 @@ fn first_from(mut start: Integer, step: i64) -> Integer {
             multiples.step_by(p as usize).for_each(|it| *it = true);
         }
         let survivors = (0..window).filter(|&i| !is_struck[i]);
-        let survivors = Vec::from_iter(survivors.map(|i| start.clone() + step * i as i64));
-        for batch in survivors.chunks(lanes(Backend::Auto, bits).min(LANES)) {
-            let mut tested = batch.iter().zip(first_pass(batch, Backend::Auto));
-            let is_prime = |n| probable_prime(n, Backend::Auto).is_ok();
-            if let Some((prime, _)) = tested.find(|&(n, passed)| passed && is_prime(n)) {
-                return prime.clone();
-            }
+        let mut survivors = survivors.map(|i| start.clone() + step * i as i64);
+        // A formula is evaluated with no back end in view, so this keeps to GMP.
+        if let Some(prime) = survivors.find(|n| probable_prime(n, Backend::Gmp).is_ok()) {
+            return prime;
         }
         start += step * window as i64;
     }
