@@ -1,4 +1,5 @@
-//! Sets a `cfg` for each vector unit that is both wanted and possible, and `cfg(vectors)` if any is.
+//! Sets a `cfg` for each SIMD instruction set whose feature is on and that the target can have, and
+//! `cfg(vectors)` if there is any.
 
 use std::env;
 

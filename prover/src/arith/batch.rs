@@ -1,4 +1,4 @@
-//! The same operation on many numbers, which a vector unit does one in each lane.
+//! The same operation on many numbers, with one number in each SIMD lane.
 
 use rug::Integer;
 
@@ -19,7 +19,7 @@ pub struct SmallPower<'a> {
     pub modulus: &'a Integer,
 }
 
-/// The unit that takes numbers of this size in lanes, if `backend` has one.
+/// The kernels that take numbers of this size in SIMD lanes, if `backend` has any.
 #[cfg(vectors)]
 fn in_lanes(backend: Backend, bits: u32) -> Option<Box<dyn Kernels>> {
     vector::detect(backend).filter(|kernels| bits <= kernels.timings().lane_bits)
@@ -43,7 +43,7 @@ pub fn lanes(backend: Backend, bits: u32) -> usize {
     1
 }
 
-/// The value of each power. Neighbours should have moduli of like size.
+/// The result of each exponentiation. Neighbouring entries should have moduli of similar size.
 pub fn small_powers(powers: &[SmallPower], backend: Backend) -> Vec<Integer> {
     let alone = |power: &SmallPower| {
         let modulus = Modulus::quickest(backend, Setting::new(power.modulus, None));
@@ -82,7 +82,7 @@ pub fn first_pass(numbers: &[Integer], backend: Backend) -> Vec<bool> {
         .collect()
 }
 
-/// The product of some numbers, by halves.
+/// The product of some numbers, by a product tree.
 pub fn product(numbers: &[Integer]) -> Integer {
     match numbers {
         [] => 1.into(),

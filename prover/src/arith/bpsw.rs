@@ -1,7 +1,7 @@
 //! The Baillie–PSW probable-prime test, and its three parts.
 //!
-//! No "not prime" rests on rounded products alone: it has passed Gerbicz and Li's check, or an exact
-//! kernel has confirmed it.
+//! No verdict of "not prime" depends on floating-point products alone: either they have passed
+//! Gerbicz and Li's check, or an exact kernel has confirmed the verdict.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use super::ring::{Modular, Setting};
 use crate::context::check_cancellation;
 use crate::{Backend, Evidence};
 
-/// Above this, the trial divisors are first tried all at once.
+/// Above this bound, the trial divisors are first tried all at once.
 const SINGLE_DIVISORS: u32 = 1 << 12;
 
 /// Passes every prime. No composite that passes is known, and there is none below 2^64.
@@ -40,12 +40,14 @@ pub fn bpsw(
     }
 }
 
-/// Trial division. If it settles nothing, n is odd, above its divisors, and no square.
+/// Trial division. If it does not decide, then n is odd, exceeds every trial divisor, and is not a
+/// square.
 pub fn is_small_prime(n: &Integer) -> Result<bool, Evidence> {
     if *n < 2 {
         return Err(Evidence::BelowTwo);
     }
-    // Division stays a small share of one power, and gives the better evidence.
+    // Trial division costs a small part of one modular exponentiation, and a factor is better
+    // evidence than a witness.
     let bound = (8 * n.significant_bits()).clamp(256, 1 << 22);
     let mut shared = None;
     for d in [2, 3]
@@ -84,7 +86,8 @@ fn split_twos(even: Integer) -> (Integer, u32) {
 pub fn strong_test(modulus: &Modulus, backend: Backend, base: u32) -> Result<(), Evidence> {
     let passes = match dispatch!(*modulus, m => unless_strong(m, base)) {
         None => true,
-        // The check vouches for the last power, but not that no −1 was overlooked on the way to it.
+        // Gerbicz and Li's check confirms the final value, but not that no intermediate value was
+        // −1.
         Some(last) if last == 1 && !modulus.is_exact() => {
             let exact = Modulus::plain(backend, &modulus.setting().n);
             dispatch!(exact, m => unless_strong(m, base)).is_none()

@@ -1,7 +1,7 @@
 //! Aligned storage that is recycled, since an aligned allocation costs as much as a small product.
 //!
-//! A buffer goes back to the thread that made it. Were it reused where it was dropped, each of its
-//! lines would have to be fetched from the other core's cache.
+//! A freed buffer goes back to the thread that made it. If it were reused by the thread that
+//! dropped it, each of its cache lines would have to be fetched from the other core.
 
 use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
@@ -10,35 +10,36 @@ use std::slice;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, MutexGuard};
 
-/// The words in a line of the cache.
+/// The number of words in a cache line.
 const LINE_WORDS: usize = 8;
 const FREE_LISTS: usize = 256;
-/// A shelf keeps at most this many lines (4 MiB), or eight buffers if those are more.
+/// A free list keeps at most this many cache lines (4 MiB), or eight buffers if that is more.
 const FREE_LIST_LINES: usize = 1 << 16;
-/// Other threads' buffers are sent home once they come to this many lines.
+/// Other threads' buffers are returned to their owners once they total this many cache lines.
 const REMOTE_BATCH_LINES: usize = 1 << 9;
-/// An inbox that nobody empties stops at this many buffers.
+/// A return queue holds at most this many buffers, in case its owner never empties it.
 const RETURN_QUEUE_BUFFERS: usize = 1 << 9;
 
-/// A line of the cache, which is also the widest vector.
+/// A cache line, which is also the size of the widest SIMD vector.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct CacheLine([u64; LINE_WORDS]);
 
 type Lines = Box<[CacheLine]>;
 
-/// Threads take these in turn. If two come to share one, that only costs time.
+/// Threads are assigned these queues in rotation. If two threads share one, that only costs time.
 static RETURN_QUEUES: [Mutex<Vec<Lines>>; 64] = [const { Mutex::new(Vec::new()) }; 64];
 static THREADS: AtomicU32 = AtomicU32::new(0);
 
-/// `None` while another thread has it. Nobody waits, since after a fork that thread may be gone.
+/// `None` while another thread holds the queue's lock. This never waits, since after a fork that
+/// thread may be gone.
 fn return_queue(owner: u32) -> Option<MutexGuard<'static, Vec<Lines>>> {
     RETURN_QUEUES[owner as usize % RETURN_QUEUES.len()]
         .try_lock()
         .ok()
 }
 
-/// Frees this thread's spare buffers, and those that are on their way home to any thread.
+/// Frees this thread's spare buffers, and those that are waiting to be returned to any thread.
 pub fn free_spare_buffers() {
     if THREADS.load(Ordering::Relaxed) == 0 {
         return;
@@ -53,11 +54,11 @@ pub fn free_spare_buffers() {
 }
 
 struct Pool {
-    /// Numbers the threads from 1, when they first need a buffer.
+    /// This thread's number. Threads are numbered from 1 when they first need a buffer.
     owner: u32,
-    /// Spare buffers by length. All on one shelf have the same length.
+    /// Spare buffers by length. All those on one free list have the same length.
     free_lists: [Vec<Lines>; FREE_LISTS],
-    /// Other threads' buffers with their homes, and the sum of their lengths.
+    /// Other threads' buffers with their owners, and the sum of their lengths.
     remote_batch: (Vec<(u32, Lines)>, usize),
 }
 
@@ -119,26 +120,26 @@ impl Pool {
     }
 }
 
-/// Words that begin on a line of the cache.
+/// An array of words that is aligned to a cache line.
 ///
-/// It is two words itself, so that it is passed in registers.
+/// The struct itself is two words long, so that it is passed in registers.
 pub struct Buffer {
-    /// The first of the boxed lines that it owns, which are as few as hold its words.
+    /// The first of the boxed cache lines that it owns. There are just enough to hold its words.
     first: NonNull<CacheLine>,
-    /// The number of words, and above that the thread that made it.
+    /// The number of words in the low bits, and the thread that made it in the high bits.
     owner_and_words: u64,
 }
 
-// SAFETY: it owns its lines, as their box did.
+// SAFETY: it owns its cache lines, as their box did.
 unsafe impl Send for Buffer {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Buffer {}
 
-/// No buffer has 2^HOME_SHIFT words.
+/// Every buffer has fewer than 2^OWNER_SHIFT words.
 const OWNER_SHIFT: u32 = 32;
 
 impl Buffer {
-    /// A buffer that holds whatever it held last.
+    /// A buffer whose contents are left over from its last use.
     #[inline]
     pub fn recycled(words: usize) -> Self {
         assert!((words as u64) < 1 << OWNER_SHIFT);
@@ -157,10 +158,10 @@ impl Buffer {
         self.owner_and_words as u32 as usize
     }
 
-    /// Its whole lines, each as two vectors of doubles.
+    /// Its whole cache lines, each as two vectors of doubles.
     #[inline(always)]
     pub fn cells(&self) -> &[[[f64; 4]; 2]] {
-        // SAFETY: a line is eight words, and any word is a double.
+        // SAFETY: a cache line is eight words, and any word is a double.
         unsafe { slice::from_raw_parts(self.first.as_ptr().cast(), self.words() / LINE_WORDS) }
     }
 
@@ -213,7 +214,7 @@ impl Deref for Buffer {
     type Target = [u64];
     #[inline(always)]
     fn deref(&self) -> &[u64] {
-        // SAFETY: the lines are words with no gaps, and hold at least this many.
+        // SAFETY: the cache lines are words with no gaps, and hold at least this many.
         unsafe { slice::from_raw_parts(self.first.as_ptr().cast(), self.words()) }
     }
 }

@@ -1,4 +1,5 @@
-//! For tests: a flipped bit in a chosen squaring of a power of a small base, on any kernel.
+//! Fault injection for tests: flips a bit in a chosen squaring of an exponentiation to a small
+//! base, on any kernel.
 
 use std::cell::RefCell;
 

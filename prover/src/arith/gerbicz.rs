@@ -1,4 +1,5 @@
-//! Runs of squarings, under Gerbicz and Li's check where the products are rounded or the setting asks.
+//! Repeated squaring, with Gerbicz and Li's error check if the kernel uses floating point or the
+//! [`Setting`] asks for the check.
 //!
 //! Cut the run into blocks of ℓ rounds, so that x_(i+1) = x_i^(2^ℓ)·g^(e_i). With D the product of x_0 to
 //! x_(B−1), D·x_B = x_0·D^(2^ℓ)·g^(Σ e_i). That takes one product for each block, and one block at the end.
@@ -28,8 +29,8 @@ fn scaled<R: Ring>(ring: &R, base: u32, square: R::Element, digit: u8) -> R::Ele
     }
 }
 
-/// Runs `main_loop` in Z/n. Its round r takes x to x²·base^digit(r), where that multiplier is below 2^40.
-/// `None` if `found` holds for an x that is about to be squared.
+/// Runs `main_loop` in Z/n. Its round r takes x to x²·base^digit(r), where base^digit(r) is below
+/// 2^40. Returns `None` if `found` holds for an x that is about to be squared.
 pub fn squarings<R: Modular>(
     main_loop: &Loop<R>,
     base: u32,
@@ -47,7 +48,7 @@ pub fn squarings<R: Modular>(
         let length = (main_loop.rounds - r).min(main_loop.rounds_between_snapshots());
         Segment::new(ring, base, x, r..r + length)
     };
-    // An empty state stands for a find.
+    // An empty state means that `found` has held.
     let advance = |mut state: Vec<R::Element>, mut rounds: Range<usize>| {
         let mut segment = segment.borrow_mut();
         let next = |x: R::Element, r| {
@@ -67,8 +68,8 @@ pub fn squarings<R: Modular>(
     main_loop.run_checked(vec![x], advance, check).pop()
 }
 
-/// The ℓ at which the check of so many rounds takes the fewest products: one for each block, those that
-/// fill the last block, and one more block.
+/// The block length ℓ that minimises the check's products for this many rounds. The check takes one
+/// product for each block, the squarings that fill the last block, and one more block.
 fn block_length(rounds: usize) -> usize {
     let products = |&length: &usize| {
         let blocks = rounds.div_ceil(length).max(2);
@@ -87,15 +88,15 @@ struct Segment<'r, R: Ring> {
     /// x_0, and D so far.
     start: R::Element,
     product: R::Element,
-    /// The copy of x_0 to go back to, since the fault may lie in the other.
+    /// A second copy of x_0 to restart from, since a fault may have damaged `start`.
     backup: R::Element,
-    /// For each of a block's ℓ rounds, the sum of its digits over the blocks; and which of them is next.
+    /// For each of a block's ℓ rounds, the sum of that round's digits over all the blocks.
     columns: Vec<u64>,
     column: usize,
 }
 
 impl<'r, R: Ring> Segment<'r, R> {
-    /// It may end before or after the `expected` rounds do.
+    /// The segment may turn out shorter or longer than the `expected` rounds.
     fn new(ring: &'r R, base: u32, start: &R::Element, expected: Range<usize>) -> Self {
         Self {
             ring,
@@ -122,8 +123,8 @@ impl<'r, R: Ring> Segment<'r, R> {
         scaled(self.ring, self.base, square, digit)
     }
 
-    /// The true state after these rounds, which gave `x`. A fault in the machine is gone when they are run
-    /// again. One of rounding would come back, so GMP has the later tries.
+    /// The correct state after these rounds, which gave `x`. A hardware fault goes away when they
+    /// are run again. A round-off error would recur, so later attempts use GMP.
     fn verified(mut self, x: R::Element, digit: &impl Fn(usize) -> u8) -> R::Element {
         let (ring, base, rounds) = (self.ring, self.base, self.rounds.clone());
         if self.passes_check(&x) {
@@ -139,7 +140,8 @@ impl<'r, R: Ring> Segment<'r, R> {
         loop {
             report();
             let (x, passes_check) = Segment::run(&gmp, base, &start, &rounds, digit);
-            // Zero fails the check even where it is right.
+            // Zero fails the check even when it is correct, so a result that repeats is accepted
+            // too.
             if passes_check || previous.as_ref() == Some(&x) {
                 return ring.constant(x);
             }
@@ -177,7 +179,7 @@ impl<'r, R: Ring> Segment<'r, R> {
         let power = below.fold(ring.mul(&self.product, &top), |y, i| {
             round(ring, self.base, &y, bit(i))
         });
-        // Zero would pass whatever had happened.
+        // Zero would satisfy the identity whatever had happened, so it is not accepted.
         let left = ring.mul(&self.product, &end);
         !ring.is_zero(&left) && ring.equal(&left, &ring.mul(&self.start, &power))
     }

@@ -7,9 +7,10 @@ use super::power;
 use super::ring::{Modular, Ring, Setting};
 use crate::context::{check_cancellation, is_cancellable};
 
-/// Below this many bits a power is too short to watch or resume, and goes to `mpz_powm` whole.
+/// Below this many bits an exponentiation is too short to report progress or to resume, so it is
+/// one call of `mpz_powm`.
 const WATCHED_FROM: u32 = 20_000;
-/// From this many, `mpz_powm` would hold up a cancellation for a good part of a second.
+/// From this many bits, `mpz_powm` would delay a cancellation for a good part of a second.
 const CANCELLED_FROM: u32 = 12_000;
 
 /// Elements are integers of absolute value below n.

@@ -20,11 +20,11 @@ pub struct Snapshot {
     pub state: Vec<Vec<Integer>>,
 }
 
-/// Watches long loops, and keeps their snapshots.
+/// Receives the progress of long loops, and keeps their snapshots.
 pub trait Journal: Send + Sync {
     /// This many multiplications modulo n have been done.
     fn advance(&self, multiplications: f64);
-    /// This many need not be done, since a snapshot holds their result.
+    /// This many multiplications need not be done, since a snapshot holds their result.
     fn skip(&self, multiplications: f64);
     /// The time between snapshots. A loop that ends within a tenth of it leaves none.
     fn interval(&self) -> Duration;
@@ -34,8 +34,8 @@ pub trait Journal: Send + Sync {
     fn mismatch(&self) {}
 }
 
-/// Keeps the snapshots of loops whose rounded products nothing checks apart from the others, so that an
-/// exact kernel never resumes from one.
+/// A journal for loops whose floating-point products have no error check. It keeps their snapshots
+/// apart from the others, so that an exact kernel never resumes from one.
 pub struct Unconfirmed(pub Arc<dyn Journal>);
 
 impl Unconfirmed {
@@ -82,7 +82,7 @@ pub fn fingerprint<'a>(values: impl IntoIterator<Item = &'a Integer>) -> String 
 /// A loop whose state is a list of ring elements.
 pub struct Loop<'a, R: Ring> {
     pub ring: &'a R,
-    /// With `elements` and `numbers`, this must fix what the state is after each round.
+    /// With `elements` and `numbers`, the name must determine the state after each round.
     pub name: &'static str,
     pub elements: &'a [&'a R::Element],
     pub numbers: &'a [Integer],
@@ -91,7 +91,7 @@ pub struct Loop<'a, R: Ring> {
     pub round_cost: f64,
 }
 
-/// Rounds between looks at the clock.
+/// The number of rounds between readings of the clock.
 const CHUNK_ROUNDS: usize = 128;
 
 impl<R: Ring> Loop<'_, R> {
@@ -156,7 +156,7 @@ impl<R: Ring> Loop<'_, R> {
         check(state)
     }
 
-    /// Roughly; and all of them if nothing is saved.
+    /// An estimate, which is all of the rounds if nothing is being saved.
     pub fn rounds_between_snapshots(&self) -> usize {
         let setting = self.ring.setting();
         let round_seconds = self.round_cost * self.ring.cost() * setting.seconds;

@@ -5,9 +5,9 @@ use rug::Integer;
 use super::batch::LANES;
 use super::ring::{Modular, Ring, Setting};
 
-/// The ring (Z/n)^[`LANES`], whose products share the vector lanes where that is quicker.
+/// The ring (Z/n)^[`LANES`]. Its coordinates are multiplied in SIMD lanes where that is quicker.
 ///
-/// Its wides are reduced already.
+/// Its `Wide` values are already reduced.
 pub struct Lanewise<'m, M>(pub &'m M);
 
 /// Applies a linear map to each coordinate.

@@ -1,4 +1,4 @@
-//! Arithmetic modulo an odd number: one contract, and the back ends that meet it.
+//! Arithmetic modulo an odd number: the trait `Ring`, and the back ends that implement it.
 
 mod batch;
 mod bpsw;

@@ -37,7 +37,7 @@ pub fn require(backend: Backend) -> Result<(), Error> {
 }
 
 impl Modulus {
-    /// The quickest kernel of all, or of those that are `exact`.
+    /// The quickest kernel, or the quickest exact one if `exact` is true.
     pub fn new(backend: Backend, setting: Setting, exact: bool) -> Self {
         match exact {
             true => Self::exact(backend, setting),
@@ -58,7 +58,7 @@ impl Modulus {
         floating::special(backend, setting).or_else(|| floating::general(backend, setting))
     }
 
-    /// The quickest kernel that never rounds.
+    /// The quickest kernel that has no round-off error.
     pub fn exact(backend: Backend, setting: Setting) -> Self {
         let setting = setting.timed_on(backend);
         #[cfg(vectors)]
@@ -78,7 +78,7 @@ impl Modulus {
         Self::Gmp(Gmp::new(setting))
     }
 
-    /// An exact kernel, for work that nobody watches or resumes.
+    /// An exact kernel, for work that reports no progress and is never resumed.
     pub fn plain(backend: Backend, n: &Integer) -> Self {
         Self::exact(backend, Setting::new(n, None))
     }

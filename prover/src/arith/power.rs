@@ -1,4 +1,4 @@
-//! Powers and Lucas sequences in any ring.
+//! Exponentiation and Lucas sequences in any ring.
 
 use rug::Integer;
 
@@ -18,7 +18,7 @@ pub fn sliding_window<R: Ring>(ring: &R, a: &R::Element, e: &Integer) -> R::Elem
     labelled_power(ring, a, e, &[])
 }
 
-/// The same, where one step works in several rings modulo n. `label` tells their snapshots apart.
+/// The same, for a step that works in several rings modulo n. `label` tells their snapshots apart.
 pub fn labelled_power<R: Ring>(
     ring: &R,
     a: &R::Element,
@@ -28,7 +28,7 @@ pub fn labelled_power<R: Ring>(
     let length = e.significant_bits() as usize;
     let ones = e.count_ones().unwrap_or(0) as usize;
     let multiplications = |w: &usize| (1 << (w - 1)) + ones.min(length / (w + 1));
-    // Large elements keep to a small table.
+    // The window is narrower for large elements, to keep the table small.
     let widest = if ring.cost() * length as f64 > 1e5 {
         6
     } else {
@@ -64,7 +64,7 @@ pub fn labelled_power<R: Ring>(
         rounds: top,
         round_cost: 1.2,
     });
-    // A checkpoint may hold the snapshot without its label.
+    // A checkpoint from an earlier release may hold the snapshot without its label.
     let older = !label.is_empty() && unlabelled.is_saved();
     let main_loop = if older { unlabelled } else { labelled };
     let mut state = main_loop.run(vec![entry(top).clone()], |mut x, rounds| {
@@ -79,8 +79,8 @@ pub fn labelled_power<R: Ring>(
     state.swap_remove(0)
 }
 
-/// base^e in Z/n for e ≥ 0, by squarings and small multiples alone. For a base below 2^20, rounded
-/// products are checked.
+/// base^e in Z/n for e ≥ 0, by squarings and multiplications by small integers alone. For a base
+/// below 2^20, floating-point products get Gerbicz and Li's check.
 pub fn small_base<R: Modular>(ring: &R, base: u32, e: &Integer) -> R::Element {
     let fits = |w: &usize| {
         i64::from(base)
@@ -151,7 +151,7 @@ pub fn any_iterate<R: Ring>(
         rounds,
         round_cost: 1.0,
     };
-    // An empty state stands for success.
+    // An empty state means that `found` has held.
     let state = main_loop.run(vec![x.clone()], |mut state, range| {
         for _ in range {
             state = state.iter().filter(|x| !found(x)).map(&next).collect();

@@ -1,10 +1,11 @@
-//! The contract that every back end meets.
+//! The traits that every back end implements.
 //!
-//! An `Element` is always reduced far enough to be multiplied. A `Wide` is a sum of products that is not
-//! reduced yet; its *weight* is the sum of the sizes of the multipliers that formed it, a product having
-//! weight 1. The caller keeps every weight within [`Ring::capacity`], and the multipliers of one
-//! [`Ring::combine`], taken together, within [`COMBINE_CAPACITY`]. Representations are private and not
-//! unique, so results never depend on the back end.
+//! An `Element` is always reduced far enough to be multiplied. A `Wide` is a sum of products that
+//! is not reduced yet (lazy reduction). Its *weight* is the sum of the absolute values of the
+//! multipliers that formed it, so a single product has weight 1. The caller keeps every weight
+//! within [`Ring::capacity`], and the multipliers of one [`Ring::combine`], taken together, within
+//! [`COMBINE_CAPACITY`]. Representations are private and not unique, so results never depend on the
+//! back end.
 
 use std::sync::Arc;
 
@@ -16,7 +17,7 @@ use super::special_form::SpecialForm;
 use super::{helper_thread, power};
 use crate::Backend;
 
-/// The greatest sum of the sizes of the multipliers in one [`Ring::combine`].
+/// The greatest sum of the absolute values of the multipliers in one [`Ring::combine`].
 pub const COMBINE_CAPACITY: i64 = 1 << 42;
 
 /// The two factors of a product, or the one of a square.
@@ -56,7 +57,8 @@ pub trait Ring: Sync {
     fn sqr(&self, a: &Self::Element) -> Self::Element {
         self.reduce(self.square(a))
     }
-    /// The same, for an element that is in no other product, so that its transform need not be kept.
+    /// The same, for an element that occurs in no other product, so that its transform need not be
+    /// kept.
     fn sqr_alone(&self, a: &Self::Element) -> Self::Element {
         self.sqr(a)
     }
@@ -83,7 +85,7 @@ pub trait Ring: Sync {
         power::sliding_window(self, a, e)
     }
 
-    /// Runs two pieces of about one multiplication each, on two cores where that repays the hand-over.
+    /// Runs two tasks of about one multiplication each, on two cores if that is quicker.
     #[inline]
     fn both<A: Send, B: Send>(
         &self,
@@ -100,10 +102,10 @@ pub trait Ring: Sync {
 
 /// Z/n itself.
 pub trait Modular: Ring + Sized {
-    /// The least length at which Karatsuba's method beats the schoolbook on polynomials.
+    /// The least length at which Karatsuba's method beats schoolbook multiplication of polynomials.
     fn karatsuba_from(&self) -> usize;
 
-    /// False if products are rounded, so that a "not prime" needs a check of its own.
+    /// False if products have round-off error, so that a verdict of "not prime" must be confirmed.
     fn is_exact(&self) -> bool {
         true
     }
@@ -113,12 +115,13 @@ pub trait Modular: Ring + Sized {
         self.export(a).swap_remove(0)
     }
 
-    /// `value`, which is in [0, n), times a unit that is the same for all values. It takes no product.
+    /// `value`, which is in \[0, n), times a unit that is the same for all values. This needs no
+    /// multiplication.
     fn scaled(&self, value: &Integer) -> Self::Element {
         self.constant(value)
     }
 
-    /// The product of each pair. A back end may give each its own lane.
+    /// The product of each pair. A back end may give each pair its own SIMD lane.
     fn mul_each(&self, pairs: &[Operands<Self::Element>]) -> Vec<Self::Element> {
         let product = |&(a, b): &Operands<_>| b.map_or_else(|| self.sqr(a), |b| self.mul(a, b));
         pairs.iter().map(product).collect()
@@ -130,18 +133,18 @@ pub trait Modular: Ring + Sized {
     }
 }
 
-/// When a run of squarings takes Gerbicz and Li's check.
+/// When repeated squarings get Gerbicz and Li's error check.
 #[derive(Clone, Copy)]
 pub enum Guard {
-    /// On a kernel whose products are rounded.
+    /// Only on the floating-point kernel.
     IfRounded,
-    /// Against faults of the hardware too.
+    /// On every kernel, to catch hardware faults too.
     Always,
     /// Only to measure what the check costs.
     Never,
 }
 
-/// What every back end knows.
+/// The modulus and its context, which every kernel holds.
 #[derive(Clone)]
 pub struct Setting {
     pub n: Integer,

@@ -1,13 +1,13 @@
 //! Moduli that divide the norm of γ·ιⁿ + b, with γ and b short, and how to recognise one.
 //!
-//! Over Z that is k·bⁿ + c. A form is always checked against its modulus, so a wrong guess at the base
-//! costs only the trial.
+//! Over Z that is k·bⁿ + c. A form is always checked against its modulus, so a wrong guess at the
+//! base costs only time.
 
 use rug::Integer;
 
 use super::lattice::{Lattice, Pair};
 
-/// A residue modulo a power of the base with this many bits shows b and the divisor.
+/// The residue modulo a power of the base of this many bits is enough to recover b and the divisor.
 const PROBE_BITS: f64 = 96.0;
 
 /// The modulus is Norm(γ·ιⁿ + b), or over Z it is (γ·ιⁿ + b)/divisor.
@@ -22,7 +22,8 @@ pub struct SpecialForm {
 }
 
 impl SpecialForm {
-    /// γ, b, ι and the divisor have at most this many bits. A transform could not bear more.
+    /// γ, b, ι and the divisor have at most this many bits. Longer ones would cause too much
+    /// round-off error in the transform.
     pub const SHORT_BITS: u32 = 24;
 
     /// 2^exponent + offset.
@@ -43,7 +44,7 @@ impl SpecialForm {
             return None;
         }
         let (lattice, iota) = (Lattice::RATIONAL, Pair::new(base, 0));
-        // n is c/divisor modulo the probe, and Euclid's algorithm finds so short a fraction.
+        // n ≡ c/divisor modulo the probe, so rational reconstruction finds c and the divisor.
         let probe = probe(lattice, &iota).u;
         let mut rows = [(probe.clone(), Integer::ZERO), (n % probe, 1.into())];
         while rows[1].0.significant_bits() > Self::SHORT_BITS {

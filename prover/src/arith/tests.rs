@@ -28,7 +28,7 @@ pub fn moduli(bits: u32, random: &mut Random) -> [Integer; 3] {
     ]
 }
 
-/// Tests the whole contract on a few plain values, and on the kernel's own `extremes`.
+/// Tests every operation of the traits on a few plain values, and on the kernel's own `extremes`.
 pub fn agrees_with_integers<M: Modular>(m: &M, extremes: Vec<M::Element>, random: &mut Random) {
     let n = m.n();
     let check = |x: &M::Element, expected: Integer| {

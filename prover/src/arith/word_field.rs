@@ -10,8 +10,9 @@ pub fn word_inverse(n: u64) -> u64 {
     (0..4).fold(n.wrapping_mul(3) ^ 2, refine)
 }
 
-/// With R = 2^64, an element a is *scaled* when it is held as a·R mod p, and *plain* when as a mod p. The
-/// product of two scaled elements is scaled, and that of a scaled and a plain one is plain.
+/// With R = 2^64, an element a is *scaled* when it is held in Montgomery form, a·R mod p, and
+/// *plain* when it is held as a mod p. The product of two scaled elements is scaled, and that of a
+/// scaled and a plain one is plain.
 #[derive(Clone, Copy)]
 pub struct WordField {
     pub p: u64,
@@ -73,12 +74,12 @@ impl WordField {
         (a + a % 2 * self.p) / 2
     }
 
-    /// Any word, scaled.
+    /// The scaled form of any word.
     pub fn scale(self, a: u64) -> u64 {
         self.mul(a, self.r)
     }
 
-    /// Any integer, plain.
+    /// The plain residue of any integer.
     #[inline]
     pub fn residue(self, x: &Integer) -> u64 {
         let size = match x.as_limbs() {
@@ -118,7 +119,7 @@ impl WordField {
         self.mul(sum, self.one)
     }
 
-    /// One power of several scaled elements, whose products overlap in the processor.
+    /// Raises several scaled elements to one exponent. The processor pipelines their products.
     #[inline]
     pub fn powers<const COUNT: usize>(self, mut bases: [u64; COUNT], mut e: u64) -> [u64; COUNT] {
         let mut powers = [self.one; COUNT];
@@ -132,7 +133,8 @@ impl WordField {
         powers
     }
 
-    /// The inverse of a plain element other than zero, plain. Euclid's algorithm is quick for a small one.
+    /// The plain inverse of a plain element other than zero. Euclid's algorithm is quick for a
+    /// small one.
     pub fn invert(self, a: u64) -> u64 {
         let (mut above, mut below) = ((self.p, 0), (a, 1_i64));
         while below.0 > 1 {
@@ -142,7 +144,7 @@ impl WordField {
         below.1.rem_euclid(self.p as i64) as u64
     }
 
-    /// A root of a scaled square, by Tonelli and Shanks.
+    /// A square root of a scaled square, by Tonelli–Shanks.
     pub fn square_root(self, square: u64) -> u64 {
         let mut twos = (self.p - 1).trailing_zeros();
         if twos == 1 || square == 0 {

@@ -1,4 +1,5 @@
-//! Z/n for an n of a few machine words, where the back ends spend longer on a call than on its work.
+//! Z/n for an n of a few machine words, where the back ends' overhead for each call would exceed
+//! the arithmetic.
 
 use rug::Integer;
 use rug::integer::Order;

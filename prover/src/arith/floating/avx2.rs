@@ -25,7 +25,8 @@ impl Simd for Avx2 {
 
 impl Avx2Vector {
     intrinsics! {
-        /// The same half of `self` and of `other`, or with 0x21 the two that meet.
+        /// Selects 128-bit halves: the same half of `self` and of `other`, or with 0x21 the upper
+        /// half of `self` and the lower half of `other`.
         fn join<const HALVES: i32>(self, other: Self) -> Self =
             Self(_mm256_permute2f128_pd::<HALVES>(self.0, other.0));
         /// Within each half: one lane of `self`, and then one of `other`.

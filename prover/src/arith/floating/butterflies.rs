@@ -32,7 +32,7 @@ pub fn butterfly<S: Simd, const P: usize, const INVERSE: bool>(
         (y[0], y[2]) = (even + odd, even - odd);
         [y[1], y[3]] = (x[0] - x[2]).plus_minus_i::<INVERSE>(x[1] - x[3]);
     } else {
-        // Opposite inputs meet the same cosine, and opposite sines.
+        // Inputs j and P − j are multiplied by the same cosine, and by opposite sines.
         let mut folded = x;
         for j in 1..P.div_ceil(2) {
             (folded[j], folded[P - j]) = (x[j] + x[P - j], x[j] - x[P - j]);

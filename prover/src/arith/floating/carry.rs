@@ -1,5 +1,6 @@
-//! Carries, which need no chain: each round divides every digit by its base at once, and adds each
-//! quotient to the next digit. What leaves the last digit comes round to the first, times −b.
+//! Parallel carry propagation. Each round divides every digit by its base at once, and adds each
+//! quotient to the next digit. The carry out of the last digit is multiplied by −b and added to the
+//! first.
 //!
 //! All of it is exact. Digits are integers of at most 2^50 in size, and no term of a quotient times its
 //! base is twice as large.
@@ -11,12 +12,13 @@ use super::layout::DigitLayout;
 use super::simd::{Cell, Complex, Floats, Lanes, Simd, compiled};
 use crate::arith::lattice::{Lattice, Pair};
 
-/// Every round passes over this many cells before the next are touched, so they stay in the cache.
+/// All the rounds are run on this many cells before the next are touched, so that they stay in the
+/// cache.
 const CHUNK: usize = 32;
-/// With the least base, this many rounds reach any digit.
+/// This many rounds are enough for any digit, even with the least base.
 const MAX_ROUNDS: usize = 5;
 
-/// A map of the two coordinates, by rows.
+/// A linear map of the two coordinates, stored by rows.
 type Matrix<T> = [[T; 2]; 2];
 
 /// Multiplication by each base of one cell, and its inverse. Over Z both are diagonal.
@@ -31,7 +33,7 @@ pub struct Carries {
     rational: bool,
     /// Wide and narrow digits alternate so evenly that a cell has one of a few patterns.
     patterns: Vec<CellBases>,
-    /// Each cell's pattern.
+    /// The index in `patterns` of each cell's pattern.
     kinds: Vec<u8>,
     /// Multiplication by −b.
     wrap: Matrix<f64>,
@@ -105,7 +107,7 @@ impl Carries {
         }
     }
 
-    /// The coordinates of a residue's value over γιⁿ, from its last digits.
+    /// The coordinates of a residue's value divided by γιⁿ, estimated from its last digits.
     pub fn fraction(&self, cells: &[Cell]) -> [f64; 2] {
         let count = cells.len() * if self.rational { 8 } else { 4 };
         let digits = (count - self.last_inverses.len()..).zip(&self.last_inverses);
@@ -115,7 +117,8 @@ impl Carries {
         })
     }
 
-    /// Has `fill` write each chunk of `cells`, which it is given with its place, and carries `rounds` times.
+    /// Calls `fill` to write each chunk of `cells`, giving it the chunk's position, and then runs
+    /// `rounds` rounds of carries.
     #[inline(always)]
     pub fn run<S: Simd, const RATIONAL: bool>(
         &self,
@@ -185,7 +188,7 @@ impl CellBases {
     }
 }
 
-/// Each digit of `x` at the place of the next, with the last digit of `below` coming in.
+/// Moves each digit of `x` to the position of the next, and shifts in the last digit of `below`.
 #[inline(always)]
 fn moved_up<S: Simd, const RATIONAL: bool>(
     x: Complex<S::Vector>,

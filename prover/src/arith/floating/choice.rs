@@ -1,4 +1,4 @@
-//! Whether the floating-point kernel serves a modulus, and in which form.
+//! Whether the floating-point kernel is used for a modulus, and in which form.
 
 use super::kernel::Floating;
 use super::layout::DigitLayout;
@@ -14,15 +14,16 @@ pub const SPECIAL_FROM: u32 = 3_000;
 /// McLaughlin's form takes as long as this many products of the same length.
 const GENERAL_PRODUCTS: f64 = 3.7;
 
-/// Where the kernel overtakes the exact ones, its tables and its changes of radix included.
+/// The sizes at which this kernel overtakes the exact ones, counting the time to build its tables
+/// and to convert the radix.
 struct Crossovers {
-    /// The bits from which a special form with γ and b near 1 is the quicker.
+    /// The length in bits from which it is quicker for a special form with γ and b near 1.
     special: u32,
-    /// The same for McLaughlin's form, if it ever is.
+    /// The same for McLaughlin's form, or `None` if that is never quicker.
     general: Option<u32>,
-    /// The most times longer than that of McLaughlin's form that a special form's transform may be.
+    /// The greatest ratio of a special form's transform length to that of McLaughlin's form.
     max_length_ratio: f64,
-    /// The time of a product for each cell.
+    /// The time of a product, divided by the number of cells.
     seconds: f64,
 }
 
@@ -44,13 +45,14 @@ fn crossovers(backend: Backend, simd: SimdLevel) -> Crossovers {
     }
 }
 
-/// The places of a special form that beats all other kernels, and the time of a product.
+/// The digit layout of a special form, if it beats all other kernels, and the time of a product.
 fn special_layout(backend: Backend, bits: u32, form: &SpecialForm) -> Option<(DigitLayout, f64)> {
     let from = crossovers(backend, SimdLevel::of(backend)?);
     if bits < from.special {
         return None;
     }
-    // At the crossover the exact kernels are quadratic, and fall behind by as much as n is longer.
+    // Near the crossover the exact kernels take quadratic time, so the ratio that is affordable
+    // grows in proportion to the length of n.
     let max_length_ratio = from
         .max_length_ratio
         .min(1.25 * f64::from(bits) / f64::from(from.special));
@@ -67,7 +69,8 @@ fn general_seconds(backend: Backend, bits: u32) -> Option<f64> {
     Some(GENERAL_PRODUCTS * from.seconds * McLaughlin::layout(bits)?.cells as f64)
 }
 
-/// The kernel, if n has a special form on which it beats all others. k·2ⁿ + c need not be given.
+/// The kernel, if n has a special form on which it beats all others. The form k·2ⁿ + c is
+/// recognised even if the setting does not give it.
 pub fn special(backend: Backend, setting: &Setting) -> Option<Floating> {
     let (simd, bits) = (SimdLevel::of(backend)?, setting.n.significant_bits());
     if bits < crossovers(backend, simd).special {

@@ -1,12 +1,12 @@
 //! Complex numbers of about 104 bits, from which the tables are rounded.
 //!
-//! A table's own error would add to every product's. Each is therefore a run of products in
-//! double-double arithmetic, from a few values that MPC supplies.
+//! Any error in a table would add to the error of every product. So each table is computed by
+//! repeated multiplication in double-double arithmetic, from a few values that MPC supplies.
 
 use rug::float::Constant;
 use rug::{Complex, Float};
 
-/// The precision of those few values.
+/// The precision of the values that MPC supplies.
 pub const PRECISION: u32 = 160;
 
 /// The unevaluated sum of two doubles.
@@ -26,7 +26,7 @@ impl DoubleDouble {
         )
     }
 
-    /// self + sign·b, by Knuth's exact sum of the high parts.
+    /// self + sign·b, using Knuth's TwoSum on the high parts.
     fn plus(self, sign: f64, b: Self) -> Self {
         let sum = self.0 + sign * b.0;
         let taken = sum - self.0;

@@ -1,4 +1,4 @@
-//! For tests: damage to a chosen product, as a fault in the machine would do it.
+//! Fault injection for tests: damages a chosen product, as a hardware fault would.
 
 use std::cell::RefCell;
 

@@ -1,4 +1,4 @@
-//! A complex FFT for convolutions, which need no reordering.
+//! A complex FFT for convolutions, which need no bit-reversal pass.
 //!
 //! It takes a polynomial modulo X^L ∓ 1 down a tree of factors X^m − z, to its values at the roots. All
 //! the butterflies of one node share their twiddle factors. The tree is walked depth first, so most
@@ -11,14 +11,15 @@ use super::butterflies::{merge, split};
 use super::double_double::roots_of_unity;
 use super::simd::{Cell, Complex, Simd, compiled};
 
-/// The cells of a leaf.
+/// The number of cells in a leaf.
 pub const LEAF: usize = 4;
-/// A node of at most this many cells is a block: it is done a whole level at a time.
+/// A node of at most this many cells is a *block*, which is transformed breadth first.
 const BLOCK: usize = 256;
-/// The odd parts of the lengths, as radices. From 20 cells on, no gap is above a fifth.
+/// The odd parts of the transform lengths, as lists of radices. From 20 cells on, successive
+/// lengths differ by at most a fifth.
 const ODD_RADICES: [&[usize]; 7] = [&[], &[3], &[5], &[7], &[3, 3], &[5, 3], &[7, 3]];
 
-/// The numbers of cells that have a transform, ascending.
+/// The transform lengths in cells, ascending.
 pub fn lengths() -> impl Iterator<Item = usize> {
     let all = (0..20).flat_map(|twos| [16, 18, 20, 21, 24, 28, 30].map(|times| times << twos));
     [8, 12]
@@ -29,13 +30,13 @@ pub fn lengths() -> impl Iterator<Item = usize> {
 /// The nodes of one depth.
 struct Level {
     radix: usize,
-    /// The cells of each node.
+    /// The number of cells in each node.
     size: usize,
-    /// `radix − 1` for each node.
+    /// `radix − 1` twiddle factors for each node.
     twiddles: Vec<[f64; 2]>,
 }
 
-/// Those of a leaf's two levels.
+/// The twiddle factors of a leaf's two levels.
 #[repr(C, align(64))]
 struct LeafTwiddles {
     across_lanes: [Cell; 3],
@@ -44,7 +45,7 @@ struct LeafTwiddles {
 
 pub struct Fft {
     levels: Vec<Level>,
-    /// How many levels have nodes above a block. The first always counts.
+    /// The number of levels whose nodes are larger than a block. The first level always counts.
     outer: usize,
     leaves: Vec<LeafTwiddles>,
     /// For each leaf, the exponent of its first root, as a power of exp(πi/L).
@@ -75,7 +76,8 @@ fn radices(cells: usize) -> Vec<usize> {
         .iter()
         .find(is_odd_part)
         .expect("one of the lengths");
-    // A level of radix 2 does least for its loads and stores, so it shares those of the weights.
+    // A level of radix 2 does the least arithmetic for its loads and stores, so it comes first,
+    // where it is fused with the weighting.
     [&vec![2; twos % 2][..], odd, &vec![4; twos / 2]].concat()
 }
 
@@ -140,7 +142,7 @@ impl Fft {
         weigh: impl Fn(&Cell, &Cell) -> Complex<S::Vector>,
     ) {
         let top = &self.levels[0];
-        // A greater radix would have more rows to read than there are registers, or ways in the cache.
+        // A greater radix would read more rows than there are registers, or ways in the cache.
         let fused = if top.radix <= 3 { top.radix } else { 1 };
         with_radix!(fused, P => compiled!(s, {
             let twiddles = broadcast::<S, P>(s, &top.twiddles);
@@ -163,7 +165,8 @@ impl Fft {
         }
     }
 
-    /// After [`Self::first_pass`], the polynomial's values.
+    /// Finishes the transform that [`Self::first_pass`] began, which leaves the polynomial's
+    /// values.
     pub fn forward<S: Simd>(&self, s: S, data: &mut [Cell]) {
         for block in self.blocks() {
             self.descend(s, data, &block);
@@ -171,8 +174,8 @@ impl Fft {
         }
     }
 
-    /// L times the polynomial that has the values which `fill` writes. It is given each block in turn,
-    /// with the place of its first cell.
+    /// L times the polynomial whose values `fill` writes. `fill` is given each block in turn, with
+    /// the index of its first cell.
     pub fn inverse<S: Simd>(&self, s: S, data: &mut [Cell], fill: &dyn Fn(usize, &mut [Cell])) {
         for block in self.blocks() {
             fill(block.start, &mut data[block.clone()]);
@@ -181,7 +184,8 @@ impl Fft {
         }
     }
 
-    /// After [`Self::first_pass`], L times the polynomial's square. Each block goes down and up in the cache.
+    /// After [`Self::first_pass`], computes L times the polynomial's square. Each block is
+    /// transformed, squared and transformed back while it is in the cache.
     pub fn square<S: Simd>(&self, s: S, data: &mut [Cell]) {
         for block in self.blocks() {
             self.descend(s, data, &block);
@@ -191,7 +195,8 @@ impl Fft {
         }
     }
 
-    /// Down to a block's leaves, from the highest node that begins with it.
+    /// The forward transform down to a block's leaves, from the highest node that begins with that
+    /// block.
     fn descend<S: Simd>(&self, s: S, data: &mut [Cell], block: &Range<usize>) {
         let begun = self.levels[1..self.outer].iter();
         for level in begun.filter(|level| block.start.is_multiple_of(level.size)) {
@@ -202,7 +207,8 @@ impl Fft {
         }
     }
 
-    /// Up from a block's leaves, to the highest node that ends with it.
+    /// The inverse transform up from a block's leaves, to the highest node that ends with that
+    /// block.
     fn ascend<S: Simd>(&self, s: S, data: &mut [Cell], block: &Range<usize>) {
         for level in self.levels[self.outer..].iter().rev() {
             level.run::<S, true>(s, data, block.clone());
@@ -213,7 +219,8 @@ impl Fft {
         }
     }
 
-    /// Splits each leaf in `span`, or merges its parts, and stores what `then` makes of each cell.
+    /// Splits each leaf in `span`, or merges its parts, and applies `then` to each cell before
+    /// storing it.
     fn run_leaves<S: Simd, const INVERSE: bool>(
         &self,
         s: S,
@@ -275,7 +282,7 @@ impl Level {
     }
 }
 
-/// P − 1 twiddle factors, from place 1 on.
+/// P − 1 twiddle factors, each in all lanes, from index 1 on.
 #[inline(always)]
 fn broadcast<S: Simd, const P: usize>(s: S, twiddles: &[[f64; 2]]) -> [Complex<S::Vector>; P] {
     let mut broadcast = [s.broadcast([1.0, 0.0]); P];

@@ -11,13 +11,14 @@ use crate::arith::lattice::Pair;
 use crate::arith::ring::{COMBINE_CAPACITY, Modular, Ring, Setting};
 use crate::context::check_cancellation;
 
-/// No multiple of n has a quotient by n that seems further than this from the lattice.
+/// For a multiple of n, the computed quotient by n is always within this distance of a lattice
+/// point.
 const TOLERANCE: f64 = 1.0 / (1u64 << 34) as f64;
 
-/// Digits of value u + vω stand for f·(u + vω), where a product brings in the factor f.
+/// Digits of value u + vω represent f·(u + vω), where f is the factor that each product introduces.
 pub struct Floating {
     setting: Setting,
-    /// Modulo the special form, or else modulo McLaughlin's Q.
+    /// The transform modulo the special form, or else modulo McLaughlin's Q.
     pub(super) weighted: Weighted,
     general: Option<McLaughlin>,
     /// f, f·ω and 1/f, modulo n.
@@ -72,8 +73,8 @@ impl Floating {
         self.general.is_none()
     }
 
-    /// A point of the lattice if `a` is zero. So the last digits show that nearly every element is not,
-    /// and spare the change of radix.
+    /// This quotient is a lattice point if `a` is zero modulo n. So the last digits alone show that
+    /// nearly every element is non-zero, which saves a radix conversion.
     fn quotient(&self, a: &Digits) -> [f64; 2] {
         match &self.general {
             Some(general) => [general.ratio(&self.weighted, a), 0.0],

@@ -1,21 +1,24 @@
-//! Where the digits of a residue lie, and the shortest transform whose round-off is safe.
+//! The positions of a residue's digits, and the shortest transform whose round-off error is safe.
 //!
-//! Modulo γιⁿ + b, digit j of D stands at ι^⌈(n + κ)·j/D⌉. Its base is the step to the next place, and
-//! the last base is what is left of γιⁿ. With ι^κ near γ/b in size, the weights stay level.
+//! Modulo γιⁿ + b, digit j of D is the coefficient of ι^⌈(n + κ)·j/D⌉. Its *base* is the ratio of
+//! the next digit's place value to its own, and the last base is what is left of γιⁿ. Choosing ι^κ
+//! near γ/b in size keeps all the weights of similar size.
 
 use super::fft::lengths;
 use crate::arith::special_form::SpecialForm;
 
-/// The standard deviation of the round-off that a length is chosen for. A product is refused at 0.375,
-/// which is six of these, and could be wrong unseen only beyond 0.625, which is ten.
+/// A length is chosen to keep the standard deviation of the round-off within this. A product is
+/// rejected at 0.375, which is six deviations. A wrong one could pass only with an error above
+/// 0.625, which is ten.
 const DEVIATION: f64 = 0.0625;
-/// The measured relative error of a product's digits, in units of 2^−53, over √(log₂ L).
+/// The measured relative error of a product's digits, in units of 2^−53, divided by √(log₂ L).
 const ERROR_GROWTH: f64 = 1.2;
-/// No base is smaller, or carries would travel too far.
+/// The least base allowed. With a smaller one, carries would travel too far.
 const MIN_BASE: f64 = 1024.0;
-/// No digit of a product or a sum is larger, so that it is rounded and divided exactly.
+/// The bound on a digit of a product or a sum, which ensures that it is rounded and divided
+/// exactly.
 const GREATEST_VALUE: f64 = (1u64 << 50) as f64;
-/// No digit of a residue is larger, so that sums have room.
+/// The bound on a digit of a residue, which leaves room for sums.
 const GREATEST_DIGIT: f64 = (1u64 << 36) as f64;
 
 #[derive(Clone)]
@@ -27,13 +30,14 @@ pub struct DigitLayout {
 }
 
 impl DigitLayout {
-    /// The shortest that is safe, if it has at most `most` cells.
+    /// The shortest layout that is safe, if it has at most `most` cells.
     pub fn shortest(form: &SpecialForm, most: usize) -> Option<Self> {
         let mut all = lengths().take_while(|&cells| cells <= most);
         all.find_map(|cells| Self::new(form, cells).filter(Self::is_safe))
     }
 
-    /// The best for this length, whatever its round-off. `None` if the bases are too small or too large.
+    /// The best layout of this length, whatever its round-off. `None` if the bases are too small or
+    /// too large.
     pub fn new(form: &SpecialForm, cells: usize) -> Option<Self> {
         let size = |x| form.lattice.size(x);
         let level = (size(&form.gamma) / size(&form.offset)).log(size(&form.iota));
@@ -61,7 +65,7 @@ impl DigitLayout {
         self.deviation() <= DEVIATION
     }
 
-    /// D. A complex number holds one quadratic digit, or two rational ones.
+    /// The number of digits, D. A complex number holds one quadratic digit, or two rational ones.
     pub fn digits(&self) -> usize {
         self.cells
             * if self.form.lattice.is_rational() {
@@ -80,12 +84,12 @@ impl DigitLayout {
         (self.span() * j as u64).div_ceil(self.digits() as u64) as u32
     }
 
-    /// The step from one place to the next is this, or one more.
+    /// The exponents of neighbouring digits differ by this, or by one more.
     pub fn width(&self) -> u32 {
         (self.span() / self.digits() as u64) as u32
     }
 
-    /// For each digit, whether its step is the longer.
+    /// For each digit, whether it is *wide*: its base has the larger of the two exponents.
     pub fn are_wide(&self) -> impl Iterator<Item = bool> {
         let (count, mut ahead) = (self.digits() as u64, 0);
         let rest = self.span() % count;
@@ -121,7 +125,7 @@ impl DigitLayout {
         f64::from(self.form.lattice.norm.max(1)).sqrt()
     }
 
-    /// No digit of a residue is greater in size.
+    /// The bound on the size of a residue's digits.
     pub fn digit_bound(&self) -> f64 {
         self.bases().into_iter().fold(0.0, f64::max) * (1.0 + self.skew())
     }
@@ -150,7 +154,7 @@ impl DigitLayout {
         let shared = rug::Integer::from(self.span())
             .gcd_u(self.digits() as u32)
             .to_f64();
-        // Apart from rounding the places, the weights run from 1 to this.
+        // If the exponents were not rounded up, the weights would run from 1 to this.
         let tilt = offset * iota.powf(self.excess.into()) / gamma;
         let base = iota.powf(self.span() as f64 / count);
         let variance = base
@@ -172,7 +176,7 @@ impl DigitLayout {
         self.square_size() * self.relative_error()
     }
 
-    /// The standard deviation of a coordinate's round-off, over that of the coordinate.
+    /// The standard deviation of a coordinate's round-off, divided by that of the coordinate.
     pub fn relative_error(&self) -> f64 {
         // For D = −3 the lattice's rows are less than 1 apart.
         let rows = match self.form.lattice.is_rational() {

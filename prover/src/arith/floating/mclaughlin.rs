@@ -11,14 +11,14 @@ use super::weighted::{Digits, Weighted};
 use crate::arith::lattice::Pair;
 use crate::arith::special_form::SpecialForm;
 
-/// An element is at most this many times n in size.
+/// An element's absolute value is at most this many times n.
 const MAX_MULTIPLE: f64 = 64.0;
 /// R has at least this many bits more than n: 12 for two such multiples, and the rest for a sum's weight.
 const SPARE_BITS: u32 = 60;
-/// This many k are tried for an R that is prime to n.
+/// The number of values of k that are tried, to find an R that is prime to n.
 const TRIALS: usize = 8;
 
-/// What reduction needs beside the transform modulo Q, which each method is given as `q`.
+/// The data that reduction needs besides the transform modulo Q, which each method takes as `q`.
 pub struct McLaughlin {
     pub r: Weighted,
     n: Digits,
@@ -29,13 +29,14 @@ pub struct McLaughlin {
 }
 
 impl McLaughlin {
-    /// The places modulo Q, for a modulus of this length.
+    /// The digit layout modulo Q, for a modulus of this length.
     pub fn layout(bits: u32) -> Option<DigitLayout> {
-        // An odd k spares R the factors 3, 5 and 17, and spreads the round-off evenly over the sizes.
+        // With an odd k, R is not divisible by 3, 5 or 17, and the round-off is spread evenly over
+        // the sizes.
         DigitLayout::shortest(&SpecialForm::binary((bits + SPARE_BITS) | 1, 1), usize::MAX)
     }
 
-    /// With the transform modulo Q. `None` if n shares a factor with each R that is tried.
+    /// Also returns the transform modulo Q. `None` if n shares a factor with each R that is tried.
     pub fn new(simd: SimdLevel, n: &Integer) -> Option<(Weighted, Self)> {
         let candidates = (n.significant_bits()..).step_by(2).take(TRIALS);
         let (layout, inverse) = candidates.filter_map(Self::layout).find_map(|layout| {
@@ -66,7 +67,7 @@ impl McLaughlin {
         q.products([pair, [&m, &self.n]])
     }
 
-    /// From T modulo Q and modulo R.
+    /// Reduces T, given its residues modulo Q and modulo R.
     pub fn reduce(&self, q: &Weighted, modulo_q: &Digits, modulo_r: &Digits) -> Digits {
         let m = self.r.products([[modulo_r, &self.inverse]]);
         q.combine(&[(1, modulo_q), (1, &q.products([[&m, &self.n]]))])

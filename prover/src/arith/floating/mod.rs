@@ -1,4 +1,5 @@
-//! The floating-point kernel: products by a complex FFT in doubles, whose round-off is watched.
+//! The floating-point kernel: multiplication by a complex FFT in doubles, with a check of the
+//! round-off error.
 
 #[cfg(avx2)]
 #[allow(unsafe_code)]

@@ -13,14 +13,16 @@ use crate::arith::buffer::Buffer;
 
 /// A product's digits are expected within this many standard deviations of zero.
 const DEVIATIONS: f64 = 7.5;
-/// A product's round-off is taken to be at least this many of the deviations that its size implies. Digits
-/// with a short period have only a few different errors, which might all fall near integers.
+/// A product's round-off is taken to be at least this many times the standard deviation that its
+/// size implies. Digits with a short period give only a few distinct errors, which might all fall
+/// near integers.
 const MIN_DEVIATIONS: f64 = 3.0;
 
 pub trait Passes: Send + Sync {
     fn spectrum(&self, digits: &[Cell]) -> Buffer;
-    /// The digits of a sum of products of spectra, and their round-off: how far from an integer any of
-    /// them was, or more if they were too large for that to tell.
+    /// The digits of a sum of products of spectra, and their round-off. That is the greatest
+    /// distance of a digit from an integer, or more if the digits are too large for that distance
+    /// to be reliable.
     fn products(&self, spectra: &[[&[Cell]; 2]]) -> (Buffer, f64);
     /// The same for the square of digits whose spectrum is not kept.
     fn square(&self, digits: &[Cell]) -> (Buffer, f64);
@@ -38,10 +40,12 @@ struct Pipeline<S, const RATIONAL: bool> {
     weights: [Buffer; 2],
     carries: Carries,
     omega: [f64; 2],
-    /// The rounds of carries after a product, and the greatest digit that they bring down.
+    /// The number of rounds of carries after a product, and the greatest digit that they can
+    /// reduce.
     rounds: usize,
     carry_limit: f64,
-    /// The standard deviation of the round-off, over the length of the vector of weighted digits.
+    /// The standard deviation of the round-off, divided by the Euclidean norm of the weighted
+    /// digits.
     sensitivity: f64,
 }
 
@@ -227,7 +231,7 @@ impl<S: Simd, const RATIONAL: bool> Passes for Pipeline<S, RATIONAL> {
     }
 }
 
-/// Adds two terms to what `so_far` makes of each cell of a chunk.
+/// Adds two terms to the value that `so_far` gives for each cell of a chunk.
 #[inline(always)]
 fn add_two<S: Simd>(
     s: S,

@@ -1,4 +1,4 @@
-//! The change of radix between an integer of the lattice and its digits in base ι, by halves.
+//! Divide-and-conquer conversion between an integer of the lattice and its digits in base ι.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -61,7 +61,8 @@ impl RadixConversion {
         (runs > 1).then_some(([digits.start..middle, middle..digits.end], e))
     }
 
-    /// It wraps, so that a digit which a fault has damaged gives a wrong value and no panic.
+    /// The product wraps on overflow, so that a digit which a fault has damaged gives a wrong value
+    /// and not a panic.
     fn times(&self, [a, b]: Words, [c, d]: Words) -> Words {
         let (lattice, both) = (self.layout.form.lattice, b.wrapping_mul(d));
         let u = a
@@ -114,7 +115,7 @@ impl RadixConversion {
             self.split(cells, low, remainder);
             return self.split(cells, high, quotient);
         }
-        // From the top, each quotient is short enough for doubles to find it.
+        // Working from the top digit down, each quotient is small enough to be computed in doubles.
         let (mut rest, [trace, norm]) =
             (words(&value), [lattice.trace, lattice.norm].map(f64::from));
         for (j, power) in self.within(digits).rev() {

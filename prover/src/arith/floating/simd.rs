@@ -3,11 +3,12 @@
 use std::ops::{Add, Mul, Sub};
 
 pub type Lanes = [f64; 4];
-/// Four complex numbers in one line of the cache: their real parts, and then their imaginary parts.
-/// Digits are stored alike, by their two coordinates.
+/// Four complex numbers in one cache line: their real parts, and then their imaginary parts. Digits
+/// are stored in the same way, by their two coordinates.
 pub type Cell = [Lanes; 2];
 
-/// An instruction set. A value is the proof that the processor has it, and only a value makes a vector.
+/// An instruction set. A value of the type proves that the processor has it, and only such a value
+/// can make a vector.
 pub trait Simd: Copy + Send + Sync + 'static {
     type Vector: Floats;
 
@@ -53,9 +54,9 @@ pub trait Floats: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     fn round(self) -> Self;
     fn max(self, other: Self) -> Self;
     fn reversed(self) -> Self;
-    /// Moved up by a lane, with the top lane of `below` coming in.
+    /// Shifts up by one lane, and shifts in the top lane of `below`.
     fn lanes_up(self, below: Self) -> Self;
-    /// Exchanges the roles of vector and lane.
+    /// Transposes the matrix whose rows are these vectors.
     fn transpose(vectors: [Self; 4]) -> [Self; 4];
 }
 

@@ -1,4 +1,4 @@
-//! Which code runs the transforms.
+//! The choice of instruction set for the floating-point transforms.
 
 use super::layout::DigitLayout;
 use super::pipeline::{Passes, passes};

@@ -1,4 +1,5 @@
-//! The kernel against GMP: at the edge of each length, past it, and with faults.
+//! Compares the kernel with GMP: at the size limit of each transform length, past it, and with
+//! injected faults.
 
 use rug::Integer;
 use rug::ops::{Pow, RemRounding};
@@ -67,7 +68,7 @@ fn greatest(fits: impl Fn(u32) -> bool) -> u32 {
         .fold(0, |x, i| if fits(x + (1 << i)) { x + (1 << i) } else { x })
 }
 
-/// The places of this length for the family's moduli, from this exponent down.
+/// The layouts of this length for the family's moduli, from this exponent down.
 fn layouts_down_from(
     family: Family,
     exponent: u32,
@@ -92,7 +93,7 @@ fn kernel(simd: SimdLevel, layout: DigitLayout) -> Option<Floating> {
 fn longest_exponent(family: Family, cells: usize) -> u32 {
     let form = |exponent| form(family, exponent);
     let bits = form(1).lattice.size(&form(1).iota).log2() / if family.0 == 0 { 8.0 } else { 4.0 };
-    // A length has no places if the digits are too small, or too large. This lies between.
+    // A length has no layout if the digits are too small or too large. This exponent lies between.
     let middle = (22.0 * cells as f64 / bits) as u32;
     greatest(|exponent| {
         DigitLayout::new(&form(exponent), cells)
@@ -100,7 +101,7 @@ fn longest_exponent(family: Family, cells: usize) -> u32 {
     })
 }
 
-/// For the longest modulus that this length takes.
+/// The kernel for the longest modulus that this length takes.
 fn fullest(simd: SimdLevel, family: Family, cells: usize) -> Floating {
     layouts_down_from(family, longest_exponent(family, cells), cells)
         .filter(DigitLayout::is_safe)
@@ -121,7 +122,8 @@ fn fullest_general(simd: SimdLevel, cells: usize, random: &mut Random) -> Floati
         .expect("most n are prime to R")
 }
 
-/// Elements whose digits are at the corners of their range, with signs of period 1, 2 or 3, or at random.
+/// Elements whose digits are at the extremes of their range, with signs that are random or have
+/// period 1, 2 or 3.
 fn extremes(m: &Floating, random: &mut Random) -> Vec<Digits> {
     patterns(m, 0.4999, random)
 }
@@ -194,7 +196,8 @@ fn multiplies_as_gmp_does(m: &Floating, random: &mut Random) {
 fn at_each_length(most: usize, kernel: impl Fn(SimdLevel, usize, &mut Random) -> Floating) {
     let mut random = Random::new(1);
     for (i, simd) in simd_levels().into_iter().enumerate() {
-        // The instruction sets share all their code but the vectors.
+        // The instruction sets share all their code except the vector types, so one is tested in
+        // full.
         let most = if i == 0 { most } else { 640 };
         for cells in lengths()
             .skip_while(|&cells| cells < 16)
@@ -307,7 +310,8 @@ fn a_transform_that_is_too_short_costs_time_and_not_the_answer() {
         .into_iter()
         .flat_map(|simd| [J, PROTH, MERSENNE].map(|it| (simd, it)))
     {
-        // Half digits of one operand are enough, then those of both, and then only GMP is.
+        // First it is enough to split the digits of one operand, then both must be split, and then
+        // only GMP gives the product.
         for percent in [106, 130, 152] {
             let exponent = longest_exponent(family, 64) * percent / 100;
             let mut too_short = layouts_down_from(family, exponent, 64);
@@ -352,7 +356,7 @@ fn gmp_is_never_given_the_kernel_and_long_numbers_are() {
     assert!(Modulus::plain(Backend::Auto, &proth.n).is_exact());
 }
 
-/// Whatever the crossovers are on this processor.
+/// The floating-point kernel, whatever the crossovers are on this processor.
 fn rounding(n: &Integer) -> Modulus {
     let layout =
         DigitLayout::shortest(&SpecialForm::of_integer(n, &2.into()).unwrap(), 100).unwrap();
@@ -375,7 +379,7 @@ fn a_value_that_is_corrupted_in_mid_loop_changes_no_power() {
     let expected = Integer::from(3).pow_mod(&e, &n).unwrap();
     let power = || m.to_integer(&m.pow_small(3, &e));
     let count = with_faults(&[], power).1;
-    // In the run and in its check; and in the second try too.
+    // Faults in the squarings, in their check, and in the second attempt.
     let faults = (0..count)
         .step_by(13)
         .map(|at| vec![at])
@@ -383,13 +387,14 @@ fn a_value_that_is_corrupted_in_mid_loop_changes_no_power() {
     for at in faults {
         assert!(with_faults(&at, power).0 == expected, "{at:?}");
     }
-    // Without the check, such a fault does show.
+    // Without the check, such a fault gives a wrong result.
     assert!(with_faults(&[300], || m.to_integer(&m.pow(&m.constant(3), &e))).0 != expected);
 }
 
 #[test]
 fn a_value_that_is_corrupted_in_mid_loop_calls_no_prime_composite() {
-    // The first is all squarings in search of −1, and the second is all one power.
+    // The strong test of the first is all squarings in search of −1, and that of the second is one
+    // exponentiation.
     for prime in [power_of_two(3_912) * 3 + 1, power_of_two(4_423) - 1] {
         for base in [3, 5] {
             let test = || strong_test(&rounding(&prime), Backend::Auto, base);

@@ -1,7 +1,8 @@
-//! Arithmetic modulo γιⁿ + b by a weighted transform, with the round-off of every product watched.
+//! Arithmetic modulo γιⁿ + b by a weighted transform, with a check of every product's round-off.
 //!
-//! The product of X and Y is γ·X·Y, so digits of value X stand for γ·X. A product whose round-off is
-//! not safe is never used. It is made again from half digits, and failing that by GMP.
+//! The transform multiplies X and Y to give γ·X·Y, so digits of value X represent γ·X. A product
+//! whose round-off is not safe is never used. It is computed again with each digit split in two,
+//! and failing that by GMP.
 
 use std::sync::OnceLock;
 
@@ -15,7 +16,7 @@ use super::simd_level::SimdLevel;
 use crate::arith::buffer::Buffer;
 use crate::arith::lattice::Pair;
 
-/// The greatest distance from an integer at which a product's digit is believed.
+/// A product is accepted only if each digit is within this distance of an integer.
 pub const SAFE_ROUND_OFF: f64 = 0.375;
 
 /// A residue, with its spectra once a product has needed them.
@@ -50,7 +51,7 @@ pub struct Weighted {
     pub alpha: Pair,
     passes: Box<dyn Passes>,
     radix_conversion: RadixConversion,
-    /// The greatest sum of multipliers that 1, 2, … rounds of carries can follow.
+    /// The greatest sum of multipliers for which 1, 2, … rounds of carries are enough.
     weights: Vec<u64>,
 }
 
@@ -68,7 +69,7 @@ impl Weighted {
         }
     }
 
-    /// Any value, reduced.
+    /// The digits of any value, reduced modulo γιⁿ + b.
     pub fn digits(&self, value: Pair) -> Digits {
         let remainder = self.layout.form.lattice.divide(value, &self.alpha).1;
         self.radix_conversion.digits(remainder).into()
@@ -78,7 +79,7 @@ impl Weighted {
         self.radix_conversion.value(a.cells())
     }
 
-    /// The coordinates of the value over γιⁿ, in doubles.
+    /// The coordinates of the value divided by γιⁿ, in doubles.
     pub fn fraction(&self, a: &Digits) -> [f64; 2] {
         self.passes.fraction(a.cells())
     }
@@ -126,13 +127,14 @@ impl Weighted {
             .products(&pairs.map(|pair| pair.map(|a| self.spectrum(a))))
     }
 
-    /// A product whose round-off was not safe.
+    /// Recomputes a product whose round-off was not safe.
     #[cold]
     fn recomputed(&self, a: &Digits, b: &Digits) -> Digits {
         self.by_halves(a, b).unwrap_or_else(|| self.exactly(a, b))
     }
 
-    /// Two threads that need it at once both make it, which is quicker than to sleep and be woken.
+    /// If two threads need a spectrum at once, both compute it. That is quicker than for one to
+    /// sleep and be woken.
     fn spectrum<'a>(&self, a: &'a Digits) -> &'a [Cell] {
         let slot = &a.spectra[usize::from(self.layout.form.offset.u.is_positive())];
         let spectrum = slot.get().unwrap_or_else(|| {

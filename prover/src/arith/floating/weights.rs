@@ -1,7 +1,7 @@
 //! The weights that turn a product modulo γιⁿ + b into a cyclic convolution.
 //!
-//! With ρ^D = −γιⁿ/b, the digit at place e_j has the weight ι^(e_j)/ρ^j. Over Z the weights are real: ρ^D
-//! is the absolute value, and for b > 0 the convolution is negacyclic.
+//! With ρ^D = −γιⁿ/b, the digit at ι^(e_j) has the weight ι^(e_j)/ρ^j. Over Z the weights are real:
+//! ρ^D is the absolute value, and for b > 0 the convolution is negacyclic.
 
 use rug::{Complex, Float};
 

@@ -7,7 +7,8 @@ use super::doubles::{Doubles, FloatVector};
 use super::instruction_set::{InstructionSet, MAX_LANES, Timings, Vector};
 use super::macros::{intrinsics, operators};
 
-/// The token. See [`super::instruction_set`] for why it makes each `unsafe` here sound.
+/// A proof that the processor has AVX2 and FMA. See [`super::instruction_set`] for why it makes
+/// each `unsafe` here sound.
 #[derive(Clone, Copy)]
 pub struct Avx2(());
 
@@ -45,7 +46,7 @@ unsafe impl InstructionSet for Avx2 {
         fn compiled<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // SAFETY: the token shows that the processor has them.
+        // SAFETY: `self` proves that the processor has these features.
         unsafe { compiled(work) }
     }
 
@@ -59,7 +60,8 @@ impl Ymm {
         fn all(self, word: u64) -> Self = Avx2(()).splat(word);
         /// The products of the lanes' low halves.
         fn low_product(self, other: Self) -> Self = Self(_mm256_mul_epu32(self.0, other.0));
-        /// The same half of `self` and of `other`, or with 0x21 the two that meet.
+        /// Selects 128-bit halves: the same half of `self` and of `other`, or with 0x21 the upper
+        /// half of `self` and the lower half of `other`.
         fn join<const HALVES: i32>(self, other: Self) -> Self =
             Self(_mm256_permute2x128_si256::<HALVES>(self.0, other.0));
         /// Within each half: the upper lane of `self`, and the lower lane of `above`.
@@ -70,7 +72,7 @@ impl Ymm {
 }
 
 impl Vector for Ymm {
-    /// There is no signed shift of whole lanes, so the sign is turned into an offset.
+    /// AVX2 has no arithmetic shift of 64-bit lanes, so the sign is turned into an offset.
     #[inline(always)]
     fn shift_right_signed(self, bits: u32) -> Self {
         (self + self.all(1 << 63)).shift_right(bits) - self.all(1 << (63 - bits))

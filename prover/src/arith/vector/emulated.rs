@@ -1,4 +1,5 @@
-//! A unit in plain Rust, so that the shared algorithms are tested on every processor.
+//! An instruction set emulated in plain Rust, so that the generic algorithms are tested on every
+//! processor.
 
 use std::array::from_fn;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
@@ -26,7 +27,7 @@ impl Doubles for Emulated {
 #[repr(transparent)]
 pub struct EmulatedVector([u64; 4]);
 
-// SAFETY: the line is four words.
+// SAFETY: the vector is four words.
 unsafe impl InstructionSet for Emulated {
     type Vector = EmulatedVector;
     const WIDTH: usize = 4;

@@ -1,8 +1,8 @@
-//! What a vector unit supplies to the shared algorithms.
+//! What an instruction set supplies to the generic algorithms.
 //!
-//! A unit is a token with no data, which only the detection of its instructions can make. Lines come
-//! only from a token, or from other lines. So whoever holds either may run those instructions, and
-//! nobody else can reach one.
+//! An instruction set is a type with no data, and only CPU feature detection can make a value of
+//! it. SIMD vectors come only from such a value, or from other vectors. So holding either one
+//! proves that the processor has those instructions.
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 use std::slice;
@@ -10,7 +10,8 @@ use std::slice;
 use super::radix::Radix;
 use crate::arith::buffer::Buffer;
 
-/// No unit has more lanes. Arrays of this length use their first [`InstructionSet::WIDTH`] entries.
+/// No instruction set has more lanes. Arrays of this length use their first
+/// [`InstructionSet::WIDTH`] entries.
 pub const MAX_LANES: usize = 8;
 
 /// A vector of 64-bit lanes, on which arithmetic wraps.
@@ -25,13 +26,13 @@ pub trait Vector:
 {
     /// The signed quotient by 2^bits, rounded down.
     fn shift_right_signed(self, bits: u32) -> Self;
-    /// The unsigned quotient, which some units find sooner.
+    /// The unsigned quotient, which some instruction sets find sooner.
     fn shift_right(self, bits: u32) -> Self;
     fn shift_left(self, bits: u32) -> Self;
-    /// Moved up by 1 to 3 lanes, with the top lanes of `below` coming in.
+    /// Shifts up by 1 to 3 lanes, and shifts in the top lanes of `below`.
     fn lanes_up(self, lanes: usize, below: Self) -> Self;
     fn is_zero(self) -> bool;
-    /// Exchanges the roles of line and lane.
+    /// Transposes the matrix whose rows are these vectors.
     fn transpose(vectors: &mut [Self; MAX_LANES]);
 }
 
@@ -44,7 +45,7 @@ pub unsafe trait InstructionSet: Copy + Send + Sync + 'static {
     type Vector: Vector;
     const WIDTH: usize;
 
-    /// Runs `work`, compiled with the unit's instructions. See [`vectorised`].
+    /// Runs `work`, compiled for this instruction set. See [`vectorised`].
     fn run<T>(self, work: impl FnOnce() -> T) -> T;
     fn splat(self, word: u64) -> Self::Vector;
 
@@ -53,11 +54,11 @@ pub unsafe trait InstructionSet: Copy + Send + Sync + 'static {
         self.splat(0)
     }
 
-    /// The line that `words` begin with.
+    /// The vector that `words` begin with.
     #[inline(always)]
     fn load(self, words: &[u64]) -> Self::Vector {
         let words = words[..Self::WIDTH].as_ptr();
-        // SAFETY: those are the words of a line.
+        // SAFETY: those are the words of a vector.
         unsafe { words.cast::<Self::Vector>().read_unaligned() }
     }
 
@@ -70,7 +71,7 @@ pub unsafe trait InstructionSet: Copy + Send + Sync + 'static {
 
     #[inline(always)]
     fn vectors(self, buffer: &Buffer) -> &[Self::Vector] {
-        // SAFETY: a buffer is aligned for the widest line, and any words make a line.
+        // SAFETY: a buffer is aligned for the widest vector, and any words make a vector.
         unsafe { slice::from_raw_parts(buffer.as_ptr().cast(), buffer.len() / Self::WIDTH) }
     }
 
@@ -83,7 +84,7 @@ pub unsafe trait InstructionSet: Copy + Send + Sync + 'static {
 
     #[inline(always)]
     fn words(self, vectors: &[Self::Vector]) -> &[u64] {
-        // SAFETY: lines are words, and are aligned as strictly.
+        // SAFETY: vectors are words, and are aligned as strictly.
         unsafe { slice::from_raw_parts(vectors.as_ptr().cast(), Self::WIDTH * vectors.len()) }
     }
 
@@ -95,15 +96,16 @@ pub unsafe trait InstructionSet: Copy + Send + Sync + 'static {
         }
     }
 
-    /// Room for this many lines, which hold whatever they held last.
+    /// A buffer for this many vectors, whose contents are left over from its last use.
     #[inline(always)]
     fn recycled(self, vectors: usize) -> Buffer {
         Buffer::recycled(vectors * Self::WIDTH)
     }
 }
 
-/// Evaluates an expression in a function that is compiled with a unit's instructions. Whatever it calls
-/// that touches a line should be `#[inline(always)]`: otherwise it is right, but slow.
+/// Evaluates an expression in a function that is compiled for an instruction set.
+/// Whatever it calls that touches a vector should be `#[inline(always)]`: otherwise it is right,
+/// but slow.
 macro_rules! vectorised {
     ($isa:expr, $body:expr) => {
         $isa.run(
@@ -127,30 +129,31 @@ pub trait Multiples: InstructionSet {
         limb: Self::Vector,
         c: Self::Vector,
     ) -> [Self::Vector; 2];
-    /// The sum as what it gives its own limb and the next, each below 2^60 in size. `total` is the sum
-    /// of the multipliers.
+    /// Splits the sum into its contributions to its own limb and to the next, each below 2^60 in
+    /// size. `total` is the sum of the multipliers.
     fn halves(self, radix: Radix, sum: [Self::Vector; 2], total: Self::Vector)
     -> [Self::Vector; 2];
 }
 
 pub const MAX_TERMS: usize = 128;
 
-/// How long a unit's kernels take, and so where each gives way to the next.
+/// How long an instruction set's kernels take, and so the crossovers between them.
 pub struct Timings {
     /// Below this many bits GMP is the quicker.
     pub schoolbook_from: u32,
-    /// Below this many bits `mpz_powm` is the quicker for a whole power.
+    /// Below this many bits `mpz_powm` is the quicker for a whole exponentiation.
     pub powers_from: u32,
     /// From this many bits the transform is the quicker.
     pub transform_from: u32,
-    /// Past this many bits, powers are quicker one at a time than in lanes.
+    /// Past this many bits, exponentiations are quicker one at a time than in lanes.
     pub lane_bits: u32,
-    /// The same for products, whose operands must be turned into lanes and back.
+    /// The same for products, whose operands must be transposed into lanes and back.
     pub transposed_bits: u32,
-    /// One more lane must be filled for each so many bits, after the first two.
+    /// Lanes are worth using only if enough are filled: two, and one more for each this many bits.
     pub bits_per_lane: u32,
-    /// Remainders in lanes beat GMP's tree while the divisors have fewer bits than this in all.
+    /// Remainders in lanes beat a remainder tree on GMP while the divisors total fewer bits than
+    /// this.
     pub divisor_bits: u64,
-    /// A modular squaring's time over that in the fixed model of costs.
+    /// The ratio of a modular squaring's real time to that in the fixed cost model.
     pub slowdown: f64,
 }

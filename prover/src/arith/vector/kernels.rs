@@ -10,21 +10,22 @@ use super::transform::Transform;
 use crate::arith::batch::SmallPower;
 use crate::arith::ring::Setting;
 
-/// A unit that supplies all that the algorithms need.
+/// An instruction set that supplies all that the algorithms need.
 pub trait VectorBackend: LaneProducts + Butterflies {
-    /// Montgomery arithmetic by the unit's quickest products for this size.
+    /// Montgomery arithmetic by the instruction set's quickest products for this size.
     fn quickest_schoolbook(self, setting: &Setting) -> Option<Schoolbook>;
 }
 
-/// The algorithms on one unit.
+/// The algorithms on one instruction set.
 pub trait Kernels {
     fn width(&self) -> usize;
     fn timings(&self) -> Timings;
     fn schoolbook(&self, setting: &Setting) -> Option<Schoolbook>;
     fn transform(&self, setting: &Setting) -> Option<Transform>;
-    /// At most a power for each lane, with moduli of at most [`Timings::lane_bits`].
+    /// At most one exponentiation for each lane, with moduli of at most [`Timings::lane_bits`].
     fn small_powers(&self, powers: &[SmallPower]) -> Vec<Integer>;
-    /// For each odd number of at most [`Timings::lane_bits`], `large` over some power of 2.
+    /// `large` divided by some power of 2, modulo each odd number of at most
+    /// [`Timings::lane_bits`].
     fn scaled_remainders(&self, large: &Integer, numbers: &[Integer]) -> Vec<Integer>;
 }
 

@@ -1,6 +1,6 @@
 //! Several Montgomery computations at once, one in each lane, each with its own modulus.
 //!
-//! Line i holds limb i of all the numbers, so lanes never meet.
+//! Vector i holds limb i of all the numbers, so no operation crosses lanes.
 
 use rug::Integer;
 
@@ -11,8 +11,8 @@ use crate::arith::buffer::Buffer;
 use crate::arith::ring::Operands;
 use crate::context::check_cancellation;
 
-/// A unit's products of numbers that each keep to one lane. Operands are tight, and equally long: two
-/// limbs at least.
+/// An instruction set's products, with one number in each lane. Operands have tight limbs (see
+/// [`super::linear`]), and the same length of at least two limbs.
 pub trait LaneProducts: Multiples {
     const LANE_RADIX: Radix;
     const TIMINGS: Timings;
@@ -22,15 +22,17 @@ pub trait LaneProducts: Multiples {
     fn prepare_moduli(self, n: &[Self::Vector], inverse: impl Fn(usize) -> Buffer) -> Buffer;
     /// Puts a·b, or a² where `b` is `None`, in the raw `t`, which is zero.
     fn lane_product(self, t: &mut [Self::Vector], a: &[Self::Vector], b: Option<&[Self::Vector]>);
-    /// Makes the upper half of the raw `t` the quotient by R of t plus a multiple of n below R·n,
-    /// modulo R. It adds under 2^60 to a limb. The lower half is then stale.
+    /// Montgomery reduction of the raw `t`. It adds a multiple of n below R·n that makes t
+    /// divisible by R, and leaves the quotient, modulo R, in the upper half. It adds under 2^60 to
+    /// a limb. The lower half is then meaningless.
     fn clear_low_half(self, t: &mut [Self::Vector], moduli: &[Self::Vector]);
 }
 
-/// The carries along numbers that each keep to one lane.
+/// Carry propagation, with one number in each lane.
 ///
-/// Each limb waits for the one before, so the carry is held 2^(63 − radix) too high: that makes every
-/// column positive, and leaves one addition and one unsigned shift to wait for.
+/// Each limb waits for the one before, so the carry is held with a bias of 2^(63 − radix). That
+/// makes every column positive, and leaves only one addition and one unsigned shift on the critical
+/// path.
 pub struct LaneCarry<I: InstructionSet> {
     isa: I,
     biased: I::Vector,
@@ -101,7 +103,7 @@ fn transpose_into_lanes<I: InstructionSet>(
 }
 
 impl<I: LaneProducts> Moduli<I> {
-    /// With `spare` bits above the largest.
+    /// R has at least `spare` bits more than the largest modulus.
     fn new(isa: I, numbers: &[&Integer], spare: u32) -> Self {
         let bits = numbers.iter().map(|n| n.significant_bits()).max();
         let limbs = I::LANE_RADIX.limbs(bits.unwrap_or(0) + spare, 1).max(2);
@@ -174,7 +176,7 @@ impl<I: LaneProducts> Moduli<I> {
         self.reduce(t, Scale::One, x);
     }
 
-    /// Tight limbs of `large` over some power of 2, modulo each modulus.
+    /// Writes, in tight limbs, `large` divided by some power of 2 modulo each modulus.
     #[inline(always)]
     fn divide_out(&self, large: &[u64], x: &mut [I::Vector]) {
         let isa = self.isa;
@@ -192,7 +194,8 @@ impl<I: LaneProducts> Moduli<I> {
         }
     }
 
-    /// Appends the Montgomery product of each pair of residues, whose limbs run along their lines.
+    /// Appends the Montgomery product of each pair of residues. Operands and products have the
+    /// usual layout, with consecutive limbs in consecutive lanes.
     pub fn multiply(&self, pairs: &[Operands<Buffer>], products: &mut Vec<Buffer>) {
         let (isa, limbs, first) = (self.isa, self.limbs, products.len());
         let pair = |lane: usize| pairs[lane.min(pairs.len() - 1)];
@@ -223,7 +226,7 @@ impl<I: LaneProducts> Moduli<I> {
     }
 }
 
-/// A power for each lane, or for some of them.
+/// One exponentiation in each lane, or in some of the lanes.
 pub fn small_powers<I: LaneProducts>(isa: I, powers: &[SmallPower]) -> Vec<Integer> {
     let moduli: Vec<_> = powers.iter().map(|power| power.modulus).collect();
     let greatest = |of: fn(&SmallPower) -> u32| powers.iter().map(of).max().unwrap_or(0);
@@ -252,7 +255,7 @@ pub fn small_powers<I: LaneProducts>(isa: I, powers: &[SmallPower]) -> Vec<Integ
         .collect()
 }
 
-/// For each odd number, a value congruent to `large` over some power of 2.
+/// For each odd number, a value congruent to `large` divided by some power of 2.
 pub fn scaled_remainders<I: LaneProducts>(
     isa: I,
     large: &Integer,

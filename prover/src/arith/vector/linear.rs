@@ -1,8 +1,9 @@
-//! Carries, small multiples and near-reduction, for numbers whose limbs run along the lanes.
+//! Carries, small multiples and partial reduction, for numbers with consecutive limbs in
+//! consecutive lanes.
 //!
-//! Limbs are *tight* if they fit their radix, *loose* if below three times the radix in size, and *raw*
-//! if below 2^62 in size. Lines stand for their value modulo the radix to the number of limbs: a carry
-//! out of the top is dropped.
+//! Limbs are *tight* if they fit their radix, *loose* if below three times the radix in size, and
+//! *raw* if below 2^62 in size. A number is taken modulo the radix to the power of its number of
+//! limbs, so a carry out of the top is dropped.
 
 use rug::Integer;
 
@@ -24,10 +25,10 @@ pub fn loosen<I: InstructionSet>(isa: I, radix: Radix, x: &mut [I::Vector]) {
     }
 }
 
-/// Makes a number's limbs tight, a line at a time.
+/// Makes a number's limbs tight, a vector at a time.
 struct Carries<L> {
     below: L,
-    /// The last line, and all the bits of those before it.
+    /// The last vector, and the bitwise OR of those before it.
     last: L,
     seen: L,
 }
@@ -39,7 +40,7 @@ impl<L: Vector> Carries<L> {
         Self { below, last, seen }
     }
 
-    /// The next line, from its raw limbs. It is almost always tight.
+    /// The next vector, from its raw limbs. It is almost always tight.
     #[inline(always)]
     fn next<I: InstructionSet<Vector = L>>(&mut self, isa: I, radix: Radix, raw: L) -> L {
         let carry = radix.carry(raw);
@@ -48,7 +49,8 @@ impl<L: Vector> Carries<L> {
         vector
     }
 
-    /// Makes sure of the lines that `next` gave, and keeps only the first `top` lanes of the last.
+    /// Finishes any carries in the vectors that `next` gave, and keeps only the first `top` lanes
+    /// of the last.
     #[inline(always)]
     fn finish<I: InstructionSet<Vector = L>>(
         mut self,
@@ -57,7 +59,8 @@ impl<L: Vector> Carries<L> {
         out: &mut [L],
         top: usize,
     ) {
-        // A second carry needs a limb within 2^12 of wrapping, which is rare. The top limb's is dropped.
+        // A second carry needs a limb within 2^12 of wrapping, which is rare. A carry out of the
+        // top limb is dropped.
         let seen = self.seen | (self.last & isa.first_lanes(top - 1));
         if !(seen & isa.splat(!radix.mask())).is_zero() {
             ripple(radix, isa.words_mut(out));
@@ -67,7 +70,7 @@ impl<L: Vector> Carries<L> {
     }
 }
 
-/// Writes the raw `x` with tight limbs, keeping only the first `top` lanes of the last line.
+/// Writes the raw `x` with tight limbs, keeping only the first `top` lanes of the last vector.
 #[inline(always)]
 pub fn tighten<I: InstructionSet>(
     isa: I,
@@ -123,7 +126,7 @@ pub fn weighted_sum<I: InstructionSet>(isa: I, radix: Radix, terms: &[(i64, &Buf
         loosen(isa, radix, total);
         return buffer;
     }
-    // Half limbs leave room for the multipliers.
+    // Splitting each limb in half leaves room for the multipliers.
     let mut uppers = Buffer::zeroed(terms[0].1.len());
     let (upper, half) = (isa.vectors_mut(&mut uppers), isa.splat((1 << 26) - 1));
     total.fill(isa.zero());
@@ -147,14 +150,14 @@ pub fn weighted_sum<I: InstructionSet>(isa: I, radix: Radix, terms: &[(i64, &Buf
     buffer
 }
 
-/// A sum of terms c·x with tight limbs, on its way to a residue.
+/// A sum of terms c·x with tight limbs, which is to be reduced to a residue.
 ///
 /// −x is the complement of x, plus 1. So no multiplier need be negative.
 struct Sum<'a, I: InstructionSet, T> {
     isa: I,
     radix: Radix,
     terms: &'a [(i64, &'a T)],
-    /// A last term, and raw lines below 2^61 in size that are added too.
+    /// A last term, and raw vectors below 2^61 in size that are added too.
     last: (i64, &'a Buffer),
     raw: Option<&'a [I::Vector]>,
 }
@@ -169,8 +172,8 @@ impl<I: Multiples, T: AsRef<Buffer>> Sum<'_, I, T> {
         }
         let total = isa.splat(total as u64);
         let mut state = (isa.splat(ones as u64), Carries::new(isa));
-        // Several lines at a time hide the multiplier's latency, and share each term's setting up. The
-        // widest unit has the registers for eight.
+        // Working on several vectors at a time hides the multiplier's latency, and shares each
+        // term's set-up. The widest instruction set has the registers for eight.
         let mut done = 0;
         if I::WIDTH == MAX_LANES {
             self.write_all::<8>(out, &mut done, total, &mut state);
@@ -191,7 +194,7 @@ impl<I: Multiples, T: AsRef<Buffer>> Sum<'_, I, T> {
         }
     }
 
-    /// Writes as many more runs of N lines as fit.
+    /// Writes as many more groups of N vectors as fit.
     #[inline(always)]
     fn write_all<const N: usize>(
         &self,
@@ -226,10 +229,11 @@ impl AsRef<Buffer> for Buffer {
     }
 }
 
-/// The modulus as limbs. A *residue* has as many, which are tight and have a value in [0, 2n).
+/// The modulus as limbs. A *residue* has the same number of limbs, which are tight, and a value in
+/// \[0, 2n).
 pub struct ModulusLimbs {
     pub n: Buffer,
-    /// The lanes of the last line that a residue can use.
+    /// The lanes of the last vector that a residue can use.
     pub top: usize,
     /// Quotients are estimated from the bits above this one.
     shift: u32,
@@ -239,13 +243,14 @@ pub struct ModulusLimbs {
 
 /// The bits of n above [`ModulusLimbs::shift`].
 const LEADING_BITS: u32 = 18;
-/// A multiplier magnifies the error in a term's head, so that takes this many bits more.
+/// A multiplier magnifies the error in a term's leading bits, so this many more bits of it are
+/// read.
 const FINE_BITS: u32 = 44;
-/// A shorter modulus has no head to estimate from.
+/// A shorter modulus has too few leading bits to estimate a quotient from.
 pub const MIN_BITS: u32 = LEADING_BITS + FINE_BITS;
 
-/// The limbs from the one that holds `bit`, over 2^bit, where that is known to fit an `i64`. Limbs
-/// above the first three cannot then change it.
+/// The value of the limbs from the one that holds `bit` upwards, divided by 2^bit. It must be known
+/// to fit an `i64`, so that only the first three of those limbs can affect it.
 #[inline(always)]
 fn leading(radix: Radix, limbs: &[u64], bit: u32) -> i64 {
     let three = limbs[(bit / radix.0) as usize..].iter().take(3).rev();
@@ -256,7 +261,7 @@ fn leading(radix: Radix, limbs: &[u64], bit: u32) -> i64 {
 }
 
 impl ModulusLimbs {
-    /// For n of at least [`MIN_BITS`]. The lines have room for 4n.
+    /// For n of at least [`MIN_BITS`]. The vectors have room for 4n.
     pub fn new(radix: Radix, width: usize, n: &Integer) -> Self {
         let bits = n.significant_bits();
         let (mantissa, _) = n.to_f64_exp();
@@ -279,8 +284,8 @@ impl ModulusLimbs {
         (leading as f64 * self.reciprocal - 0.5).floor() as i64
     }
 
-    /// Writes the residue of raw lines, below 2^61 in size, whose value is below 2^43·n in size. They
-    /// reach a limb past n.
+    /// Writes the residue of a raw number whose limbs are below 2^61 in size, and whose value is
+    /// below 2^43·n in size. It must have one limb more than n.
     #[inline(always)]
     pub fn reduce_raw<I: Multiples>(
         &self,
@@ -289,7 +294,7 @@ impl ModulusLimbs {
         out: &mut [I::Vector],
         x: &[I::Vector],
     ) {
-        // The limbs below the head add under 2^12 to it.
+        // The limbs below the leading bits add under 2^12 to them.
         let q = self.quotient(leading(radix, isa.words(x), self.shift));
         let (terms, last, raw) = (&[][..], (-q, &self.n), Some(x));
         Sum::<I, Buffer> {
@@ -314,7 +319,8 @@ impl ModulusLimbs {
         let (mut fine, bit) = (0, self.shift - FINE_BITS);
         let (first, skip) = ((bit / radix.0) as usize, bit % radix.0);
         for &(c, x) in terms {
-            // A residue's head is below 2^63, so two limbs at least lie in it, and nothing is shifted out.
+            // A residue's leading part is below 2^63, so at least two limbs lie in it, and nothing
+            // is shifted out.
             let limbs = &x.as_ref()[first..];
             let third = limbs
                 .get(2)

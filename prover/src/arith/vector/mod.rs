@@ -1,4 +1,4 @@
-//! The vector back ends: algorithms that are written once, over what [`isa`] asks of each unit.
+//! The SIMD back ends. Their algorithms are generic over the traits in [`instruction_set`].
 
 #[cfg(avx2)]
 #[allow(unsafe_code)]
@@ -32,7 +32,8 @@ pub use transform::Transform;
 #[cfg(avx2)]
 pub use {avx2::Avx2, instruction_set::InstructionSet};
 
-/// The unit that `backend` means in this build, on this processor. A token has no size, so its box is free.
+/// The kernels for `backend`, if this build and this processor have them. The boxed value has no
+/// size, so nothing is allocated.
 pub fn detect(backend: Backend) -> Option<Box<dyn Kernels>> {
     match backend {
         Backend::Auto => detect(Backend::Ifma).or_else(|| detect(Backend::Avx2)),

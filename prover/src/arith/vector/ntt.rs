@@ -1,8 +1,9 @@
 //! Number-theoretic transforms modulo x^n − 1 and x^n + 1, over one prime just below 2^47.
 //!
-//! n = r·2^b with 4 ≤ r ≤ 7, so lengths are at most a quarter apart. The transform stops at factors
-//! x^r − w, which are multiplied by the schoolbook. Node i of the factor tree splits by twiddle i into
-//! nodes 2i and 2i + 1; x^n − 1 is node 0, and x^n + 1 is node 1. A *group* is a node of WIDTH·r lines.
+//! n = r·2^b with 4 ≤ r ≤ 7, so successive lengths differ by at most a quarter. The transform stops
+//! at factors x^r − w, modulo which it uses schoolbook multiplication. Node i of the factor tree
+//! splits by twiddle i into nodes 2i and 2i + 1; x^n − 1 is node 0, and x^n + 1 is node 1. A
+//! *group* is a node of WIDTH·r vectors.
 //!
 //! A value has room for 32p in size, so butterflies need not reduce: a forward level adds at most 2p,
 //! and an inverse one at most doubles. Spectra are below 2p in size, and an inverse transform takes and
@@ -33,7 +34,7 @@ pub fn invert_mod(a: u64, p: u64) -> u64 {
 /// A constant multiplier modulo a prime, with an estimate of its quotient by that prime.
 pub type Factor<T> = [T; 2];
 
-/// A unit's arithmetic modulo the transform's primes.
+/// An instruction set's arithmetic modulo the transform's primes.
 pub trait Butterflies: Multiples {
     type Field: Field<Self::Vector>;
     const TRANSFORM_RADIX: Radix;
@@ -59,9 +60,10 @@ pub const fn cofactor(radix: Radix, prime: usize) -> [u64; 2] {
     [product as u64 & radix.mask(), (product >> radix.0) as u64]
 }
 
-/// Values modulo one prime, in the unit's own form. Zero is a line of zeros.
+/// Values modulo one prime, in the instruction set's own form. Zero is a vector of zeros.
 pub trait Field<L>: Copy {
-    /// The value of a limb that is tight, give or take 2^12. Fourteen forward levels may follow.
+    /// The value of a limb that is within 2^12 of being tight. It leaves room for fourteen forward
+    /// levels.
     fn value(self, limb: L) -> L;
     /// x·w, below 2p.
     fn times(self, x: L, w: Factor<L>) -> L;
@@ -72,13 +74,13 @@ pub trait Field<L>: Copy {
     fn forward(self, x: L, y: L, w: Factor<L>) -> [L; 2];
     /// x + y, and (x − y)·w, for values below 2^step·4p.
     fn inverse(self, x: L, y: L, w: Factor<L>, step: u32) -> [L; 2];
-    /// a + b, below 2p as they are.
+    /// a + b, for a and b below 2p. The result is below 2p too.
     fn add(self, a: L, b: L) -> L;
 
     fn no_products(self) -> [L; 2];
     /// Adds a·b, or twice that. Each is from `partial_reduce` or `times`, and a sum holds at most 7 products.
     fn add_product(self, sum: [L; 2], a: L, b: L, twice: bool) -> [L; 2];
-    /// The sum over [`Butterflies::LEAF_DIVISOR`], below 2p.
+    /// The sum divided by [`Butterflies::LEAF_DIVISOR`], below 2p.
     fn finish(self, sum: [L; 2]) -> L;
 }
 
@@ -148,7 +150,7 @@ impl Twiddles {
         Self { single, lanes }
     }
 
-    /// Those of the subtree at `node` that has this many leaves.
+    /// The twiddles of the subtree at `node` that has this many leaves.
     #[inline(always)]
     fn below<I: Butterflies>(
         &self,
@@ -178,7 +180,7 @@ pub struct Ntt<I> {
     twiddles: [Twiddles; 2],
 }
 
-/// Runs `$method::<R>` on the unit, for the transform's r.
+/// Runs `$method::<R>` on the instruction set, for the transform's r.
 macro_rules! with_r {
     ($ntt:ident . $method:ident $arguments:tt) => {
         match $ntt.r {
@@ -190,7 +192,7 @@ macro_rules! with_r {
     };
 }
 
-/// Every R-th line from `first`.
+/// Every R-th vector from `first`.
 #[inline(always)]
 fn column<I: InstructionSet, const R: usize>(
     isa: I,
@@ -205,7 +207,7 @@ fn column<I: InstructionSet, const R: usize>(
 }
 
 impl<I: Butterflies> Ntt<I> {
-    /// For polynomials of WIDTH·r·`groups` lines, where `groups` is a power of 2.
+    /// For polynomials of WIDTH·r·`groups` vectors, where `groups` is a power of 2.
     pub fn new(isa: I, p: u64, r: usize, groups: usize) -> Self {
         let generator = (2..p)
             .find(|&g| pow_mod(g, p / 2, p) != 1)
@@ -235,7 +237,8 @@ impl<I: Butterflies> Ntt<I> {
         if x.len() == group {
             return with_r!(self.forward_group(x, node, scratch));
         }
-        // Fourteen levels fill a value's room. A longer transform passes here once.
+        // After fourteen levels a value may reach its bound, so a longer transform reduces here
+        // once.
         if node > 1
             && [1 << 13, 1 << 14]
                 .map(|n| n * self.r)
@@ -254,7 +257,7 @@ impl<I: Butterflies> Ntt<I> {
         }
     }
 
-    /// Undoes `forward`, but for a factor of n/r.
+    /// The inverse of `forward`, up to a factor of n/r.
     pub fn inverse(&self, x: &mut [I::Vector], node: usize) {
         self.ascend(
             x,
@@ -275,7 +278,7 @@ impl<I: Butterflies> Ntt<I> {
         vectorised!(self.isa, self.pass::<true>(x, node, parts));
     }
 
-    /// The spectrum of a·b over [`Butterflies::LEAF_DIVISOR`], at node 0 or 1.
+    /// The spectrum of a·b divided by [`Butterflies::LEAF_DIVISOR`], at node 0 or 1.
     pub fn multiply(&self, out: &mut [I::Vector], a: &[I::Vector], b: &[I::Vector], node: usize) {
         with_r!(self.multiply_leaves(out, a, b, node));
     }
@@ -307,8 +310,9 @@ impl<I: Butterflies> Ntt<I> {
         }
     }
 
-    /// Levels down to a block for each lane; then, with the blocks turned into the lanes, as many more
-    /// to the leaves. Coefficient c of leaf j is then line j·R + c.
+    /// Runs the levels down to one block for each lane, transposes the blocks into the lanes, and
+    /// runs as many levels again, down to the leaves. Coefficient c of leaf j is then vector
+    /// j·R + c.
     #[inline(always)]
     fn forward_group<const R: usize>(
         &self,

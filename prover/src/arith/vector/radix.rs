@@ -1,4 +1,4 @@
-//! The size of a limb, and the change to and from GMP's.
+//! The size of a limb, and conversion to and from GMP's limbs.
 
 use rug::Integer;
 use rug::integer::Order;
@@ -73,8 +73,8 @@ pub fn negated_inverse(n: &Integer, bits: u32) -> Integer {
     ((Integer::from(n.keep_bits_ref(bits)) * &x + 2u32).keep_bits(bits) * x).keep_bits(bits)
 }
 
-/// 1/a modulo 2^bits − 1. A long one is joined from those modulo 2^(bits/2) ∓ 1, since a single
-/// inversion of millions of bits would hold up a cancellation.
+/// 1/a modulo 2^bits − 1. A long inverse is assembled from those modulo 2^(bits/2) ∓ 1, since a
+/// single inversion of millions of bits would delay a cancellation.
 pub fn cyclic_inverse(a: &Integer, bits: usize) -> Option<Integer> {
     let inverse = |m: &Integer| {
         check_cancellation();

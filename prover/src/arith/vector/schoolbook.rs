@@ -1,4 +1,4 @@
-//! Montgomery arithmetic by quadratic products.
+//! Montgomery arithmetic with schoolbook multiplication.
 //!
 //! Reduction is two half products, q = T·(−1/n) mod R and the top of q·n, so no limb waits for another.
 
@@ -16,10 +16,11 @@ use crate::arith::power;
 use crate::arith::ring::{Modular, Operands, Ring, Setting};
 use crate::context::check_cancellation;
 
-/// The line of a method of products.
+/// The SIMD vector type of an implementation of [`Products`].
 type VectorOf<P> = <<P as Products>::Isa as InstructionSet>::Vector;
 
-/// A unit's products of one long number by another. Operands are tight, and equally long.
+/// An instruction set's products of one long number by another. Operands are tight, and equally
+/// long.
 pub trait Products: Copy + Send + Sync + 'static {
     type Isa: Multiples + LaneProducts;
     const RADIX: Radix;
@@ -27,9 +28,10 @@ pub trait Products: Copy + Send + Sync + 'static {
     const MAX_LIMBS: usize;
 
     fn isa(self) -> Self::Isa;
-    /// The room that any of the three products needs beside its operands of `len` lines.
+    /// The scratch space that any of the three products needs, for operands of `len` vectors.
     fn scratch_vectors(len: usize) -> usize;
-    /// Writes a·b, or a² where `b` is `None`, in 2·lines + 1 raw lines.
+    /// Writes a·b, or a² where `b` is `None`, in 2·len + 1 raw vectors, for operands of len
+    /// vectors.
     fn product(
         self,
         t: &mut [VectorOf<Self>],
@@ -39,7 +41,7 @@ pub trait Products: Copy + Send + Sync + 'static {
     );
     /// The form in which the two half products take their constant operand.
     fn prepare(self, constant: &[VectorOf<Self>]) -> Buffer;
-    /// Writes the low half of a·constant in raw lines.
+    /// Writes the low half of a·constant in raw vectors.
     fn low_half(
         self,
         q: &mut [VectorOf<Self>],
@@ -47,7 +49,7 @@ pub trait Products: Copy + Send + Sync + 'static {
         constant: &[VectorOf<Self>],
         scratch: &mut [VectorOf<Self>],
     );
-    /// Makes the upper lines of `t` the quotient of t + q·n by R, which is known to be exact.
+    /// Makes the upper vectors of `t` the quotient of t + q·n by R, which is known to be exact.
     fn add_high_half(
         self,
         t: &mut [VectorOf<Self>],
@@ -57,11 +59,12 @@ pub trait Products: Copy + Send + Sync + 'static {
     );
 }
 
-/// The operations that run on the unit. Choosing the unit here, beneath [`Ring`], compiles the
-/// algebra above only once for all units.
+/// The operations that use SIMD instructions. Choosing the instruction set here, beneath [`Ring`],
+/// means that the algebra above is compiled only once for all of them.
 trait Operations: Send + Sync {
     fn mul(&self, a: &Buffer, b: Option<&Buffer>) -> Buffer;
-    /// The products of some first pairs, where a set of lanes takes them more quickly.
+    /// The products of the first few pairs, as far as it is quicker to take them with one in each
+    /// lane.
     fn mul_in_lanes(&self, pairs: &[Operands<Buffer>]) -> Vec<Buffer>;
     fn product(&self, a: &Buffer, b: Option<&Buffer>) -> Buffer;
     fn reduce(&self, t: Buffer) -> Buffer;
@@ -80,7 +83,7 @@ struct Montgomery<P: Products> {
 }
 
 impl<P: Products> Montgomery<P> {
-    /// Those of a residue.
+    /// The number of vectors in a residue.
     #[inline(always)]
     fn vectors(&self) -> usize {
         self.modulus.n.len() / P::Isa::WIDTH
@@ -176,14 +179,15 @@ impl<P: Products> Operations for Montgomery<P> {
     }
 }
 
-/// An element is the residue of x·R, where R ≥ 4n is a whole number of lines. A wide is 2·lines + 1 loose lines.
+/// An element is the residue of x·R, where R ≥ 4n spans a whole number len of vectors. A `Wide` is
+/// 2·len + 1 loose vectors.
 pub struct Schoolbook {
     setting: Setting,
     radix: Radix,
     operations: Box<dyn Operations>,
     /// R² mod n.
     r_squared: Buffer,
-    /// Whether whole powers go to GMP.
+    /// Whether whole exponentiations go to GMP.
     short: bool,
 }
 

@@ -1,7 +1,9 @@
-//! Every kernel of every unit against GMP, at every limb count, with limbs at their extremes.
+//! Compares every kernel of every instruction set with GMP, at every limb count, with limbs at
+//! their extremes.
 //!
-//! Limbs are not negative, but paired products multiply their sums or differences. So the extremes, of
-//! either sign, are the numbers whose limbs are each empty or full, in every pattern of period 4.
+//! Limbs are not negative, but Winograd's pairing multiplies their sums or differences. So the
+//! extremes, of either sign, are the numbers whose limbs are each all zeros or all ones, in every
+//! pattern of period 4.
 
 use std::io::Write;
 
@@ -21,7 +23,8 @@ use crate::arith::buffer::Buffer;
 use crate::arith::ring::{Modular, Setting};
 use crate::arith::tests::{agrees_with_integers, moduli, power_of_two};
 
-/// Runs `$body` on the emulated unit, for which `$size` is `$short`, and on each real one.
+/// Runs `$body` on the emulated instruction set, for which `$size` is `$short`, and on each real
+/// one.
 macro_rules! on_each_instruction_set {
     ($isa:ident, $size:ident = $short:expr, $long:expr => $body:expr) => {{
         let ($isa, $size) = (Emulated, $short);
@@ -37,7 +40,7 @@ macro_rules! on_each_instruction_set {
     }};
 }
 
-/// Says, past the test harness's capture, that a unit cannot be tested.
+/// Prints that an instruction set cannot be tested, bypassing the test harness's capture of output.
 fn or_loud_skip<I>(isa: Option<I>, needs: &str) -> Option<I> {
     if isa.is_none() {
         let name = std::thread::current().name().unwrap_or("a test").to_owned();
@@ -46,7 +49,7 @@ fn or_loud_skip<I>(isa: Option<I>, needs: &str) -> Option<I> {
     isa
 }
 
-/// The number whose limb i is full if bit i mod 4 of `pattern` is set, and otherwise empty.
+/// The number whose limb i is all ones if bit i mod 4 of `pattern` is set, and otherwise zero.
 fn extreme(radix: Radix, limbs: usize, pattern: usize) -> Integer {
     let limbs = (0..limbs).map(|i| radix.mask() * (pattern >> (i % 4) & 1) as u64);
     radix.join(limbs.collect::<Vec<_>>().iter())
@@ -90,7 +93,8 @@ fn products_are_exact<P: Products>(products: P, max_limbs: usize) {
                 products.product(isa.vectors_mut(&mut t), y, None, scratch)
             );
             assert!(value(radix, t.iter()) == b.clone().square(), "{limbs} {i}");
-            // Short numbers meet in every pair of patterns, and long ones in a few that vary.
+            // Short numbers are tested on every pair of patterns, and long ones on a few pairs that
+            // vary.
             let stride = if limbs <= 24 { 1 } else { 5 };
             for a in numbers
                 .iter()
@@ -255,7 +259,7 @@ fn extreme_residues(radix: Radix, n: &Integer, transpose_into_lanes: usize) -> [
 fn the_schoolbook_kernel_meets_the_contract_at_every_limb_count() {
     on_each_instruction_set!(isa, most = 10, 480 => for limbs in 2..=most {
         let mut random = Random::new(limbs.into());
-        // The ends of a limb in each radix, where that radix may serve.
+        // The limb boundaries in each radix that may be used at this size.
         let radices: &[u32] = match (isa.width(), limbs) {
             (4, _) => &[50],
             (_, ..=56) => &[52],
@@ -288,7 +292,7 @@ fn transform_meets_the_contract<I: Butterflies>(isa: I, max_limbs: usize) {
             .enumerate()
         {
             let mut n = moduli(bits, &mut random)[(i + 1) % 2].clone();
-            // Small factors would divide 2^k − 1, and the kernel would decline.
+            // Small factors would divide 2^k − 1, and the kernel would refuse the modulus.
             while (2..600).any(|d| n.is_divisible_u(d)) {
                 n -= 2;
             }
@@ -324,7 +328,8 @@ fn long_transform_is_undone<I: Butterflies>(isa: I, levels: u32) {
     x.iter_mut().for_each(|x| *x = field.value(*x));
     ntt.forward(x, 1);
     ntt.inverse(x, 1);
-    // Recombination alone reads values out. With the other two zero, it gives a multiple of P/p.
+    // Values can be read out only by recombination. With the other two zero, it gives a multiple of
+    // P/p.
     let scale = isa.splat_factor(I::factor(invert_mod(leaves as u64, p), p));
     let cofactor = mul_mod(PRIMES[0], PRIMES[1], p);
     for (i, &x) in x.iter().enumerate() {

@@ -20,7 +20,7 @@ use crate::context::check_cancellation;
 /// The factor tree's nodes for the two convolutions.
 const CYCLIC: usize = 0;
 const NEGACYCLIC: usize = 1;
-/// R has this many bits more than n, which hold a sum's weight.
+/// R has this many bits more than n, which leaves room for the weight of a sum.
 const SPARE_BITS: u32 = 52;
 
 /// A residue, with its spectra once a product has needed them.
@@ -49,7 +49,8 @@ impl Clone for Residue {
     }
 }
 
-/// The operations that run on the unit. Six spectra are cyclic for each prime, then negacyclic.
+/// The operations that use SIMD instructions. A number has six spectra: a cyclic one for each
+/// prime, and then a negacyclic one for each.
 trait SpectralOperations: Send + Sync {
     /// The cyclic spectra of the first and the negacyclic spectra of the second.
     fn spectra(&self, sources: [&Buffer; 2]) -> Buffer;
@@ -62,11 +63,11 @@ trait SpectralOperations: Send + Sync {
 
 struct Convolutions<I> {
     isa: I,
-    /// Those of one spectrum.
+    /// The number of vectors in one spectrum.
     vectors: usize,
     ntts: [Ntt<I>; 3],
-    /// For each prime p, the inverse of the other two, and of the factors that the transform and the
-    /// leaves bring in.
+    /// For each prime p, the inverse modulo p of the other two primes, and of the factors that the
+    /// transform and the leaves introduce.
     scales: [Factor<u64>; 3],
 }
 
@@ -92,7 +93,7 @@ impl<I: Butterflies> Convolutions<I> {
         &spectra[slot * self.vectors..][..self.vectors]
     }
 
-    /// The spectrum, for one of the six slots, of limbs that are tight, give or take 2^12.
+    /// The spectrum, for one of the six slots, of limbs that are within 2^12 of being tight.
     fn forward(&self, spectrum: &mut [I::Vector], source: &[I::Vector], slot: usize) {
         let (isa, ntt) = (self.isa, &self.ntts[slot % 3]);
         vectorised!(isa, {
@@ -124,7 +125,7 @@ impl<I: Butterflies> Convolutions<I> {
                 *out = radix.limb(isa, column) + radix.carry(column).lanes_up(1, carry);
                 (middle, high, carry) = (d[1], d[2], radix.carry(column));
             }
-            // What passed 2^k comes round, as 1 or as −1.
+            // The part above 2^k wraps round, multiplied by 1 or by −1.
             let over = isa.zero().lanes_up(1, middle + carry) + isa.zero().lanes_up(2, high);
             let column = if node == CYCLIC {
                 out[0] + over
@@ -211,7 +212,7 @@ impl<I: Butterflies> SpectralOperations for Convolutions<I> {
             }
             self.reconstruct(number, work, node);
         }
-        // |2u| is far below 2^k, so the top limb shows the multiple of Q that is in the way.
+        // |2u| is far below 2^k, so the top limb shows which multiple of Q to subtract.
         if let [lowest, .., highest] = isa.words_mut(number) {
             let multiple = (*highest as i64 + (1 << (Self::RADIX.0 - 1))) >> Self::RADIX.0;
             *lowest = lowest.wrapping_sub(multiple as u64);
@@ -230,7 +231,7 @@ impl<I: Butterflies> SpectralOperations for Convolutions<I> {
     }
 }
 
-/// An element is the residue of x·(−R/2). A wide is six spectra.
+/// An element is the residue of x·(−R/2). A `Wide` is six spectra.
 pub struct Transform {
     setting: Setting,
     radix: Radix,
@@ -334,7 +335,7 @@ impl Ring for Transform {
             .into()
     }
 
-    /// For each unit of weight a coefficient sums a product for each limb, and it must stay below 2^138.
+    /// A coefficient is a sum of weight·limbs products, and it must stay below 2^138.
     fn capacity(&self) -> i64 {
         CAPACITY / (self.constants.len() / 6) as i64
     }

@@ -1,7 +1,7 @@
 //! Exact sums of products of integers, in pairs of doubles.
 //!
-//! **A chain** sums products of integers exactly. Its `high` part starts in the binade whose doubles are
-//! 2^s apart, and must stay there, ends included. For each product:
+//! An *accumulator* sums products of integers exactly. Its `high` part starts in the binade whose
+//! doubles are 2^s apart, and must stay there, ends included. For each product:
 //!
 //! ```text
 //! t = fma(a, b, high);   low += fma(a, b, high − t);   high = t
@@ -12,18 +12,19 @@
 //! most 2^51 it stays where doubles are 1 apart. Within a binade a double's bits are linear in its
 //! value. So both parts are read as integers, with no conversion.
 //!
-//! Every user of a chain states why it stays within those two bounds. They hold for all operands, and
-//! assume only rounding to nearest, which Rust requires of every thread.
+//! Every user of an accumulator states why it stays within those two bounds. They hold for all
+//! operands, and assume only rounding to nearest, which Rust requires of every thread.
 
 use super::fma::{Doubles, FloatVector, OFFSET, two_to};
 use crate::arith::vector::instruction_set::{Multiples, Vector};
 use crate::arith::vector::radix::Radix;
 
 pub const RADIX: Radix = Radix(50);
-/// Where a chain's `low` starts. Adding it to a double of at most 2^51 in size rounds that to an integer.
+/// Where an accumulator's `low` starts. Adding it to a double of at most 2^51 in size rounds that
+/// to an integer.
 pub const LOW_START: f64 = 3.0 * two_to(51);
 
-/// Where a chain's `high` starts, and the s for which it counts in units of 2^s.
+/// Where an accumulator's `high` starts, and the s for which it counts in units of 2^s.
 #[derive(Clone, Copy)]
 pub struct Accumulator {
     pub start: f64,
@@ -53,8 +54,8 @@ impl Accumulator {
         [isa.float(LOW_START), isa.float(self.start)]
     }
 
-    /// The chain of one product, in three operations. With s ≤ 51, `start + LOW_START` is a double, and
-    /// so is its difference from t: a multiple of 2^s below 2^(53+s).
+    /// The accumulator after one product, in three operations. With s ≤ 51, `start + LOW_START` is
+    /// a double, and so is its difference from t: a multiple of 2^s below 2^(53+s).
     #[inline(always)]
     pub fn first<D: Doubles>(self, isa: D, a: D::Vector, b: D::Vector) -> [D::Vector; 2] {
         let t = isa.float(self.start).plus_product(a, b);
@@ -66,7 +67,7 @@ impl Accumulator {
         ]
     }
 
-    /// The sum as integers: what it gives a limb, and what it gives 2^s times that.
+    /// The sum as two integers, low and high, whose value is low + 2^s·high.
     #[inline(always)]
     pub fn read<D: Doubles>(self, isa: D, [low, high]: [D::Vector; 2]) -> [D::Vector; 2] {
         [
@@ -76,7 +77,7 @@ impl Accumulator {
     }
 }
 
-/// Adds a·b to a chain.
+/// Adds a·b to an accumulator.
 #[inline(always)]
 pub fn accumulate<L: FloatVector>([low, high]: [L; 2], a: L, b: L) -> [L; 2] {
     let t = high.plus_product(a, b);
@@ -95,16 +96,16 @@ pub const PLAIN: Accumulator = Accumulator::rising(RADIX.0);
 /// (a₀ − b₁)(a₁ − b₀) = a₀a₁ + b₀b₁ − (a₀b₀ + a₁b₁)
 /// ```
 ///
-/// This gives the bits of a [`BLOCK`] chain for a₀a₁ + a₂a₃ + b₀b₁ + b₂b₃ − Σ aᵢbᵢ, from limbs in offset
-/// form. The *surplus* of each operand with itself recurs from column to column, so callers sum it
-/// beforehand.
+/// This gives the bits of a [`BLOCK`] accumulator for a₀a₁ + a₂a₃ + b₀b₁ + b₂b₃ − Σ aᵢbᵢ, from
+/// limbs in offset form. The products of an operand's limbs with each other are its *correction*.
+/// They recur from column to column, so callers sum them beforehand.
 #[inline(always)]
 pub fn block<D: Doubles>(isa: D, a: &[D::Vector; 4], b: &[D::Vector; 4]) -> [D::Vector; 2] {
     let first = BLOCK.first(isa, a[0].minus(b[1]), a[1].minus(b[0]));
     accumulate(first, a[2].minus(b[3]), a[3].minus(b[2]))
 }
 
-/// The bits of a [`BLOCK`] chain for b₀b₁ + b₂b₃, from limbs in offset form.
+/// The bits of a [`BLOCK`] accumulator for b₀b₁ + b₂b₃, from limbs in offset form.
 #[inline(always)]
 pub fn correction<D: Doubles>(isa: D, b: &[D::Vector; 4]) -> [D::Vector; 2] {
     let offset = isa.float(OFFSET);
@@ -135,7 +136,7 @@ impl<D: Doubles> Multiples for D {
     #[inline(always)]
     fn halves(self, radix: Radix, sum: [D::Vector; 2], total: D::Vector) -> [D::Vector; 2] {
         let ([low, high], s) = (MULTIPLES.read(self, sum), MULTIPLES.ulp_bits);
-        // The limbs' offset gave 2^52 for each unit of the multipliers.
+        // The limbs' offset has added 2^52 times the total of the multipliers.
         let high = high - total.shift_left(52 - s);
         [
             low + radix.limb(self, high.shift_left(s)),

@@ -25,7 +25,7 @@ fn nearest<D: Doubles>(isa: D, a: D::Vector, b: D::Vector) -> D::Vector {
 }
 
 impl<D: Doubles> Field<D::Vector> for FloatField<D> {
-    /// That is about 8p at most, and a forward level adds only 5p/8.
+    /// The value is about 8p at most, and a forward level adds only 5p/8.
     #[inline(always)]
     fn value(self, limb: D::Vector) -> D::Vector {
         let start = self.isa.float(LOW_START);
@@ -70,7 +70,8 @@ impl<D: Doubles> Field<D::Vector> for FloatField<D> {
         self.partial_reduce(a.plus(b))
     }
 
-    /// The low part is not read as an integer, so it starts at the zero that addition leaves out.
+    /// The low part is not read as an integer here, so it starts at −0.0, whose addition the
+    /// compiler can omit.
     #[inline(always)]
     fn no_products(self) -> [D::Vector; 2] {
         [self.isa.float(-0.0), self.isa.float(LEAF.start)]
@@ -115,8 +116,9 @@ impl<D: Doubles> Butterflies for D {
         [centred, centred / p as f64].map(f64::to_bits)
     }
 
-    /// Each p is nearly 2^47, so e is Σ y/2^47 rounded, which is at most 2 in size. With e·P taken from
-    /// the first term the y total under 4p in size, so each chain of three stays below 2^99.
+    /// Each p is nearly 2^47, so e is Σ y/2^47 rounded, which is at most 2 in size. With e·P taken
+    /// from the first term, the y total under 4p in size, so each accumulated sum of three products
+    /// stays below 2^99.
     #[inline(always)]
     fn recombine(self, mut y: [D::Vector; 3]) -> [D::Vector; 3] {
         let e = nearest(

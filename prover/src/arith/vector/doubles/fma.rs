@@ -9,7 +9,7 @@ pub const fn two_to(exponent: u32) -> f64 {
     f64::from_bits((1023 + exponent as u64) << 52)
 }
 
-/// A line whose lanes are read as doubles. Each operation rounds once.
+/// A vector whose lanes are read as doubles. Each operation rounds once.
 pub trait FloatVector: Vector {
     fn plus(self, b: Self) -> Self;
     fn minus(self, b: Self) -> Self;
@@ -20,7 +20,8 @@ pub trait FloatVector: Vector {
     fn minus_product(self, a: Self, b: Self) -> Self;
 }
 
-/// A unit of four lanes that has a fused multiply-add. That is all that the kernels need of it.
+/// An instruction set with four lanes and a fused multiply-add. That is all that the kernels need
+/// of it.
 pub trait Doubles: InstructionSet<Vector: FloatVector> {
     const TIMINGS: Timings;
 

@@ -1,8 +1,9 @@
-//! Products of numbers that each keep to one lane.
+//! Products with one number in each lane.
 //!
-//! Four limbs of one operand sweep the other, and give four products to each column. Reduction is two
-//! half products, since a quotient found limb by limb would wait on the multiplier's latency. Only those
-//! are paired, as only a constant's surplus costs nothing.
+//! Each pass multiplies four limbs of one operand by the whole of the other, which adds four
+//! products to each column. Reduction is two half products, since a quotient found limb by limb
+//! would wait on the multiplier's latency. Only the half products use Winograd's pairing, because
+//! only a constant operand's correction can be precomputed.
 
 use std::ops::Range;
 
@@ -13,10 +14,11 @@ use crate::arith::vector::instruction_set::{Timings, vectorised};
 use crate::arith::vector::lanes::{LaneCarry, LaneProducts};
 use crate::arith::vector::radix::Radix;
 
-/// The zeros on each side of an operand that is swept.
+/// The number of zero limbs on each side of the operand that a pass runs over.
 const MARGIN: usize = 3;
 
-/// The lines of a padded operand. Above it lies room for a square's last corner.
+/// The number of vectors in a padded operand. It includes room at the top for a square's last
+/// corner.
 fn padded(len: usize) -> usize {
     len.next_multiple_of(4) + 2 * MARGIN
 }
@@ -40,7 +42,7 @@ impl Span {
         }
     }
 
-    /// With the two columns below, which settle the carry.
+    /// The high half, with the two columns below it, which determine the carry.
     fn high(len: usize) -> Self {
         Self {
             len,
@@ -55,7 +57,7 @@ impl Span {
         self.first.max(row)..self.end.min(row + self.len + MARGIN)
     }
 
-    /// Writes what the surplus of the padded `b` gives each wanted column, with the blocks' bias.
+    /// Writes the correction of the padded `b` for each wanted column, with the blocks' bias.
     #[inline(always)]
     fn correction<D: Doubles>(self, isa: D, out: &mut [D::Vector], b: &[D::Vector]) {
         out.fill(isa.zero());
@@ -70,8 +72,8 @@ impl Span {
         }
     }
 
-    /// Adds the wanted columns of a·b to `out`, but for the surplus of b. Both are in offset form, and
-    /// padded. With that surplus, each four limbs add under 2^53 to a column.
+    /// Adds the wanted columns of a·b to `out`, except for the correction of b. Both are in offset
+    /// form, and padded. With that correction, each four limbs add under 2^53 to a column.
     #[inline(always)]
     fn pass<D: Doubles>(self, isa: D, out: &mut [D::Vector], a: &[D::Vector], b: &[D::Vector]) {
         for (r, &a) in a[MARGIN..].as_chunks::<4>().0.iter().enumerate() {
@@ -134,13 +136,13 @@ fn normalise_limbs<D: Doubles>(isa: D, out: &mut [D::Vector], x: &[D::Vector]) {
     }
 }
 
-/// Doubles eight columns of a square's triangle, and adds what no sweep gives them: the products that
-/// begin in the first four of these seven limbs, and end in the first seven columns.
+/// Doubles eight columns of a square's triangle, and adds the products that no pass covers: those
+/// that begin in the first four of these seven limbs, and end in the first seven columns.
 #[inline(always)]
 fn add_corner<D: Doubles>(isa: D, t: &mut [D::Vector], limbs: &[D::Vector; 7]) {
     let [a, b, c, d, e, f, g] = *limbs;
     let (a2, b2) = (a.plus(a), b.plus(b));
-    // No chain counts more than four products. The last two are doubled as integers.
+    // No accumulator takes more than four products. The last two are doubled as integers.
     let whole = [
         PLAIN.first(isa, a, a),
         PLAIN.first(isa, a2, b),
@@ -177,7 +179,7 @@ impl<D: Doubles> LaneProducts for D {
     const LANE_RADIX: Radix = RADIX;
     const TIMINGS: Timings = <D as Doubles>::TIMINGS;
 
-    /// −1/n and n, each padded and followed by its surplus.
+    /// −1/n and n, each padded and followed by its correction.
     #[inline(always)]
     fn prepare_moduli(self, n: &[D::Vector], inverse: impl Fn(usize) -> Buffer) -> Buffer {
         let (len, inverse) = (n.len(), inverse(n.len()));
@@ -213,7 +215,8 @@ impl<D: Doubles> LaneProducts for D {
                 }
                 return;
             }
-            // From column 8r + 7 on, all four limbs lie below their partners.
+            // From column 8r + 7 on, all four limbs lie below the limbs that they are multiplied
+            // by.
             for (r, &four) in fours.take((len - 1) / 4) {
                 plain_pass(
                     isa,
@@ -250,7 +253,8 @@ impl<D: Doubles> LaneProducts for D {
                 *t = *t + correction;
             }
             Span::high(len).pass(isa, upper, tight, n);
-            // The low half becomes a multiple of R. Its top column alone is within 2^12 of showing which.
+            // The low half becomes a multiple of R. Its top column is within 2^12 of determining
+            // which multiple, so rounding that column gives the carry.
             upper[2] = upper[2] + RADIX.carry(upper[1] + isa.splat(1 << (RADIX.0 - 1)));
         });
     }

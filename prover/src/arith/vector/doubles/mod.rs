@@ -1,4 +1,5 @@
-//! Exact products on a unit whose only wide multiplier is the fused multiply-add of doubles.
+//! Exact products on an instruction set whose only wide multiplier is the fused multiply-add of
+//! doubles.
 
 mod accumulator;
 mod butterflies;

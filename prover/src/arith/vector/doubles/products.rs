@@ -1,8 +1,9 @@
-//! Products of long numbers whose limbs run along the lanes.
+//! Products of long numbers with consecutive limbs in consecutive lanes.
 //!
-//! One operand is held as its *shifts*: entry m is its line m moved up by 0 to 3 lanes. The four limbs of
-//! line r of the other, each in all lanes, meet entry m in one [`block`] for line r + m of the product.
-//! Two lines of the product are summed at a time, in registers.
+//! One operand is held as its *shifts*: entry m is its vector m shifted up by 0 to 3 lanes. The
+//! four limbs of vector r of the other operand are each broadcast, and multiplied by entry m in one
+//! [`block`], which contributes to vector r + m of the product. Two vectors of the product are
+//! summed at a time, in registers.
 
 use std::ops::Range;
 
@@ -16,14 +17,16 @@ use crate::arith::vector::schoolbook::Products;
 #[derive(Clone, Copy)]
 pub struct PairedDoubles<D>(pub D);
 
-/// Four shifts of a line, and then the two parts of the surplus of the entries below.
+/// Four shifts of a vector, and then the two parts of the correction of the entries below.
 type ShiftedVector<L> = [L; 6];
-/// A line in offset form, and then the two parts of the surplus of the lines below, in its first lanes.
+/// A vector in offset form, and then the two parts of the correction of the vectors below, in its
+/// first lanes.
 type LeftVector = [[u64; 4]; 2];
-/// What some blocks give four limbs, and the next ones up.
+/// The contributions of some blocks to four limbs, and to the next limb above each.
 type VectorSums<L> = [L; 2];
 
-/// A number's shifts fill one entry more than it has lines. A last one holds the whole surplus.
+/// A number's shifts fill one entry more than it has vectors. A last entry holds the whole
+/// correction.
 const fn shifts_vectors(len: usize) -> usize {
     6 * (len + 2)
 }
@@ -51,7 +54,8 @@ fn shifts<'a, D: Doubles>(
     entries
 }
 
-/// The scalar multipliers are idle, so they sum this operand's surplus. A last row holds all of it.
+/// The scalar multipliers are otherwise idle, so they sum this operand's correction. A last row
+/// holds all of it.
 #[inline(always)]
 fn rows<'a, D: Doubles>(
     isa: D,
@@ -63,7 +67,7 @@ fn rows<'a, D: Doubles>(
     for (row, vector) in rows.iter_mut().zip(a) {
         row[0] = isa.offset(*vector);
         isa.words_mut(row)[4..6].copy_from_slice(&parts);
-        // Raised by 14 bits, the total splits between its two words.
+        // Shifted up by 14 bits, the total splits into limbs at the boundary between its two words.
         let limbs = isa.words(std::slice::from_ref(vector));
         let pair = |i: usize| u128::from(limbs[i] << (64 - RADIX.0)) * u128::from(limbs[i + 1]);
         total += pair(0) + pair(2);
@@ -88,14 +92,15 @@ impl<'a, D: Doubles> Factors<'a, D> {
         Self { isa, rows, entries }
     }
 
-    /// How many entries hold anything. The last is empty if its number's top line has one limb.
+    /// How many entries hold anything. The last is empty if its number's top vector has one limb.
     #[inline(always)]
     fn filled(self) -> usize {
         let last = self.rows.len() - 1;
         last + usize::from(!(self.entries[last][3] ^ self.isa.float(OFFSET)).is_zero())
     }
 
-    /// The surplus in what these rows give line v. Its bias cancels that of their blocks.
+    /// The correction for these rows' contribution to vector v. Its bias cancels that of their
+    /// blocks.
     #[inline(always)]
     fn start(self, v: usize, rows: Range<usize>) -> VectorSums<D::Vector> {
         let (isa, first, end) = (self.isa, &self.rows[rows.start][1], &self.rows[rows.end][1]);
@@ -127,7 +132,7 @@ impl<'a, D: Doubles> Factors<'a, D> {
         *sum = [sum[0] - low, sum[1] - high];
     }
 
-    /// What some rows give line v. Each adds under 2^52 to either part.
+    /// The contribution of some rows to vector v. Each adds under 2^52 to either part.
     #[inline(always)]
     fn vector(self, v: usize, rows: Range<usize>) -> VectorSums<D::Vector> {
         let mut sum = self.start(v, rows.clone());
@@ -138,8 +143,8 @@ impl<'a, D: Doubles> Factors<'a, D> {
         sum
     }
 
-    /// The same for lines v and v + 1. With `EARLIER` the first also has the row before these, and with
-    /// `LATER` the second has the row after them.
+    /// The same for vectors v and v + 1. With `EARLIER` the first also has the row before these,
+    /// and with `LATER` the second has the row after them.
     #[inline(always)]
     fn two_vectors<const EARLIER: bool, const LATER: bool>(
         self,
@@ -167,7 +172,8 @@ impl<'a, D: Doubles> Factors<'a, D> {
         [first, second]
     }
 
-    /// Writes the low half in raw limbs, and returns the last line's gift to the next.
+    /// Writes the low half in raw limbs, and returns the high parts that its last vector passes on
+    /// to the next.
     #[inline(always)]
     fn low_half(self, out: &mut [D::Vector]) -> D::Vector {
         let (single, pairs) = out.as_rchunks_mut::<2>();
@@ -183,7 +189,8 @@ impl<'a, D: Doubles> Factors<'a, D> {
         below
     }
 
-    /// Writes the high half and a line more, or with `ADD` adds them, from the low half's gift.
+    /// Writes the high half and one more vector, or with `ADD` adds them. `below` is what the low
+    /// half passed on.
     #[inline(always)]
     fn high_half<const ADD: bool>(self, out: &mut [D::Vector], mut below: D::Vector) {
         let (isa, len) = (self.isa, self.rows.len() - 1);
@@ -233,7 +240,8 @@ impl<'a, D: Doubles> Factors<'a, D> {
     }
 }
 
-/// The raw limbs of a line. `below` is the gift of the line before, and becomes this one's.
+/// The raw limbs of a vector. `below` holds the high parts of the vector before, and is replaced by
+/// this one's.
 #[inline(always)]
 fn limbs<L: Vector>([low, high]: VectorSums<L>, below: &mut L) -> L {
     low + high.lanes_up(1, std::mem::replace(below, high))
@@ -272,7 +280,7 @@ fn add_corner<D: Doubles>(
 impl<D: Doubles> Products for PairedDoubles<D> {
     type Isa = D;
     const RADIX: Radix = RADIX;
-    /// Each line of q adds under 2^53 to a column, and each line of T's operands as much.
+    /// Each vector of q adds under 2^53 to a column, and each vector of T's operands as much.
     const MAX_LIMBS: usize = 4 * 120;
 
     #[inline(always)]
@@ -336,7 +344,8 @@ impl<D: Doubles> Products for PairedDoubles<D> {
     ) {
         let (isa, len) = (self.0, q.len());
         let factors = Factors::new(isa, rows(isa, scratch, q), n.as_chunks().0);
-        // The low half becomes a multiple of R. Its top column alone is within 2^12 of showing which.
+        // The low half becomes a multiple of R. Its top column is within 2^12 of determining which
+        // multiple, so rounding that column gives the carry.
         let mut below = isa.zero();
         let top = t[len - 1] + limbs(factors.vector(len - 1, 0..len), &mut below);
         let below = below + RADIX.carry(top + isa.splat(1 << (RADIX.0 - 1)));

@@ -27,7 +27,7 @@ impl IntegerField {
 }
 
 impl Field<Zmm> for IntegerField {
-    /// That is in [0, 3p).
+    /// The value is in \[0, 3p).
     #[inline(always)]
     fn value(self, limb: Zmm) -> Zmm {
         limb + self.p - limb.shift_right_signed(PRIME_BITS) * self.p
@@ -38,7 +38,7 @@ impl Field<Zmm> for IntegerField {
         self.add_times(self.isa.zero(), x, w)
     }
 
-    /// That is little more than p.
+    /// The result is at most a little more than p.
     #[inline(always)]
     fn partial_reduce(self, x: Zmm) -> Zmm {
         let q = self

@@ -16,8 +16,8 @@ pub use products::Plain;
 use zmm::FULL;
 pub use zmm::Ifma;
 
-/// Pairing pays from the first of these lengths in lines, or from the second if its shorter limbs take
-/// a line more.
+/// Winograd's pairing is quicker from the first of these lengths in vectors, or from the second if
+/// its shorter limbs need one more vector.
 const PAIRED_FROM: [usize; 2] = [8, 11];
 
 impl VectorBackend for Ifma {

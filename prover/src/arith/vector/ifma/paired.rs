@@ -21,7 +21,7 @@ fn columns(buffer: &mut [Zmm]) -> &mut [Columns] {
     buffer.as_chunks_mut().0
 }
 
-/// The shifts of line m of b, for m up to its length.
+/// The shifts of vector m of b, for m up to its length.
 #[inline(always)]
 fn shifts_at(isa: Ifma, b: &[Zmm], m: usize) -> [Zmm; 9] {
     let zero = isa.zero();
@@ -29,12 +29,12 @@ fn shifts_at(isa: Ifma, b: &[Zmm], m: usize) -> [Zmm; 9] {
     shifts(vector(m), vector(m.wrapping_sub(1)))
 }
 
-/// The lines that [`correction`] fills.
+/// The vectors that [`correction`] fills.
 fn correction_vectors(len: usize) -> usize {
     2 * len + 4
 }
 
-/// Entry m is minus the sum of the products cd in the shifts of b's lines below m.
+/// Entry m is minus the sum of the products cd in the shifts of b's vectors below m.
 #[inline(always)]
 fn correction(isa: Ifma, sums: &mut [Zmm], b: &[Zmm]) {
     let mut sum = [isa.zero(); 2];
@@ -48,7 +48,8 @@ fn correction(isa: Ifma, sums: &mut [Zmm], b: &[Zmm]) {
     }
 }
 
-/// The sum of a line's four products ab: its low part in each even lane, and its high part in each odd.
+/// The sum of a vector's four products ab: its low part in each even lane, and its high part in
+/// each odd.
 #[inline(always)]
 fn own_products(isa: Ifma, vector: Zmm) -> Zmm {
     let other = vector.permute(vector, isa.load(&[1, 0, 3, 2, 5, 4, 7, 6]));
@@ -74,7 +75,8 @@ fn between(from: &Columns, to: &Columns) -> Columns {
     [to[0] - from[0], to[1] - from[1]]
 }
 
-/// Adds what each line of `a` gives with the shifts `b`, and the excess.
+/// Adds the products of each vector of `a` with the shifts `b`, including the unwanted terms ab and
+/// cd.
 #[inline(always)]
 fn pass(isa: Ifma, out: &mut [Columns], a: &[Zmm], b: &[Zmm; 9]) {
     for (out, a) in out.iter_mut().zip(a) {
@@ -90,7 +92,8 @@ fn pass(isa: Ifma, out: &mut [Columns], a: &[Zmm], b: &[Zmm; 9]) {
     }
 }
 
-/// On a square's diagonal, with no pairing: limb s of `a` meets lane l only where l + `lead` > 2s.
+/// The block on a square's diagonal, with no pairing. Limb s of `a` is multiplied by lane l only
+/// where l + `lead` > 2s.
 #[inline(always)]
 fn corner(isa: Ifma, out: &mut Columns, a: &Zmm, b: &[Zmm; 9], lead: i32) {
     let mut sums = [[isa.zero(); 2]; 2];
@@ -113,7 +116,7 @@ fn corner(isa: Ifma, out: &mut Columns, a: &Zmm, b: &[Zmm; 9], lead: i32) {
     ];
 }
 
-/// Writes the columns as raw limbs, or adds them to `out`. A line beyond them takes what spills over.
+/// Writes the columns as raw limbs, or adds them to `out`. One more vector takes the overflow.
 #[inline(always)]
 fn finish<const ADD: bool>(isa: Ifma, out: &mut [Zmm], sums: &[Zmm]) {
     let mut below = isa.zero();
@@ -157,7 +160,7 @@ fn high_half(isa: Ifma, sums: &mut [Zmm], a: &[Zmm], b: &[Zmm], correction: &[Zm
     }
 }
 
-/// Writes a·b, or a² where `b` is `None`, in 2·lines + 1 raw lines.
+/// Writes a·b, or a² where `b` is `None`, in 2·len + 1 raw vectors, for operands of len vectors.
 #[inline(always)]
 fn product(isa: Ifma, out: &mut [Zmm], a: &[Zmm], b: Option<&[Zmm]>, scratch: &mut [Zmm]) {
     let (sums, corrections) =
@@ -184,7 +187,8 @@ fn triangle(
     correction: &[Columns],
     scratch: &mut [Zmm],
 ) {
-    // Zmm o is swept by the lines i of `a` with o − lines ≤ i < o/2, each with the shifts of line o − i.
+    // Vector o sums the vectors i of `a` with o − len ≤ i < o/2, each times the shifts of vector
+    // o − i.
     let (own, mut sum) = (&mut scratch[..=a.len()], isa.zero());
     for (own, &vector) in own.iter_mut().zip(a) {
         (*own, sum) = (sum, sum + own_products(isa, vector));
@@ -219,7 +223,8 @@ pub struct Paired(pub Ifma);
 impl Products for Paired {
     type Isa = Ifma;
     const RADIX: Radix = RADIX;
-    /// With its surplus taken off, a column of q·n gains under 2^55.4 for each line, and so does one of T.
+    /// Once its correction is subtracted, a column of q·n gains under 2^55.4 for each vector, and
+    /// so does one of T.
     const MAX_LIMBS: usize = 8 * 48;
 
     #[inline(always)]
@@ -237,7 +242,7 @@ impl Products for Paired {
         product(self.0, t, a, b, scratch);
     }
 
-    /// As for plain products, and then its surplus.
+    /// The same form as for plain products, followed by the constant's correction.
     #[inline(always)]
     fn prepare(self, constant: &[Zmm]) -> Buffer {
         let (isa, len) = (self.0, constant.len());

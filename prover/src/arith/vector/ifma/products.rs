@@ -6,7 +6,7 @@ use crate::arith::vector::instruction_set::{InstructionSet, Vector};
 use crate::arith::vector::radix::Radix;
 use crate::arith::vector::schoolbook::Products;
 
-/// Entry s is `vector` moved up s lanes, with lanes from `below` coming in.
+/// Entry s is `vector` shifted up by s lanes, with lanes from `below` shifted in.
 #[inline(always)]
 pub fn shifts(vector: Zmm, below: Zmm) -> [Zmm; 9] {
     [
@@ -27,11 +27,12 @@ pub fn lanes_above(lane: i32) -> u8 {
     (0xff_u32 << (lane + 1).clamp(0, 8)) as u8
 }
 
-/// Adds to eight columns what the eight limbs of `a` give with the shifts `b`. Limb s of `a` meets
-/// lane l only where l + `lead` > 2s, which in a square picks each pair of limbs once.
+/// Adds to eight columns the products of the eight limbs of `a` with the shifts `b`. Limb s of `a`
+/// is multiplied by lane l only where l + `lead` > 2s, which in a square picks each pair of limbs
+/// once.
 #[inline(always)]
 fn block(isa: Ifma, columns: Zmm, a: &Zmm, b: &[Zmm; 9], lead: i32) -> Zmm {
-    // Four chains hide the multiplier's latency.
+    // Four independent accumulators hide the multiplier's latency.
     let (mut low, mut high) = ([isa.zero(), isa.zero()], [isa.zero(), columns]);
     for s in 0..8 {
         let limb = isa.splat(a.lanes()[s]);
@@ -46,10 +47,10 @@ fn block(isa: Ifma, columns: Zmm, a: &Zmm, b: &[Zmm; 9], lead: i32) -> Zmm {
     (low[0] + high[0]) + (low[1] + high[1])
 }
 
-/// A `lead` at which every limb meets every lane.
+/// A `lead` at which every limb is multiplied by every lane.
 const WHOLE: i32 = 16;
 
-/// Adds lines `first..out.len()` of a·b to the same lines of `out`.
+/// Adds vectors `first..out.len()` of a·b to the same vectors of `out`.
 #[inline(always)]
 fn add_product(isa: Ifma, out: &mut [Zmm], first: usize, a: &[Zmm], b: &[Zmm]) {
     let mut below = isa.zero();
@@ -118,8 +119,8 @@ pub fn with_reversed(isa: Ifma, out: &mut [Zmm], constant: &[Zmm]) {
 
 /// Adds to `t` the carry out of the low half of t + q·n, from what [`with_reversed`] wrote of n.
 ///
-/// That half is a multiple of R, and its top column alone is within 2^11 of showing which. With `SPILL`,
-/// it also adds the high parts of that column's products.
+/// That half is a multiple of R, and its top column is within 2^11 of determining which multiple.
+/// With `SPILL`, this also adds the high parts of that column's products.
 #[inline(always)]
 pub fn carry_into_high_half<const SPILL: bool>(
     isa: Ifma,
@@ -149,7 +150,7 @@ pub struct Plain(pub Ifma);
 impl Products for Plain {
     type Isa = Ifma;
     const RADIX: Radix = FULL;
-    /// A column of T + q·n gains up to 2^57 for each line.
+    /// A column of T + q·n gains up to 2^57 for each vector.
     const MAX_LIMBS: usize = 8 * 15;
 
     #[inline(always)]

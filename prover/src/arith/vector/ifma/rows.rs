@@ -1,4 +1,4 @@
-//! Products of numbers that each keep to one lane, in sweeps of several rows.
+//! Products with one number in each lane, in passes of several rows each.
 
 use super::zmm::{FULL, Ifma, Zmm};
 use crate::arith::buffer::Buffer;
@@ -6,10 +6,10 @@ use crate::arith::vector::instruction_set::{InstructionSet, Timings, vectorised}
 use crate::arith::vector::lanes::LaneProducts;
 use crate::arith::vector::radix::Radix;
 
-/// Rows that are multiplied in one sweep: they and their columns fill the registers.
+/// The most rows that are multiplied in one pass. They and their columns fill the registers.
 const MAX_ROWS: usize = 12;
 
-/// Runs `$function::<ROWS>` on the unit, for a number of rows known at run time.
+/// Runs `$function::<ROWS>` on the instruction set, for a number of rows known at run time.
 macro_rules! with_rows {
     ($isa:ident, $rows:expr, $function:ident $arguments:tt) => {
         with_rows!($isa, $rows, $function $arguments, 1 2 3 4 5 6 7 8 9 10 11 12)
@@ -39,7 +39,7 @@ fn head<const B: usize>(vectors: &[Zmm]) -> [Zmm; B] {
     *vectors.first_chunk().expect("as many limbs as rows")
 }
 
-/// t += a·b, where `columns` stands for the first B lines of t.
+/// t += a·b, where `columns` stands for the first B vectors of t.
 #[inline(always)]
 fn pass<const B: usize>(t: &mut [Zmm], mut columns: [Zmm; B], a: &[Zmm; B], b: &[Zmm]) {
     let t = &mut t[..b.len() + B];
@@ -73,7 +73,8 @@ fn square_rows<const B: usize>(t: &mut [Zmm], a: &[Zmm]) {
     pass(&mut t[B..], columns, &rows, &a[B..]);
 }
 
-/// Adds to t the multiple of n that makes it divisible by 2^(52·B). Its first B lines are then stale.
+/// Adds to t the multiple of n that makes it divisible by 2^(52·B). Its first B vectors are then
+/// meaningless.
 #[inline(always)]
 fn reduce_rows<const B: usize>(isa: Ifma, t: &mut [Zmm], n: &[Zmm], inverse: &Zmm) {
     let (low, mut columns, mut q) = (head::<B>(n), head::<B>(t), [isa.zero(); B]);
@@ -86,7 +87,8 @@ fn reduce_rows<const B: usize>(isa: Ifma, t: &mut [Zmm], n: &[Zmm], inverse: &Zm
     pass(&mut t[B..], columns, &q, &n[B..]);
 }
 
-/// Where each sweep starts, and its rows: as few sweeps as possible, of even sizes.
+/// The first row of each pass, and its number of rows. The passes are as few as possible, and of
+/// nearly equal sizes.
 #[inline(always)]
 fn passes(limbs: usize) -> impl Iterator<Item = (usize, usize)> {
     let count = limbs.div_ceil(MAX_ROWS);

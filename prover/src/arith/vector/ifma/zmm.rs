@@ -1,4 +1,5 @@
-//! The token and the line of AVX-512 IFMA. See [`super::super::instruction_set`] for why each `unsafe` here is sound.
+//! The instruction set AVX-512 IFMA, and its vector type. See [`super::super::instruction_set`] for
+//! why each `unsafe` here is sound.
 
 use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
@@ -7,7 +8,7 @@ use crate::arith::vector::instruction_set::{InstructionSet, MAX_LANES, Multiples
 use crate::arith::vector::macros::{intrinsics, operators};
 use crate::arith::vector::radix::Radix;
 
-/// All that a multiplier reads.
+/// The multiplier reads only the low 52 bits of each lane.
 pub const FULL: Radix = Radix(52);
 
 /// A value of this type proves that the processor has AVX-512 F, DQ and IFMA.
@@ -38,7 +39,7 @@ unsafe impl InstructionSet for Ifma {
         fn compiled<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
-        // SAFETY: the token shows that the processor has them.
+        // SAFETY: `self` proves that the processor has these features.
         unsafe { compiled(work) }
     }
 
@@ -46,7 +47,7 @@ unsafe impl InstructionSet for Ifma {
 }
 
 impl Zmm {
-    /// The token that this line came from.
+    /// The instruction set, which the processor must have since this vector exists.
     #[inline(always)]
     pub fn isa(self) -> Ifma {
         Ifma(())
