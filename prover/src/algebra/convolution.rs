@@ -1,4 +1,4 @@
-//! Products of short polynomials over Z/n, by the schoolbook or by Karatsuba's method.
+//! Products of short polynomials over Z/n, by schoolbook multiplication or by Karatsuba's method.
 
 use crate::arith::Modular;
 
@@ -65,7 +65,7 @@ pub fn convolve<M: Modular>(m: &M, a: &[M::Element], b: Option<&[M::Element]>) -
         .collect()
 }
 
-/// Six products where two levels of halving take seven.
+/// Three terms take six products, where two levels of Karatsuba's method would take seven.
 fn three_terms<M: Modular>(m: &M, a: &[M::Element], b: Option<&[M::Element]>) -> Vec<M::Wide> {
     let [p0, p1, p2] =
         [0, 1, 2].map(|i| b.map_or_else(|| m.square(&a[i]), |b| m.product(&a[i], &b[i])));

@@ -6,7 +6,7 @@ use rug::integer::Order;
 
 /// The last remainder above `bound` and the one after it, in Euclid's algorithm on a > b ≥ 0.
 pub fn remainders_around(mut a: Integer, mut b: Integer, bound: &Integer) -> (Integer, Integer) {
-    // A pass takes off at most 33 bits.
+    // One Lehmer step removes at most 33 bits.
     let lehmer_above = bound.significant_bits().max(96) + 34;
     while b > *bound {
         if b.significant_bits() > lehmer_above {
@@ -29,7 +29,7 @@ pub fn remainders_around(mut a: Integer, mut b: Integer, bound: &Integer) -> (In
     (a, b)
 }
 
-/// Takes as many steps as the leading words settle. Returns whether there were any.
+/// Takes as many Euclidean steps as the leading words determine. Returns whether there were any.
 fn lehmer_step(a: &mut Vec<u64>, b: &mut Vec<u64>, min_bits: u32) -> bool {
     check_cancellation();
     let len = a.len();

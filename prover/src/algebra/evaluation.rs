@@ -1,8 +1,9 @@
-//! Products modulo a small f of degree k, from their values at 2k − 1 points.
+//! Products modulo a polynomial f of degree k with small coefficients, by evaluation at 2k − 1
+//! points and interpolation.
 //!
-//! The points are the simplest fractions. Lagrange's formula and the remainder by f together are one
-//! matrix of integers over a common denominator D. Nothing is ever divided by D: a ring holds x/D in
-//! place of x, and then a product that comes out D times too large is just right.
+//! The points are the fractions of least height. Lagrange's formula and the remainder by f together
+//! are one matrix of integers over a common denominator D. Nothing is ever divided by D: a ring
+//! holds x/D in place of x, so a product that comes out D times too large is in the right form.
 
 use std::cell::OnceCell;
 
@@ -15,7 +16,8 @@ use crate::arith::{COMBINE_CAPACITY, Modular, Operands};
 /// Beyond this degree the matrix's entries are so long that Karatsuba's method is the quicker.
 pub const MAX_DEGREE: usize = 24;
 
-/// A run of sums of small multiples. Each sum may use the inputs, and the sums before it.
+/// A straight-line program of integer linear combinations. Each may use the inputs, and the sums
+/// before it.
 pub struct LinearMap {
     inputs: usize,
     sums: Vec<Vec<(i64, usize)>>,
@@ -32,7 +34,7 @@ impl LinearMap {
         }
     }
 
-    /// The place of Σ c·value, which may be that of the only value.
+    /// The index of Σ c·value, which may be the index of its only value.
     fn index_of(&mut self, mut terms: Vec<(Integer, usize)>) -> usize {
         terms.retain(|(c, _)| !c.is_zero());
         match &terms[..] {
@@ -41,7 +43,8 @@ impl LinearMap {
         }
     }
 
-    /// The place of a new sum. Long multipliers are taken a digit at a time, by Horner's rule.
+    /// Appends a new sum, and returns its index. Long multipliers are taken a digit at a time, by
+    /// Horner's rule.
     fn push(&mut self, terms: &[(Integer, usize)]) -> usize {
         let small = |(c, index): &(Integer, usize)| Some((c.to_i64().filter(|&c| c != 0)?, *index));
         let total: Integer = terms.iter().map(|(c, _)| c.clone().abs()).sum();
@@ -64,7 +67,7 @@ impl LinearMap {
         self.inputs + self.sums.len() - 1
     }
 
-    /// The value at every place. `storage` has an empty cell for each sum, and keeps its value.
+    /// The value at every index. `storage` has an empty cell for each sum, and keeps its value.
     fn run<'a, T>(
         &self,
         inputs: &'a [T],
@@ -171,8 +174,8 @@ impl Evaluation {
         let denominator = columns
             .iter()
             .fold(Integer::from(1), |d, (_, value)| d.lcm(value));
-        // A column's factor D/value is most of the length of its entries. Where that would take a digit
-        // more in each row, it is applied to the product first.
+        // A column's factor D/value accounts for most of the length of its entries. Where that
+        // would cost one more digit in each row, the factor is applied to the product first.
         let mut interpolation = LinearMap::new(points.len());
         let mut rows = vec![Vec::new(); k];
         for (j, (column, value)) in columns.iter().enumerate() {
@@ -201,7 +204,8 @@ impl Evaluation {
         }
     }
 
-    /// What `multiply` makes of the pairs of values of a and b, or of a's alone for its square.
+    /// Applies `multiply` to the pairs of values of a and b, or to the values of a alone for its
+    /// square.
     pub fn pointwise<M: Modular, T>(
         &self,
         m: &M,

@@ -7,9 +7,10 @@ use super::evaluation::{self, Evaluation};
 use super::polynomial::{self, Polynomial};
 use crate::arith::{LANES, Modular, Operands, Ring, Setting, by_coordinate};
 
-/// How a product is brought down to k coefficients.
+/// How a product is reduced to k coefficients.
 enum Reduction<M: Modular> {
-    /// Row j holds x^(k+j) mod f. It applies to wides, so each coefficient is reduced once.
+    /// Row j holds x^(k+j) mod f. It is applied to unreduced products, so each coefficient is
+    /// reduced modulo n only once.
     Table(Vec<Vec<i64>>),
     /// Long division by these small coefficients of f.
     Small(Vec<i64>),
@@ -22,8 +23,8 @@ enum Reduction<M: Modular> {
         /// ⌊x^(2k−1)/f⌋.
         reciprocal: Vec<M::Element>,
     },
-    /// The product is held by its values. If `early` they are reduced at once, as no wide could bear the
-    /// weight of interpolation.
+    /// The product is held as its values at 2k − 1 points. If `early`, they are reduced modulo n at
+    /// once, because interpolation would exceed the capacity of a `Wide`.
     Interpolation { maps: Evaluation, early: bool },
 }
 
@@ -118,7 +119,7 @@ impl<'m, M: Modular> Extension<'m, M> {
                 lower: imported(&f[..k]),
                 reciprocal: imported(&reciprocal),
             },
-            // One product's weight is kept for the multiple of f.
+            // The weight of one product is reserved for the multiple of f that reduction subtracts.
             capacity: base.capacity() / weight(k, base.karatsuba_from()) - 1,
             scale: [1.into(), 1.into()],
         })
@@ -137,7 +138,8 @@ impl<'m, M: Modular> Extension<'m, M> {
         let headroom = m.capacity().min(1 << 34) / maps.interpolation.weight();
         let early = headroom < MIN_CAPACITY;
 
-        // Costs in products or reductions. A sum costs as much as six terms, and a wide's twice as much.
+        // Costs are counted in products or reductions. A sum's overhead is that of six terms, and a
+        // sum of `Wide` values costs twice as much.
         let term = (100.0 / f64::from(m.n().significant_bits())).max(0.008);
         let linear = |(sums, terms): (usize, usize)| term * (6 * sums + terms) as f64;
         let (old_products, points) = (products(k, m.karatsuba_from()), 2 * k - 1);
@@ -174,7 +176,8 @@ impl<'m, M: Modular> Extension<'m, M> {
         match &self.reduction {
             Reduction::Interpolation { maps, early: true } => {
                 elements = maps.pointwise(m, a, b, |pairs| {
-                    // Where no formula has the second core already, it takes whole sets of lanes.
+                    // If no curve formula is using the second core already, it takes about half of
+                    // the products, in whole sets of SIMD lanes.
                     let (first, second) = pairs.split_at(pairs.len() / LANES / 2 * LANES);
                     let (second, first) = self.both(|| m.mul_each(second), || m.mul_each(first));
                     first.into_iter().chain(second).collect()
@@ -201,8 +204,8 @@ impl<'m, M: Modular> Extension<'m, M> {
         self.import(&[Integer::ZERO, 1.into()])
     }
 
-    /// Long division from the top. `step` gets a coefficient of `w`, and the quotient's coefficients
-    /// that act on it, each with the index of its partner in f.
+    /// Long division from the top. `step` gets a coefficient of `w`, and the quotient's
+    /// coefficients that affect it, each with the index of the coefficient of f that it multiplies.
     fn divide(
         &self,
         w: Vec<M::Wide>,

@@ -32,7 +32,7 @@ pub fn presentation<M: Modular>(m: &M, k: usize) -> Option<Presentation> {
     }
 }
 
-/// f = x^k − a, for an a that is no r-th power for any prime r of k.
+/// f = x^k − a, for an a that is not an r-th power for any prime factor r of k.
 fn binomial<M: Modular>(m: &M, k: usize, primes: &[u64]) -> Option<Presentation> {
     let n = m.n();
     let is_power = |a: u32, r: u64| match r {

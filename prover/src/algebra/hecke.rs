@@ -18,7 +18,7 @@ use crate::context::check_cancellation;
 /// a and b of y² = x³ + ax + b.
 pub type Coefficients = [Integer; 2];
 
-/// The curve with invariant j that a certificate's single number stands for.
+/// The curve that a certificate means when it gives only the invariant j.
 pub fn curve_of(j: &Integer, n: &Integer) -> Coefficients {
     check_cancellation();
     let rest = Integer::from(1728 - j);
@@ -39,7 +39,7 @@ pub fn cubic([a, b]: &Coefficients, x: &Integer, n: &Integer) -> Integer {
     ((x.clone().square() + a) * x + b).rem_euc(n)
 }
 
-/// A root of H_d for d < −4, from Weber's invariant, which is up to 72 times shorter than j.
+/// A root of H_d for d < −4, from Weber's invariant, whose height is up to 72 times less than j's.
 pub fn j_invariant<M: Modular>(m: &M, d: i64) -> Option<Integer> {
     let weber = Weber::new(d);
     // Where 2 is inert, three conjugates lie over each j. Their cubic need not be solved.
@@ -86,7 +86,8 @@ pub fn curve_with_frobenius<M: Modular>(m: &M, psi: &Quadratic) -> Option<Coeffi
     Some(by_class_field(m, psi)?.0)
 }
 
-/// The same where 2 splits, with the x of the two points of order 2 that an ideal over 2 kills.
+/// The same where 2 splits, with the x-coordinates of the two points of order 2 that are each
+/// killed by an ideal above 2.
 pub fn curve_with_torsion<M: Modular>(
     m: &M,
     psi: &Quadratic,
@@ -108,7 +109,7 @@ pub fn j_and_twist<M: Modular>(m: &M, psi: &Quadratic) -> Option<(Integer, i32)>
     Some((values.swap_remove(0), if agrees { 1 } else { -1 }))
 }
 
-/// For d < −4: the curve, and the images of [`j_and_companions`].
+/// For d < −4: the curve, and the values of [`j_and_companions`] modulo n.
 fn by_class_field<M: Modular>(m: &M, psi: &Quadratic) -> Option<(Coefficients, Vec<Integer>)> {
     let (n, (agrees, values)) = (m.n(), class_values(m, psi)?);
     let curve = curve_of(values.first()?, n);
@@ -116,7 +117,7 @@ fn by_class_field<M: Modular>(m: &M, psi: &Quadratic) -> Option<(Coefficients, V
     Some((twisted(&curve, &twist.into(), n), values))
 }
 
-/// Whether [`curve_of`] j has Frobenius ψ, and the images of [`j_and_companions`].
+/// Whether [`curve_of`] j has Frobenius ψ, and the values of [`j_and_companions`] modulo n.
 fn class_values<M: Modular>(m: &M, psi: &Quadratic) -> Option<(bool, Vec<Integer>)> {
     let (n, d) = (m.n(), psi.d);
     let tower = Tower {
@@ -161,8 +162,8 @@ fn class_values<M: Modular>(m: &M, psi: &Quadratic) -> Option<(bool, Vec<Integer
     Some((agrees, values))
 }
 
-/// j, and Rubin and Silverberg's number g whose residue symbol settles the twist. Where 2 splits, also
-/// the Weber value of the 2-isogeny that leaves the maximal order.
+/// j, and Rubin and Silverberg's number g, whose residue symbol determines the twist. Where 2
+/// splits, also the Weber value of the descending 2-isogeny.
 fn j_and_companions(form: Form, precision: u32) -> Vec<Complex> {
     let d = form.discriminant();
     let (j, gamma3) = j_and_gamma3(form, precision);
@@ -193,7 +194,8 @@ fn by_residue_symbol<M: Modular>(m: &M, psi: &Quadratic) -> Option<Coefficients>
         -3 => pi.v.is_divisible_u(3) && pi.t.mod_u(3) == 2,
         _ => pi.v.is_even() && (Integer::from(&pi.t >> 1) + &pi.v).mod_u(4) == 1,
     })?;
-    // The symbol must be π/ψ, the power `primary` of the unit that `associates` steps by.
+    // The symbol must be π/ψ. That is the unit by which `associates` multiplies, to the power
+    // `primary`.
     let unit = ratio(psi.radical(n)? + (psi.d + 4), &2.into(), n)?;
     let wanted = unit.pow_mod(&primary.into(), n).ok()?;
     let candidates = (2..1 << 16).filter(|&c| Integer::from(c).jacobi(n) == -1);

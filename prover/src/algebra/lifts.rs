@@ -10,7 +10,8 @@ use super::euclid::remainders_around;
 /// The pair t, v that stands for (t + v√d)/2.
 type Vector = [Integer; 2];
 
-/// The number that is congruent to each value modulo its own one of some coprime moduli.
+/// The Chinese remainder theorem: the number that has each given residue modulo its modulus. The
+/// moduli are coprime.
 pub fn chinese(parts: impl IntoIterator<Item = (Integer, Integer)>) -> Integer {
     let start = (Integer::ZERO, Integer::from(1));
     let merge = |(x, product): (Integer, Integer), (value, modulus): (Integer, Integer)| {
@@ -43,7 +44,7 @@ pub fn lifts(
     let m: Integer = powers.iter().product();
     let greatest_norm = n.clone().sqrt() << 2;
     let mut found = BTreeSet::new();
-    // Changing every sign conjugates the lifts, so the last sign may stay.
+    // Changing every sign only conjugates the lifts, so the last sign is fixed.
     for signs in 0..1u32 << (powers.len() - 1) {
         let signed = |(i, power): (usize, &Integer)| {
             (
@@ -99,7 +100,8 @@ fn inner(d: i64, x: &Vector, y: &Vector) -> Integer {
 
 /// A Gauss-reduced basis of the lattice t + v·root ≡ 0 mod 2m.
 fn reduced_basis(d: i64, root: &Integer, m: &Integer) -> [Vector; 2] {
-    // Euclid's remainders are the t of ever shorter bases, and each fixes its own small v.
+    // Euclid's remainders are the t-coordinates of ever shorter bases, and each determines its own
+    // small v.
     let (t0, t1) = remainders_around(Integer::from(m << 1), root.clone(), &(m.clone().sqrt() + 4));
     let inverse = root.clone().invert(m).expect("m is prime to d");
     let [mut long, mut short] = [t0, t1].map(|t| {

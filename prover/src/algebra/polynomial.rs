@@ -1,4 +1,5 @@
-//! Plain polynomials modulo n, constant term first, for work that is small beside a power.
+//! Plain polynomials modulo n, constant term first, for work that costs much less than a modular
+//! exponentiation.
 //!
 //! `None` means that a non-zero coefficient had no inverse, so n is not prime.
 

@@ -13,7 +13,8 @@ pub fn primes_in(range: Range<u64>) -> Vec<u64> {
         return Vec::new();
     }
     let root = (range.end - 1).isqrt() + 1;
-    // Each sieving prime costs a division in each segment, so a segment is at least as long as they are.
+    // Each sieving prime costs a division in each segment, so a segment is at least as long as the
+    // largest of them.
     let (sieving, segment) = (primes_below(root), root.next_power_of_two().max(1 << 18));
     let mut primes: Vec<_> = range.contains(&2).then_some(2).into_iter().collect();
     for low in (range.start.max(3) | 1..range.end).step_by(segment as usize) {

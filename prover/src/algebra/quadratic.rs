@@ -102,7 +102,7 @@ impl Quadratic {
         ((Integer::from(&self.v * root) + &self.t) >> 1u32).rem_euc(m)
     }
 
-    /// The image of √d modulo the prime n, its norm.
+    /// The square root of d modulo the prime n that this element of norm n determines.
     pub fn radical(&self, n: &Integer) -> Option<Integer> {
         ratio(Integer::from(-&self.t), &self.v, n)
     }
@@ -139,7 +139,8 @@ impl<'n> Cornacchia<'n> {
     }
 }
 
-/// The signed primes, and −4 or ±8, whose product is the fundamental discriminant d.
+/// The prime discriminants, which are −4, ±8 and the p* = ±p ≡ 1 mod 4, whose product is the
+/// fundamental discriminant d.
 pub fn prime_discriminants(d: i64) -> Vec<i64> {
     let odd = prime_divisors(d.unsigned_abs())
         .into_iter()

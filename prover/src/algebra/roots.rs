@@ -30,7 +30,7 @@ pub fn root<M: Modular>(m: &M, mut f: Polynomial) -> Option<Integer> {
             }
             _ => {}
         }
-        // The roots r for which r + shift is a square, and the rest.
+        // Cantor–Zassenhaus: separate the roots r for which r + shift is a square from the rest.
         let ring = if f.len() > BARRETT_FROM {
             Extension::with_barrett(m, &f)?
         } else {
@@ -73,7 +73,7 @@ fn cardano<M: Modular>(m: &M, a: &Integer, b: &Integer, c: &Integer) -> Option<I
     ratio(y - a, &3.into(), n)
 }
 
-/// The expected cost of [`root`] in full-size powers.
+/// The expected cost of [`root`], in modular exponentiations.
 pub fn root_cost(degree: usize) -> f64 {
     let split = |k: usize| match k {
         ..BARRETT_FROM => 1.15 * (multiplication_cost(k) + (k * k) as f64 / 2.0),

@@ -7,7 +7,7 @@ use super::polynomial::ratio;
 use crate::arith::Modular;
 use crate::arith::power::lucas;
 
-/// The least number that is no square modulo n, which is odd and not a square itself.
+/// The least quadratic non-residue modulo n, which is odd and not a square itself.
 pub fn non_residue(n: &Integer) -> u32 {
     (2..u32::MAX)
         .find(|&a| Integer::from(a).jacobi(n) == -1)
@@ -30,14 +30,14 @@ pub fn square_root<M: Modular>(m: &M, a: &Integer) -> Option<Integer> {
     let root = match twos(n) {
         1 => m.to_integer(&m.pow(&x, &(Integer::from(n + 1) >> 2))),
         2 => {
-            // Atkin: 2 is no square, so 2a·v² is a square root of −1.
+            // Atkin: 2 is a non-residue, so 2a·v² is a square root of −1.
             let twice = m.add(&x, &x);
             let v = m.pow(&twice, &Integer::from(n >> 3));
             let i_minus_one = m.sub(&m.mul(&twice, &m.sqr(&v)), &m.constant(1));
             m.to_integer(&m.mul(&m.mul(&x, &v), &i_minus_one))
         }
         _ => {
-            // Müller: if at² − 4 is no square, V_((n−1)/4) for P = at² − 2 is ±t√a.
+            // Müller: if at² − 4 is a non-residue, V_((n−1)/4) for P = at² − 2 is ±t√a.
             let scaled = |t: u32| Integer::from(&a * t) * t;
             let t = (1..1 << 16).find(|&t| (scaled(t) - 4u32).jacobi(n) == -1)?;
             let v = lucas(m, &m.constant(scaled(t) - 2u32), &Integer::from(n >> 2)).0;

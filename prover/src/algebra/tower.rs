@@ -1,9 +1,10 @@
 //! A class field as a tower of extensions of prime degree, after Enge and Morain.
 //!
-//! A *number* of the field is the list of its conjugates, in the order of a [`ClassGroup`]. One floor has a
-//! generator θ and some numbers α. Over each coset of the next subgroup, it forms U = ∏(X − θ) and each
-//! W = Σ α·U/(X − θ), so that α = W(θ)/U′(θ). Their coefficients are the numbers of the floor below,
-//! and on the ground floor they are integers.
+//! An element of the field is held as the list of its conjugates, in the order of a [`ClassGroup`].
+//! Each level of the tower has a generator θ and some other elements α. Over each coset of the next
+//! subgroup, it forms U = ∏(X − θ) and each W = Σ α·U/(X − θ), so that α = W(θ)/U′(θ). Their
+//! coefficients are the elements of the level below, and at the base of the tower they are
+//! integers.
 
 use std::collections::HashMap;
 
@@ -16,7 +17,7 @@ use crate::arith::Modular;
 
 type Conjugates = Vec<Complex>;
 
-/// A generator that fails to tell a coset's members apart is replaced this many times.
+/// A generator whose conjugates over a coset are not distinct is replaced, up to this many times.
 const ATTEMPTS: u32 = 8;
 
 /// What a tower is built from.
@@ -27,17 +28,18 @@ pub struct Tower<'a> {
     /// Given a precision, gives the functions' values at a form; the first generates the field.
     /// Inverse forms must have complex conjugate values.
     pub functions: &'a dyn Fn(u32) -> Box<dyn Fn(Form) -> Vec<Complex> + 'a>,
-    /// Whether to stop below the top floor, and return the lower coefficients of its U.
+    /// Whether to stop below the top level, and return the lower coefficients of its U.
     pub top_polynomial: bool,
 }
 
 impl Tower<'_> {
-    /// The functions' values modulo n at one common place. `None` if n is not a prime that splits completely.
+    /// The functions' values modulo one prime ideal above n. `None` if n is not a prime that splits
+    /// completely.
     pub fn values<M: Modular>(&self, m: &M) -> Option<Vec<Integer>> {
         (0..ATTEMPTS).find_map(|attempt| self.ascend(m, self.base_integers(attempt)?, attempt))
     }
 
-    /// Bits enough that no rounding error shows on the ground floor.
+    /// The precision in bits at which the integers at the base are sure to be rounded correctly.
     fn precision(&self, attempt: u32) -> u32 {
         // For each coset, bounds on log₂(1 + |θ|), and on log₂|α| for every α.
         let size = |&form| (self.log_size)(form).max(0.0);
@@ -67,7 +69,7 @@ impl Tower<'_> {
         bounds[0].1 as u32 + 64
     }
 
-    /// The ground floor's integers.
+    /// The integers at the base of the tower.
     fn base_integers(&self, attempt: u32) -> Option<Vec<Integer>> {
         let function = (self.functions)(self.precision(attempt));
         let mut known = HashMap::new();
@@ -99,7 +101,7 @@ impl Tower<'_> {
         [generator].iter().chain(&elements).map(nearest).collect()
     }
 
-    /// Each floor's values, generator first, from those of the floor below.
+    /// Each level's values modulo n, generator first, from those of the level below.
     fn ascend<M: Modular>(
         &self,
         m: &M,
@@ -137,8 +139,8 @@ impl Tower<'_> {
     }
 }
 
-/// The floor below. Its generator is the top coefficient of U at first, and U(attempt) on a retry.
-/// Its numbers are U's other coefficients, then each W's.
+/// The level below. Its generator is the top coefficient of U at first, and U(attempt) on a retry.
+/// Its other elements are U's other coefficients, and then each W's.
 fn descend(
     generator: &Conjugates,
     elements: &[Conjugates],

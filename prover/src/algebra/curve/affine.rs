@@ -1,5 +1,5 @@
-//! Many independent sums of affine points. They share their inversions, so that an addition takes six
-//! multiplications in place of eleven.
+//! Many independent sums of affine points. They share their inversions by Montgomery's trick, so
+//! that an addition takes six multiplications in place of eleven.
 
 use super::jacobian::{Affine, Curve, Point};
 use crate::algebra::primes::NotPrime;
@@ -43,7 +43,8 @@ impl<R: Ring> Curve<'_, R> {
     /// The sum of each list of one point or two.
     fn pair_sums(&self, pairs: &[&[SignedPoint<R>]]) -> Result<Vec<Point<R>>, NotPrime> {
         let r = self.ring;
-        // For each chord: twice its run, and the product of all the earlier ones.
+        // For each chord: twice the difference of its x-coordinates, and the product of all the
+        // earlier such values.
         let (mut runs, mut product) = (Vec::new(), r.constant(1));
         for pair in pairs {
             let run = match pair {

@@ -1,7 +1,8 @@
 //! The group law in Jacobian coordinates.
 //!
-//! Points carry t = 2y in place of y, which takes the small multiples out of the formulas. Each formula
-//! is a run of pairs of multiplications, and [`Ring::both`] may give a pair to two cores.
+//! Points hold t = 2y in place of y, which removes the small constants from the formulas. Each
+//! formula is a sequence of pairs of independent multiplications, and [`Ring::both`] may run a pair
+//! on two cores.
 
 use rug::Integer;
 
@@ -64,7 +65,7 @@ impl<'r, R: Ring> Curve<'r, R> {
         Jacobian { x, t, z, w: None }
     }
 
-    /// 2p, ready for another doubling if `again`.
+    /// 2p. If `again`, it also computes the a·z⁴ that another doubling needs.
     pub(super) fn double(&self, p: Jacobian<R>, again: bool) -> Jacobian<R> {
         let r = self.ring;
         let (w, s, xx, tt);

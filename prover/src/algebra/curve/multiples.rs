@@ -12,9 +12,11 @@ use crate::arith::journal::Loop;
 
 /// The tables of one sum hold at most this many bits.
 const TABLE_BITS: f64 = 2e8;
-/// From this many scalars, their digits are aligned and each column is first summed in affine form.
+/// From this many scalars, they are recoded to have their non-zero digits at the same positions.
+/// The points of each position, or *column*, are then summed in affine coordinates first.
 const ALIGNED_FROM: usize = 4;
-/// The columns that share their inversions. Fewer would not repay those, and more only take memory.
+/// The number of columns that share their inversions. With fewer the inversions would cost too
+/// much, and more would only take memory.
 const BLOCK_ROUNDS: RangeInclusive<usize> = 128..=512;
 
 /// The digits of a scalar, and the odd multiples that they stand for.
@@ -39,7 +41,7 @@ impl<R: Ring> Curve<'_, R> {
         self.frobenius_sum(p, std::slice::from_ref(scalar), &R::Element::clone)
     }
 
-    /// Σ \[scalars\[i\]\]σ^i(p), with one run of doublings.
+    /// Σ \[scalars\[i\]\]σ^i(p), as a multi-scalar multiplication with shared doublings.
     pub fn frobenius_sum(
         &self,
         p: &Point<R>,
@@ -73,7 +75,7 @@ impl<R: Ring> Curve<'_, R> {
         };
         let fitting = (TABLE_BITS * f64::from(width - 1) / self.entry_bits(scalars)) as usize;
         let block_rounds = fitting.min(*BLOCK_ROUNDS.end());
-        // A saved loop goes on with the digits that it began with.
+        // A loop that resumes from a snapshot must keep the recoding that it began with.
         let aligned = scalars.len() >= ALIGNED_FROM
             && BLOCK_ROUNDS.contains(&block_rounds)
             && !main_loop.is_saved();
@@ -138,13 +140,14 @@ impl<R: Ring> Curve<'_, R> {
             .flatten())
     }
 
-    /// About the bits of a point and its conjugates, where the degree is about the number of scalars.
+    /// The approximate size in bits of a point and its conjugates, taking the degree to be about
+    /// the number of scalars.
     fn entry_bits(&self, scalars: &[Integer]) -> f64 {
         let count = scalars.len() as f64;
         2.0 * count * count * f64::from(self.ring.n().significant_bits())
     }
 
-    /// Snapshots are found by it, so it is part of the format of checkpoints.
+    /// The width is part of a snapshot's key, and so of the checkpoint format.
     fn window_width(&self, scalars: &[Integer]) -> u32 {
         let (count, entry_bits) = (scalars.len() as f64, self.entry_bits(scalars));
         let cost = |width: u32| {
@@ -211,7 +214,8 @@ mod tests {
         }
     }
 
-    /// Keeps each loop's third snapshot. If `older`, it first answers as if a loop of sliding windows had begun.
+    /// Keeps each loop's third snapshot. If `older`, it first answers as if a loop over wNAF digits
+    /// had begun.
     #[derive(Default)]
     struct Interrupted {
         older: bool,

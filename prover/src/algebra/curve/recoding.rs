@@ -2,7 +2,7 @@
 
 use rug::Integer;
 
-/// The fewest digits.
+/// The width-`width` non-adjacent form, which has the fewest non-zero digits.
 pub fn wnaf(scalar: &Integer, width: u32) -> Vec<i16> {
     let size = scalar.as_abs();
     let mut digits = vec![0; (size.significant_bits() + width + 1) as usize];
@@ -25,8 +25,9 @@ pub fn wnaf(scalar: &Integer, width: u32) -> Vec<i16> {
     digits
 }
 
-/// A digit at every multiple of width − 1, so that those of several scalars meet. Their value is odd, and
-/// the second list, of one digit at most, makes up the difference.
+/// A recoding with a non-zero digit at every multiple of width − 1, so that the digits of several
+/// scalars line up. Its value is odd, and the second list, of at most one digit, makes up the
+/// difference.
 pub fn regular_recoding(scalar: &Integer, width: u32) -> [Vec<i16>; 2] {
     let (size, step, sign) = (scalar.as_abs(), width - 1, scalar.cmp0() as i16);
     let count = size.significant_bits().div_ceil(step);
@@ -35,7 +36,8 @@ pub fn regular_recoding(scalar: &Integer, width: u32) -> [Vec<i16>; 2] {
         let bits = (1..=step)
             .rev()
             .fold(0, |value, b| 2 * value + i16::from(size.get_bit(i + b)));
-        // Each window but the last lends 2^step, which is the 1 that makes the next one odd.
+        // Each window but the last gives up 2^step, which adds the 1 that makes the next window
+        // odd.
         let borrowed = i16::from(i + step < count * step) << step;
         digits[i as usize] = sign * (2 * bits + 1 - borrowed);
     }
