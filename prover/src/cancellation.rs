@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-/// How many live flags are set. While none is, a check is one load.
+/// The number of live flags that are set. While it is zero, a check for cancellation is one load.
 static CANCELLED: AtomicUsize = AtomicUsize::new(0);
 
 /// Stops each call whose [`Options`](crate::Options) hold it or a clone of it.

@@ -1,8 +1,8 @@
 //! What the threads of one call share: its cancellation, and its tables.
 //!
-//! Each thread knows the context that it works in, so the arithmetic needs no argument for it. Loops
-//! call [`check_cancellation`], which unwinds to the [`catch_cancellation`] at the call's boundary. So
-//! a cancelled computation has no result that could be mistaken for a verdict.
+//! Each thread keeps its context in a thread-local variable, so the arithmetic needs no argument
+//! for it. Loops call [`check_cancellation`], which unwinds to the [`catch_cancellation`] at the
+//! call's boundary. So a cancelled computation has no result that could be mistaken for a verdict.
 //!
 //! No lock is shared between calls. A process may therefore fork while another of its threads proves.
 
@@ -22,7 +22,7 @@ pub type Primorials = Mutex<HashMap<Range<u64>, Arc<OnceLock<Arc<Integer>>>>>;
 
 #[derive(Clone, Default)]
 pub struct Context {
-    /// Those of this call, and of the calls that it is a part of.
+    /// The flags of this call, and of the calls that it is nested in.
     cancellations: Arc<[Cancellation]>,
     /// Whether a caller of the library may cancel it. The commands only end their process.
     has_caller: bool,
@@ -33,7 +33,7 @@ thread_local! {
     static CURRENT: RefCell<Option<Context>> = const { RefCell::new(None) };
 }
 
-/// What a cancelled thread unwinds with.
+/// The payload with which a cancelled thread unwinds.
 struct Cancelled;
 
 /// Puts a thread back in the context that it came from.
@@ -46,12 +46,13 @@ impl Drop for Outer {
 }
 
 impl Context {
-    /// That of this thread, or a new one if it is in no call.
+    /// This thread's context, or a new one if the thread is in no call.
     pub fn current() -> Self {
         CURRENT.with_borrow(Clone::clone).unwrap_or_default()
     }
 
-    /// That of a call which the caller's `cancellation` stops. It may be a part of another.
+    /// The context of a call that the caller's `cancellation` stops. The call may be nested in
+    /// another.
     pub fn of_call(cancellation: &Cancellation) -> Self {
         Self {
             has_caller: true,
@@ -59,7 +60,7 @@ impl Context {
         }
     }
 
-    /// The same, which `cancellation` stops too.
+    /// The same context, but stopped by `cancellation` too.
     pub fn with(self, cancellation: &Cancellation) -> Self {
         let all = self.cancellations.iter().chain([cancellation]);
         Self {
@@ -74,7 +75,8 @@ impl Context {
         work()
     }
 
-    /// Unwinds if it has been cancelled. This serves on a thread that has not entered it.
+    /// Unwinds if this context has been cancelled. It works on a thread that has not entered the
+    /// context.
     pub fn check_cancellation(&self) {
         if cfg!(panic = "unwind") && self.cancellations.iter().any(Cancellation::is_cancelled) {
             // Unlike `panic!`, this prints nothing.

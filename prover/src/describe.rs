@@ -43,7 +43,7 @@ pub fn sized(n: &Integer) -> String {
     format!("{} ({})", shortened(n), counted(digits(n), "digit"))
 }
 
-/// Whether it can move the cursor, start a line or reorder what is around it.
+/// Whether the character can move the cursor, start a line or reorder the text around it.
 pub fn is_unsafe_to_show(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')

@@ -71,7 +71,7 @@ pub fn is_draft(name: &str) -> bool {
 pub fn check_writable(path: &Path) -> io::Result<()> {
     match fs::metadata(path) {
         Ok(found) if found.is_dir() => return Err(ErrorKind::IsADirectory.into()),
-        // To open a pipe would wait for its reader, and to close it would end the stream.
+        // Opening a pipe would wait for its reader, and closing it would end the stream.
         Ok(found) if !found.is_file() => return Ok(()),
         found if descriptor(path).is_some() => return found.map(drop),
         Ok(_) => drop(OpenOptions::new().append(true).open(path)?),
@@ -81,7 +81,7 @@ pub fn check_writable(path: &Path) -> io::Result<()> {
         }
         Err(_) => {}
     }
-    // One byte is enough to meet a full disk.
+    // Writing one byte is enough to detect a full disk.
     empty_draft_beside(&follow_links(path)?)?
         .as_file()
         .write_all(&[0])
@@ -139,7 +139,7 @@ fn draft_beside(
     Ok(draft)
 }
 
-/// Makes a rename last, on the systems that let a directory be synced.
+/// Makes a rename durable, on the systems that let a directory be synced.
 fn sync_directory(path: &Path) {
     let _ = File::open(directory_of(path)).and_then(|directory| directory.sync_all());
 }

@@ -56,8 +56,8 @@ pub enum ErrorKind {
     Cancelled,
 }
 
-// A released failure keeps its variant, and a variant can gain no field. So the finer kinds are
-// marked by these phrases, from which their messages are built.
+// For compatibility, a failure keeps the variant that it was released with, and no variant can gain
+// a field. So the finer kinds are recognised by these phrases, from which their messages are built.
 pub(crate) const SIZE_LIMIT: &str = "2^25 bits";
 pub(crate) const MISSING_BACKEND: &str = "which this processor or build lacks";
 pub(crate) const IN_USE: &str =

@@ -4,8 +4,8 @@ use std::ops::Deref;
 
 use once_cell::race::OnceBox;
 
-/// Like `LazyLock`, but no thread waits for another, which after a fork may be gone. Threads that
-/// come at once each compute the value.
+/// Like `LazyLock`, but no thread waits for another, since after a fork that thread may be gone.
+/// Threads that arrive at the same time each compute the value.
 pub struct Lazy<T>(fn() -> T, OnceBox<T>);
 
 impl<T> Lazy<T> {

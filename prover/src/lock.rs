@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Error;
 
-/// How often a lock file is opened again, when the runs before keep removing it.
+/// The most times that a lock file is opened, if earlier runs keep removing it.
 const MOST_TRIES: u32 = 8;
 
-/// The system releases it when the process ends, however that happens. On a file system without
-/// locks it keeps nobody out.
+/// A file lock. The system releases it when the process ends, however that happens. On a file
+/// system without locks it has no effect.
 pub struct Lock {
     file: File,
     path: PathBuf,
@@ -61,13 +61,13 @@ impl Lock {
     /// somebody else's, and stays.
     pub fn remove_file(&self) {
         if fs::symlink_metadata(&self.path).is_ok_and(|found| found.is_file() && found.len() == 0) {
-            // One that stays does no harm.
+            // A lock file that is left behind does no harm.
             let _ = fs::remove_file(&self.path);
         }
     }
 }
 
-/// Takes the lock on `file`, unless this is true.
+/// Tries to lock `file`, and returns true if another run holds the lock.
 pub fn is_held_elsewhere(file: &File) -> bool {
     matches!(file.try_lock(), Err(TryLockError::WouldBlock))
 }
@@ -82,7 +82,7 @@ fn is_removed(file: &File) -> bool {
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        // To close the file is not enough while a forked child shares it.
+        // Closing the file is not enough while a forked child shares it.
         let _ = self.file.unlock();
     }
 }

@@ -1,7 +1,7 @@
 //! The `ecprove` program.
 
-/// Before `main`, Rust reopens a closed standard output as `/dev/null`, and from then on nothing
-/// tells it from a `/dev/null` that the caller chose. So the loader runs this look first.
+/// Before `main`, Rust reopens a closed standard output as `/dev/null`. From then on it cannot be
+/// told from a `/dev/null` that the caller chose. So the loader runs this check first.
 // SAFETY: the section holds C functions without a result, as this is. It makes one system call and
 // stores one flag, neither of which needs Rust's runtime.
 #[cfg(target_os = "linux")]

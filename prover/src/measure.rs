@@ -26,7 +26,8 @@ pub fn kernel(backend: Backend, n: &Integer) -> &'static str {
     name(&Modulus::plain(backend, n))
 }
 
-/// The name of the kernel in [`fermat`], and with no hints in [`power`].
+/// The name of the kernel that [`fermat`] uses. With no hints, it is also the one that [`power`]
+/// uses.
 pub fn quickest_kernel(backend: Backend, n: &Integer, hints: &Hints) -> &'static str {
     name(&quickest(backend, n, hints))
 }

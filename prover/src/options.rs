@@ -69,7 +69,7 @@ pub enum Method {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Backend {
-    /// The first of IFMA, AVX2 and GMP that the processor has. On any processor, long numbers take a
+    /// The first of IFMA, AVX2 and GMP that the processor has. On any processor, long numbers use a
     /// floating-point transform where that is quicker.
     Auto,
     /// GMP alone, so all the arithmetic is exact.
@@ -92,7 +92,8 @@ pub struct Hints {
     pub factors: Vec<Integer>,
     /// Quadratic integers whose norm is the number.
     pub elements: Vec<QuadraticHint>,
-    /// The bases of a long number's powers, or their norms. They choose a kernel, and never a step.
+    /// The bases of the powers in a long number's formula, or their norms. They affect only the
+    /// choice of arithmetic, and never the certificate.
     #[serde(default)]
     pub(crate) bases: Vec<Integer>,
 }

@@ -1,10 +1,10 @@
-//! The spacing of chores.
+//! A timer for periodic tasks.
 
 use std::time::{Duration, Instant};
 
 const LEAST_CHORE_INTERVAL: Duration = Duration::from_millis(250);
 
-/// Spaces out a chore, such as saving, so that it takes little of a run's time.
+/// Spaces out a periodic task, such as saving, so that it takes little of a run's time.
 pub struct Timer {
     due: Instant,
 }

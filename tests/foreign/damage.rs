@@ -184,7 +184,8 @@ fn a_false_base_or_sequence_is_refused_and_not_replaced() {
 
 #[test]
 fn composites_with_good_bases_are_refused() {
-    // N = (F + 1)(uF + 1) passes every power test for F; only the square shows it.
+    // N = (F + 1)(uF + 1) passes every exponentiation test for F. Only the test for a square shows
+    // that it is composite.
     let script = "for(extra = 0, 1, q = 2^40; \
         until(isprime(2 * q + 1) && isprime(2 * q * u + 1), \
             q = nextprime(q + 1); u = if(extra, 2 * q + 6, 6)); \

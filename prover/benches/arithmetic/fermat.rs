@@ -15,11 +15,11 @@ pub const FORMS: [(&str, &str, f64); 5] = [
     ("d11", "norm(1-8*((1+sqrt(-11))/2)^#)", 3.0),
 ];
 
-/// A longer test is timed on this many bits from the middle of its exponent. An exact kernel has no check
-/// to pay for at the end, and is timed on a sixteenth as many.
+/// A longer test is timed on this many bits from the middle of its exponent. An exact kernel has no
+/// error check at the end, and is timed on a sixteenth as many.
 const MAX_ROUNDS: u32 = 1 << 13;
 
-/// A size that is some times shorter than this has as many turns in each trial, up to four.
+/// Each trial repeats a short number up to four times, as long as their bits total at most this.
 const REPEAT_BELOW: u32 = 300_000;
 
 pub fn sizes() -> Vec<u32> {
@@ -31,7 +31,7 @@ pub fn sizes() -> Vec<u32> {
         .collect()
 }
 
-/// The form's first number from about this size that a short sieve would leave.
+/// The first number of this form, from about this size on, that has no small factor.
 pub fn candidate(formula: &str, norm: f64, bits: u32) -> (Integer, Hints) {
     let exponents = ((f64::from(bits) / norm.log2()) as u32..).take(200);
     let mut numbers = exponents.map(|n| evaluate(&formula.replace('#', &n.to_string())));
@@ -51,7 +51,8 @@ fn exponent(n: &Integer, rounds: u32) -> Integer {
 
 /// The numbers of one size, and the least times so far.
 struct Size<'c> {
-    /// It has no form. GMP's time depends on the size alone, and is taken on this.
+    /// A number of no special form. GMP's time depends only on the size, and is measured on this
+    /// number.
     general: Integer,
     /// A residue modulo `general`.
     a: Integer,
@@ -117,7 +118,8 @@ impl<'c> Size<'c> {
     }
 }
 
-/// Each trial passes over every size, so that a slow spell of the machine does not look like a cliff.
+/// Each trial passes over every size, so that a slow spell of the machine does not look like a jump
+/// at one size.
 pub fn table(comparison: &Comparison, operands: impl Iterator<Item = (Integer, Integer)>) {
     let mut sizes = Vec::from_iter(operands.map(|operands| Size::new(comparison, operands)));
     for _ in 0..comparison.trials {

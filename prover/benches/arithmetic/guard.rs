@@ -13,7 +13,7 @@ pub const SIZES: [u32; 4] = [5_000, 10_000, 16_000, 40_000];
 /// The difference is small, so each trial is as many pairs of tests as fit in this time, and at least one.
 const TRIAL: Duration = Duration::from_secs(3);
 
-/// One for a J_n of this size, and one for this number of no form.
+/// Prints one row for a J_n of this size, and one for this number of no special form.
 pub fn rows(comparison: &Comparison, general: Integer) {
     let (bits, (name, formula, norm)) = (general.significant_bits(), FORMS[0]);
     let special = (name, candidate(formula, norm, bits));
@@ -29,7 +29,7 @@ pub fn rows(comparison: &Comparison, general: Integer) {
             Vec::new(),
         );
         while pairs.len() < comparison.trials || Instant::now() < end {
-            // Each goes first in turn.
+            // The two tests take turns to go first.
             let guarded_first = pairs.len() % 2 == 0;
             let (a, b) = (time(guarded_first), time(!guarded_first));
             pairs.push(if guarded_first { [a, b] } else { [b, a] });

@@ -82,7 +82,8 @@ fn squarings_timed(n: &Integer) -> u32 {
 
 /// GMP's best is the quicker of a square with a division, and the Montgomery loop inside `mpz_powm`.
 fn squaring_seconds(gmp: &Baseline, n: &Integer, a: &Integer) -> f64 {
-    // Beside its squarings, `mpz_powm` converts and builds a table: at most `extra` products' worth.
+    // Besides its squarings, `mpz_powm` converts to Montgomery form and builds a table. That costs
+    // at most `extra` products.
     let (length, extra) = if n.significant_bits() < 20_000 {
         (1_700u32, 50)
     } else {

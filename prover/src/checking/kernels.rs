@@ -12,23 +12,23 @@ use crate::arith::{self, Modulus, Ring, dispatch};
 use crate::context::Context;
 use crate::jobs::cores;
 
-/// The most that the multipliers of one [`Products::sum`] come to.
+/// The greatest sum of the multipliers' sizes in one [`Products::sum`].
 const WEIGHT: i64 = 16;
 
 /// A back end, and the threads that the steps of one certificate share.
 pub struct TunedChecker {
     backend: Backend,
     threads: usize,
-    /// How many steps are in their long checks now.
+    /// The number of steps whose expensive checks are running now.
     running: AtomicUsize,
     /// The kernel for one modulus. All others get an exact one.
     given: Option<Modulus>,
-    /// The verifier's threads work in it.
+    /// The context that the verifier's threads enter.
     context: Context,
 }
 
 impl TunedChecker {
-    /// No `threads` means one for each core.
+    /// If `threads` is 0, there is one for each core.
     pub fn new(backend: Backend, threads: usize) -> Self {
         Self {
             backend,
@@ -44,7 +44,7 @@ impl TunedChecker {
         Self { given, ..self }
     }
 
-    /// Runs a step's long checks. Its n may be composite, and its f anything.
+    /// Runs a step's expensive checks. Its n may be composite, and its f may be any polynomial.
     pub fn run(&self, task: &Task) -> Result<(), Rejection> {
         self.context.enter(|| self.run_here(task))
     }
@@ -83,7 +83,7 @@ impl TunedChecker {
         })
     }
 
-    /// Whether there are threads enough for each running step to have a partner.
+    /// Whether there are enough threads for each running step to have a helper thread.
     fn has_spare_cores(&self) -> bool {
         2 * self.running.load(Relaxed) <= self.threads
     }

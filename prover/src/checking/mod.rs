@@ -1,4 +1,4 @@
-//! The verifier's own checks, with their long loops on the tuned kernels and two cores.
+//! The verifier's own checks, with their long loops on the prover's kernels and on two cores.
 //!
 //! No check is written here. This gives `ecverify` another [`ecverify::Products`], and nothing else.
 
@@ -20,7 +20,7 @@ use kernels::TunedChecker;
 /// Called often, from any thread, with an estimate from 0 to 1 of the work done.
 pub type ProgressReporter = Arc<dyn Fn(f64) + Send + Sync>;
 
-/// What [`ecverify::verify`] says, sooner, and on exact arithmetic alone.
+/// Gives the same verdict as [`ecverify::verify`], but more quickly. It uses only exact arithmetic.
 pub fn verify(
     certificate: &Certificate,
     backend: Backend,
@@ -32,7 +32,7 @@ pub fn verify(
     })
 }
 
-/// The same options, with which a check ends when this thread's call is cancelled.
+/// A copy of the options that also ends the check when this thread's call is cancelled.
 pub fn cancellable(options: &Options) -> Options {
     let (mut options, context) = (options.clone(), Context::current());
     options.interrupt = Arc::new(move || context.check_cancellation());
@@ -42,7 +42,8 @@ pub fn cancellable(options: &Options) -> Options {
 /// Makes every check of one step, on exact arithmetic. `Ok` shows that `n` is prime if the step's own
 /// primes are.
 ///
-/// It takes a second core if `threads` is 2 or more. A rejection calls the step the first.
+/// It takes a second core if `threads` is 2 or more. A rejection always names the step as the
+/// first.
 pub fn check_step(
     n: &Integer,
     step: &Step,
@@ -53,10 +54,11 @@ pub fn check_step(
     check_on(&TunedChecker::new(backend, threads), n, step, progress)
 }
 
-/// Whether a step that the prover has built passes [`check_step`], which may run on rounded products.
+/// Whether a step that the prover has built passes [`check_step`], which may here use
+/// floating-point products.
 ///
-/// A failure on those is repeated exactly, unless the caller finds it not `worth_repeating`: it must
-/// then have evidence of its own.
+/// If it fails with those, it is repeated on exact arithmetic, unless the caller finds it not
+/// `worth_repeating`. The caller must then have evidence of its own.
 pub fn check_own_step(
     setting: &Setting,
     step: &Step,
@@ -85,7 +87,7 @@ fn check_on(
     progress: Option<ProgressReporter>,
 ) -> Result<(), Rejection> {
     let mut options = cancellable(&Options::default());
-    // One step has no use for more, and to count the cores takes time.
+    // One step cannot use more of the verifier's threads, and counting the cores takes time.
     (options.threads, options.progress) = (1, progress);
     ecverify::verify_step(n, step, &options, &|task| kernels.run(task))
 }

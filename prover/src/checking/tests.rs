@@ -1,4 +1,4 @@
-//! The tuned checks against the plain ones.
+//! Compares the checks on the prover's kernels with those on plain GMP.
 
 use std::path::Path;
 use std::sync::Mutex;
@@ -205,7 +205,7 @@ fn schoolbook(u: &[Integer], v: &[Integer], f: &[Integer], n: &Integer) -> Vec<I
 
 #[test]
 fn two_cores_share_a_long_step_and_name_its_first_fault() {
-    // 872! + 1 is prime (OEIS A002981), and long enough for a hand-over.
+    // 872! + 1 is prime (OEIS A002981), and long enough to use the helper thread.
     let (n, hints) = crate::evaluate("872!+1").unwrap();
     let options = crate::Options {
         hints,

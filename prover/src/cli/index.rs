@@ -93,7 +93,8 @@ impl Index {
     }
 }
 
-/// Whether a file stands there that is not an index, even one that a spreadsheet has saved again.
+/// Whether a file exists there that is not an index. An index that a spreadsheet has saved again
+/// still counts as one.
 fn is_strangers(path: &Path) -> bool {
     let mut start = Vec::new();
     let read = |file: File| file.take(1024).read_to_end(&mut start);

@@ -59,8 +59,9 @@ impl Inputs {
     }
 }
 
-/// What all the names of one regular file share. No file is opened for it, since to open a pipe would
-/// disturb it, and `publish` has more inputs than a process may hold open.
+/// The identity that all the names of one regular file share. No file is opened to find it, since
+/// opening a pipe would disturb it, and `publish` may have more inputs than a process can hold
+/// open.
 #[cfg(unix)]
 mod identity {
     use std::fs::{self, File, Metadata};

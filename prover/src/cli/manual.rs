@@ -88,7 +88,7 @@ fn page(command: &Command) -> std::io::Result<Vec<u8>> {
     if command.has_subcommands() {
         man.render_subcommands_section(&mut page)?;
     }
-    // What stands around the options in --help is laid out by hand, and must not be filled.
+    // The text around the options in --help has its own layout, and must not be rewrapped.
     let texts = [command.get_before_help(), command.get_after_help()];
     let mut roff = Roff::new();
     for (title, text) in ["EXAMPLES", "NOTES"].into_iter().zip(texts) {

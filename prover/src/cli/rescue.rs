@@ -62,8 +62,8 @@ pub fn save_in(
     }
 }
 
-/// Saves it in a new directory, in parts as long as `ulimit -f` allows. That limit also cuts short a
-/// message in a log, which is twice as long.
+/// Saves the certificate in a new directory, in parts as long as `ulimit -f` allows. Printing it is
+/// not enough, since that limit also truncates a log, and the text is twice as long.
 fn save_parts(certificate: &Certificate, mut rest: &[u8]) -> io::Result<PathBuf> {
     let name = format!("ecprove-{}.parts-", fingerprint(&certificate.n));
     let directory = tempfile::Builder::new().prefix(&name).tempdir_in(".")?;

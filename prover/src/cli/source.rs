@@ -21,7 +21,8 @@ pub fn bytes(path: &Path) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
     let mut read = |from: &mut dyn Read| from.take(MOST_BYTES + 1).read_to_end(&mut bytes);
     let length = if path == Path::new("-") {
-        // The user may be typing, or the program before this one showing its own progress.
+        // The user may be typing, or the previous program in a pipeline may be showing its own
+        // progress.
         aside(|| read(&mut io::stdin()))
     } else {
         File::open(path).and_then(|mut file| read(&mut file))

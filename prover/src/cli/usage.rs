@@ -32,7 +32,7 @@ pub fn parse() -> Cli {
     })
 }
 
-/// Clap quotes an argument as it is, which could forge a line.
+/// Clap quotes an argument unescaped, which would let it forge a line of output.
 fn exit_with(mut fault: Error) -> ! {
     let mut is_changed = false;
     for kind in [

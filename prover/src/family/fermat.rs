@@ -57,7 +57,7 @@ pub struct Verdict {
     pub is_probable_prime: bool,
 }
 
-/// How many numbers of this size one job tests: enough to fill the vector lanes and to outweigh the
+/// How many numbers of this size one job tests: enough to fill the SIMD lanes and to outweigh the
 /// job's own cost.
 pub fn batch_length(bits: f64) -> usize {
     match bits as u32 {

@@ -28,7 +28,7 @@ pub struct Assembled {
     pub notices: Vec<String>,
 }
 
-/// A claim that has passed its cheap checks.
+/// A claim that has passed its inexpensive checks.
 enum Prechecked<'a> {
     Small,
     NMinusOne(NMinusOne<'a>),
@@ -36,12 +36,12 @@ enum Prechecked<'a> {
     Curve(&'a Integer, Ecpp),
 }
 
-/// What stands for a claim in the certificate.
+/// What a claim becomes in the certificate.
 enum Translation {
     /// The claim is not needed.
     Nothing,
     Step(Step),
-    /// A whole proof of the claim's number, helped by this divisor of n − 1.
+    /// The claim's number is proved afresh, with this divisor of n − 1 as a hint.
     Reprove(Integer),
 }
 
@@ -54,7 +54,8 @@ pub fn assemble(proof: &Claims, options: &Options) -> Result<Assembled, ConvertE
     let tree = ClaimTree::new(proof);
     tree.check_complete()?;
 
-    // The classical tests decide the shape of the walk, and the walk which curves the verifier sees.
+    // The N − 1 and N + 1 steps are translated first. They determine the walk, and the walk
+    // determines which curves the verifier sees.
     let translations = (claims.iter().zip(&prechecked))
         .map(|(claim, prechecked)| translate(prechecked).map_err(|reason| claim.refuse(reason)))
         .collect::<Result<Vec<_>, _>>()?;
@@ -156,7 +157,8 @@ fn reprove(
 /// The claims, looked up by their number.
 struct ClaimTree<'a> {
     proof: &'a Claims,
-    /// Of several claims for one number the last counts, which cuts any loop out of a chain.
+    /// The index of each number's claim. If a number has several, the last is used, which cuts any
+    /// loop out of a chain.
     places: HashMap<&'a Integer, usize>,
 }
 
@@ -193,7 +195,7 @@ impl<'a> ClaimTree<'a> {
         Ok(())
     }
 
-    /// The places of the claims that a certificate uses, in its order. The tree is complete.
+    /// The indices of the claims that a certificate uses, in its order. The tree must be complete.
     fn walk(&self, translations: &[Translation]) -> Result<Vec<usize>, ConvertError> {
         let claims = &self.proof.claims;
         let mut used = Vec::new();

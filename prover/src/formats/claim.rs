@@ -38,11 +38,11 @@ pub enum Criterion {
     },
 }
 
-/// A prime and its base. One base may serve thousands of primes.
+/// A prime and its base. Thousands of primes may share one base.
 pub type PrimeWithBase = (Integer, Option<Rc<Integer>>);
 
 impl Claim {
-    /// The numbers whose primality it takes for granted.
+    /// The numbers that the claim assumes to be prime.
     pub fn primes(&self) -> Vec<&Integer> {
         match &self.test {
             Criterion::Small => Vec::new(),
@@ -115,7 +115,7 @@ pub fn quoted(text: &str) -> String {
     format!("`{}{more}`", start.escape_debug())
 }
 
-/// A step's named numbers. Each is taken out once, so that one too many shows.
+/// A step's named numbers. Each is removed when it is read, so that any extra one is noticed.
 #[derive(Default)]
 pub struct Fields(BTreeMap<String, Integer>);
 

@@ -1,4 +1,4 @@
-//! Writes a proof in Coq, as lemmas that Coqprime's checker settles.
+//! Writes a proof in Coq, as lemmas that Coqprime's checker proves by computation.
 //!
 //! Coqprime knows three tests: Pocklington's, one with a curve, and Lucas and Lehmer's. It has no
 //! table of primes that we can count on, so the lemmas go all the way down to 2.
@@ -23,7 +23,8 @@ use crate::{Backend, Certificate, Error, Method, Options, prove};
 
 /// A number whose step Coqprime cannot check is proved again by ECPP, up to this length.
 const MAX_REPROVED_BITS: u32 = 4096;
-/// Bases that are drawn for Pocklington's test. A primitive root serves, and those are not rare.
+/// The most bases that are tried for Pocklington's test. Any primitive root works, and those are
+/// not rare.
 const MAX_BASES: usize = 2_000;
 /// The theorem is stated in decimal up to this length, which takes Coq a second to read.
 const MAX_DECIMAL_DIGITS: u64 = 1_000;
@@ -92,7 +93,8 @@ pub fn to_coq(certificate: &Certificate, announce: impl Fn(&Integer)) -> Result<
     Ok(text(&certificate.n, &lemmas))
 }
 
-/// The last step for each number, with its place. Its primes have later steps, so none loops.
+/// The last step for each number, with its index. Its primes have later steps, so there is no
+/// cycle.
 fn by_number(certificate: &Certificate) -> Result<HashMap<Integer, (usize, Step)>, Error> {
     let numbers = ecverify::walk(certificate).map_err(|e| Error::BadInput(e.to_string()))?;
     let steps = (1..).zip(certificate.steps.iter().cloned());
@@ -192,7 +194,7 @@ fn mersenne(n: &Integer) -> Option<Lemma> {
 }
 
 /// Theorem 5 of Brillhart, Lehmer and Selfridge, with 2 and those of these primes that divide
-/// n − 1, each to its full power. One base must serve them all.
+/// n − 1, each to its full power. One base must work for them all.
 fn pocklington(n: &Integer, primes: impl Iterator<Item = Integer>) -> Option<Lemma> {
     let group = Integer::from(n - 1);
     let odd = primes.filter(|q| *q != 2 && group.is_divisible(q));

@@ -18,7 +18,8 @@ pub const PROVE_AGAIN: &str = "prove the number again by ECPP";
 
 /// A Primo step's base, or its Q, is sought below this.
 const PARAMETER_BOUND: u32 = 1 << 20;
-/// How many of them get the long test. For a prime, each fails it with probability 1/R.
+/// The most of those values that get a full-length test. For a prime, each fails it with
+/// probability 1/R.
 const TRIALS: usize = 8;
 
 /// A step that another format holds, and the one number on which it then rests.

@@ -13,7 +13,8 @@ use crate::methods::needs_step;
 /// An ECPP step takes eight values, so this is far past any real certificate.
 const MAX_VALUES: usize = 1 << 20;
 
-/// A vector holds its entries by their place in one flat list, so no depth of nesting needs a stack.
+/// A vector holds the indices of its entries in one flat list, so deep nesting cannot overflow the
+/// stack.
 enum Value {
     Integer(Integer),
     Vector(Vec<usize>),

@@ -10,10 +10,10 @@ use crate::methods::needs_step;
 
 pub const HEADER: &str = "[PRIMO - Primality Certificate]";
 
-/// Format 4 leaves each N to be worked out, so a short file could stand for gigabytes of them. Its
-/// numbers N may take this many times its own size. A real file's take less than its size.
+/// Format 4 leaves each N to be computed, so a short file could imply gigabytes of them. They may
+/// total this many times the file's size. In a real file they total less than its size.
 const EXPANSION: usize = 16;
-/// That allowance, for the shortest files.
+/// The least such allowance in bytes, which applies to short files.
 const MIN_ALLOWANCE: usize = 1 << 20;
 
 /// Format 2 is format 3 with these further keys in a step. They tell how it was found.

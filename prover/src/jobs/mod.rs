@@ -1,6 +1,6 @@
 //! Self-contained jobs, and the pool that runs them.
 //!
-//! A job's input and output are serialisable, so whatever serves the [`Queue`] may run it in this
+//! A job's input and output are serialisable, so the executor of the [`Queue`] may run it in this
 //! process or in another. The searches see only [`Pool`] and [`Ticket`]. There are two executors:
 //! [`Pool::threads`], and [`cluster::run`], whose workers are MPI ranks.
 //!

@@ -50,7 +50,7 @@ impl Pool {
         Self::threads(1)
     }
 
-    /// A pool whose queue something else serves, with this many workers.
+    /// A pool whose queue another executor runs, with this many workers.
     pub(super) fn served(queue: &Arc<Queue>, workers: usize) -> Self {
         Self {
             queue: Arc::clone(queue),

@@ -1,4 +1,4 @@
-//! What the drivers of many proofs need of whoever runs them.
+//! What the code that runs many proofs needs from its caller.
 
 use std::sync::Arc;
 
@@ -13,10 +13,10 @@ pub trait Frontend {
     /// Runs a `stage` of the work that reports no progress of its own.
     fn during<T>(&self, stage: &str, work: impl FnOnce() -> T) -> T;
 
-    /// A finished `certificate` could not be written. `Ok` lets the run go on.
+    /// Reports that a finished `certificate` could not be written. `Ok` lets the run go on.
     fn unsaved(&self, error: Error, certificate: &[u8]) -> Result<(), Self::Fault>;
 
-    /// A fault that comes too late to be returned.
+    /// Reports a fault that comes too late to be returned.
     fn warn_of(&self, fault: Self::Fault);
 }
 

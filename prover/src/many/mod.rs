@@ -15,12 +15,12 @@ use crate::{Certificate, Error, Hints, Options, durable};
 pub use frontend::Frontend;
 pub use queue::{Finished, ProofQueue};
 
-/// Proves numbers side by side, and gives `each` their outcomes in order, until it breaks.
+/// Proves numbers in parallel, and passes their outcomes to `each` in order, until it breaks.
 ///
-/// Numbers are drawn a little ahead of their turn. Each brings its own hints, in place of
-/// `options.hints`. A short number has one thread, and a long one has them all and reports its
-/// progress. With a checkpoint, each certificate is saved in that directory as `ecprove batch` names
-/// it, and one that is there already is verified and used.
+/// The iterator is read a little ahead of the outcomes. Each number has its own hints, in place of
+/// `options.hints`. A short number gets one thread. A long one gets them all, and reports its
+/// progress. With a checkpoint, each certificate is saved in that directory under the name that
+/// `ecprove batch` gives it, and one that is there already is verified and used.
 ///
 /// ```
 /// use std::ops::ControlFlow;
@@ -71,7 +71,7 @@ pub fn prove_many(
     })
 }
 
-/// The file of a certificate among those of a list.
+/// The file name of the certificate of one number in a list.
 pub fn certificate_name(n: &Integer) -> String {
     format!("prime-{}.cbor", fingerprint(n))
 }

@@ -1,4 +1,4 @@
-//! The proofs that are under way, each on its way to its caller and perhaps to a file.
+//! The queue of running proofs, whose results go to the caller and perhaps to files.
 
 use std::collections::VecDeque;
 use std::fs;
@@ -15,7 +15,7 @@ use crate::{Checkpoint, Error, Event, durable};
 /// A longer number gets all the workers, a progress report and a checkpoint.
 const MOST_BITS_ON_ONE_WORKER: u32 = 3400;
 
-/// Proves numbers side by side, and hands them back in order, each with its caller's tag.
+/// Proves numbers in parallel, and returns them in order, each with its caller's tag.
 pub struct ProofQueue<'a, T, F: Frontend> {
     pool: &'a Pool,
     frontend: &'a F,
@@ -53,7 +53,7 @@ impl<'a, T, F: Frontend> ProofQueue<'a, T, F> {
         }
     }
 
-    /// Starts on a task whose file has this `name`. It has all the workers if it is `alone`.
+    /// Starts a task whose file has this `name`. It gets all the workers if it is `alone`.
     pub fn add(&mut self, tag: T, mut task: Task, name: &str, alone: bool) -> Result<(), Error> {
         let path = self.checkpoint.directory().map(|home| home.join(name));
         let earlier = match path.as_ref().map(|path| (path, fs::read(path))) {

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use crate::describe::counted;
 use crate::family::{Differences, Place, RowKey, Search, SearchScope};
 
-/// A table is of another family if none of this many rows, its shortest, has the right residue.
+/// A table is taken to be of another family if none of this many rows, its shortest, has the right
+/// residue.
 const SAMPLE_ROWS: usize = 3;
 /// A test of this length is quick enough to repeat on every run, with no saved state.
 const MOST_SAMPLE_BITS: f64 = 131_072.0;
@@ -27,15 +28,16 @@ pub enum Row {
 }
 
 pub struct Comparison {
-    /// The rows of candidates that this run may test, and has not. Merged tables may have two for one.
+    /// The rows of candidates that this run has yet to test. Merged tables may have two rows for
+    /// one candidate.
     ahead: HashMap<RowKey, Vec<u64>>,
-    /// From the shortest up.
+    /// The rows that are retested to identify the family, shortest first.
     sample: Vec<(Place, u64)>,
     pub differences: Differences,
     /// Whether there is a row from before this run's first candidate.
     pub has_earlier_rows: bool,
     agreed: u64,
-    /// Those of earlier runs count too, until their rows are mended.
+    /// The number of rows that differed. Those of earlier runs count too, until they are corrected.
     pub differed: u64,
     added: u64,
 }
@@ -61,7 +63,7 @@ impl Comparison {
         key: RowKey,
         listed: u64,
     ) -> Option<Difference> {
-        // An irrational γ has the place 1.
+        // An irrational γ is the search's only one, and its `Place` has γ = 1.
         let place = Place {
             n: key.1,
             gamma: key.0.parse().unwrap_or(1.into()),

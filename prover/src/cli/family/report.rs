@@ -13,7 +13,7 @@ const UNITS: [(&str, f64); 5] = [
     ("s", 1.0),
 ];
 
-/// The estimate in words. It has times unless there are no `workers`.
+/// The estimate in words. It includes the time only if `workers` is given.
 pub fn estimate(estimate: &Estimate, is_resumed: bool, workers: Option<usize>) -> String {
     let time = |seconds: f64| {
         let workers = workers? as u64;

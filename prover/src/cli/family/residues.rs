@@ -105,7 +105,7 @@ impl<'a> Residues<'a> {
             }
             let mended = match (is_last, is_whole) {
                 (true, true) => writeln!(self.file),
-                // A kill or a full disk has cut it short.
+                // A kill or a full disk has truncated the last row.
                 (true, false) if number > 1 && begins_a_row(line) => file.set_len(length),
                 (true, false) if HEADER.starts_with(line) => file
                     .set_len(0)

@@ -19,7 +19,7 @@ fn is_stdout(path: &Path) -> bool {
     path == Path::new("-") || durable::descriptor(path) == Some(1)
 }
 
-/// Fails before the sieve where [`write`] would fail after it, or would replace other work.
+/// Fails before the sieve starts if [`write`] would fail after it, or would replace other work.
 pub fn check(path: &Path) -> Result<(), Failure> {
     if is_stdout(path) {
         return print("");

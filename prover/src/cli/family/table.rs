@@ -1,4 +1,4 @@
-//! What the command makes of a running search: a row for each prime, the residues, and its progress.
+//! The output of a running search: a row for each prime, the residues, and its progress.
 
 use std::ops::ControlFlow;
 

@@ -10,7 +10,7 @@ use super::time::spoken;
 /// A run shorter than this shows no bar.
 const FIRST_BAR: Duration = Duration::from_millis(300);
 const BAR_INTERVAL: Duration = Duration::from_millis(100);
-/// Plain lines start at this age and thin out, so that a week's log stays short.
+/// Plain progress lines start after this time and become rarer, so that a week's log stays short.
 const FIRST_LINE: Duration = Duration::from_secs(10);
 const LONGEST_LINE_INTERVAL: Duration = Duration::from_secs(600);
 
@@ -28,7 +28,7 @@ impl Clock {
         let tick = move || {
             let mut pause = if terminal { FIRST_BAR } else { FIRST_LINE };
             while stopped.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                // The screen comes first, so that no caption is stale by the time it is shown.
+                // The screen is locked first, so that no caption is stale by the time it is shown.
                 let mut screen = Screen::take();
                 let age = start.elapsed();
                 match caption() {
@@ -43,7 +43,7 @@ impl Clock {
                 };
             }
         };
-        // If the system refuses a thread, the work goes on unseen.
+        // If the system refuses a thread, the work goes on with no progress shown.
         Self(
             thread::Builder::new()
                 .spawn(tick)

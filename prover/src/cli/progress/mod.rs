@@ -1,6 +1,8 @@
-//! What a command is doing: a bar on a terminal, and an occasional plain line off it.
+//! Shows what a command is doing: a progress bar on a terminal, and otherwise an occasional line of
+//! text.
 //!
-//! The work only records its stage here. A clock shows it, so a stage that never reports is seen too.
+//! The work only records its stage here. A timer thread displays it, so a stage that never reports
+//! is shown too.
 
 mod clock;
 mod screen;
@@ -20,7 +22,7 @@ pub use time::spoken;
 /// A stage among many is not named before it has lasted this long.
 const NOTICEABLE: Duration = Duration::from_secs(1);
 
-/// What was last said of some work.
+/// The latest report on some work.
 struct Activity {
     what: String,
     fraction: Option<f64>,
@@ -82,7 +84,7 @@ fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
     state.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Shows how far a command has come. The bar goes when the last owner does.
+/// Shows how far a command has come. The progress bar is removed when the last owner is dropped.
 pub struct Progress {
     start: Instant,
     state: Arc<Mutex<State>>,
@@ -114,7 +116,7 @@ impl Progress {
         Duration::try_from_secs_f64(self.elapsed().as_secs_f64() * (1.0 - fraction) / fraction).ok()
     }
 
-    /// The command goes on to work that has no measure.
+    /// Starts work whose progress cannot be measured.
     pub fn begin(&self, what: impl Display) {
         self.set_whole(Some(Activity::unmeasured(what)));
     }

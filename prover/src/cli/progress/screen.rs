@@ -1,4 +1,4 @@
-//! Standard error, which messages share with the bar.
+//! Standard error, which messages share with the progress bar.
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
@@ -14,7 +14,7 @@ const UNMEASURED: &str = "{spinner} {wide_msg}";
 
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
-/// The sole use of standard error, for as long as it lives.
+/// Exclusive use of standard error, for as long as this value lives.
 pub struct Screen(MutexGuard<'static, Option<ProgressBar>>);
 
 impl Screen {
@@ -55,7 +55,7 @@ impl Screen {
     }
 }
 
-/// Writes lines to standard error, with escapes. Nobody reading them is no reason to stop.
+/// Writes lines to standard error, with unsafe characters escaped. A failed write is ignored.
 pub fn say(lines: impl Display) {
     Screen::take().say(&lines.to_string());
 }

@@ -20,7 +20,7 @@ const LONGEST_POLL_INTERVAL: Duration = Duration::from_millis(2);
 /// The least time for which a job waits for a rank that has its cache.
 const LEAST_AFFINITY_WAIT: Duration = Duration::from_millis(50);
 
-/// Serves a queue with the other ranks.
+/// Runs a queue's jobs on the other ranks.
 pub struct Dispatcher<'a, T> {
     transport: &'a T,
     queue: &'a Queue,

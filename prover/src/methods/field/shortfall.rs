@@ -10,7 +10,8 @@ const MOST_PIECES_SHOWN: usize = 12;
 const MOST_DIGITS_SHOWN: u64 = 2_000;
 
 impl Survey<'_> {
-    /// One line on the shares that are factored, and then a line for each composite piece of n ± 1.
+    /// One line on the shares that are factored, and then a line for each composite cofactor of
+    /// n ± 1.
     pub fn shortfall(&self) -> String {
         let n = self.n;
         let sides = [("N - 1", n.clone() - 1u32), ("N + 1", n.clone() + 1u32)];
@@ -42,7 +43,7 @@ impl Survey<'_> {
     }
 }
 
-/// A piece in decimal, or as a quotient where that is much shorter.
+/// A cofactor in decimal, or as a quotient where that is much shorter.
 fn written(piece: &Integer, name: &str, whole: &Integer) -> String {
     let in_full = |x: &Integer| match digits(x) <= MOST_DIGITS_SHOWN {
         true => x.to_string(),
