@@ -1,7 +1,7 @@
 // What the tests share: Chromium, the programs, and ways to work the page.
 
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -15,12 +15,28 @@ export const project = (path) => resolve(fileURLToPath(new URL("../..", import.m
 
 export const VERIFIER = pathToFileURL(project("prover/web/verify.html")).href;
 
-/** Starts $CHROMIUM, or else the chromium on the PATH. */
+/** A browser's program: that in `variable`, or else `name` on the PATH. */
+export function installed(/** @type {string} */ variable, /** @type {string} */ name) {
+  const places = (process.env.PATH ?? "").split(delimiter).map((place) => join(place, name));
+  const path = process.env[variable] || places.find((place) => existsSync(place));
+  if (!path) throw new Error(`there is no ${name}: scripts/test-web installs it`);
+  return path;
+}
+
+/** Starts Chromium. */
 export function launch() {
-  const places = (process.env.PATH ?? "").split(delimiter).map((place) => join(place, "chromium"));
-  const executablePath = process.env.CHROMIUM ?? places.find((path) => existsSync(path));
-  if (!executablePath) throw new Error("there is no chromium: scripts/test-web installs it");
+  const executablePath = installed("CHROMIUM", "chromium");
   return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/** A seeded source of whole numbers below a bound, by xorshift. @param {number} seed not 0 */
+export function random(seed) {
+  return (/** @type {number} */ bound) => {
+    seed ^= seed << 13;
+    seed ^= seed >>> 17;
+    seed ^= seed << 5;
+    return (seed >>> 0) % bound;
+  };
 }
 
 /** A directory that goes when the process ends. */
@@ -49,14 +65,38 @@ export function ecprove(...words) {
 export const table = (path) =>
   readFileSync(project(path), "utf8").trimEnd().split("\n").slice(1).map((row) => row.split("\t"));
 
+/** The paths of the certificates in one of the project's folders. @param {string} folder */
+export const filesIn = (folder) => readdirSync(project(folder))
+  .filter((name) => /\.(cbor|hex)$/.test(name)).map((name) => project(`${folder}/${name}`));
+
+/** What `ecverify --json` says of each file. @param {string[]} paths */
+export function ecverify(paths) {
+  const lines = program("ecverify", "--json", ...paths).stdout.trimEnd().split("\n");
+  if (lines.length !== paths.length) throw new Error(`ecverify printed ${lines.length} lines`);
+  return lines.map((line) => JSON.parse(line));
+}
+
+/**
+ * The state that the page must show, and the start of its reason, where ecverify refuses a file.
+ * @param {{check: string, step?: number, reason: string}} theirs
+ */
+export function refusal({ check: label, step, reason }) {
+  if (/use `ecprove convert`/.test(reason)) return { state: "unchecked", start: "This looks like" };
+  const what = new Map([["limit", "is past a limit"], ["decode", "cannot be decoded"]]);
+  const where = step ? `Step ${step}` : "The certificate";
+  const mayBeProof = label === "limit" || /unknown version [1-9]|compressed/.test(reason);
+  const start = `${where} ${what.get(label) ?? `fails check ${label}`}: `;
+  return { state: mayBeProof ? "unchecked" : "rejected", start };
+}
+
 /** Hands over a file, by its path or bytes. @param {Page} page @param {string | Buffer} file */
 export function give(page, file, name = "certificate") {
   const chosen = typeof file === "string" ? file : { name, mimeType: "", buffer: file };
   return page.setInputFiles("#file", chosen);
 }
 
-/** Waits for a verdict, and returns the result's visible text by id. @param {Page} page */
-export const outcome = (page) => page.evaluate(async () => {
+/** Runs in a page. It waits for a verdict, and returns the result's visible text by id. */
+export async function settledResult() {
   const result = /** @type {HTMLElement} */ (document.getElementById("result"));
   const isSettled = () => !["running", "comparing", undefined].includes(result.dataset.state);
   await new Promise((settle) => {
@@ -67,7 +107,10 @@ export const outcome = (page) => page.evaluate(async () => {
   const shown = [...result.querySelectorAll("[id]")].filter((part) => part.checkVisibility());
   const texts = Object.fromEntries(shown.map((part) => [part.id, part.textContent]));
   return /** @type {Record<string, string>} */ ({ ...texts, state: result.dataset.state });
-});
+}
+
+/** @param {Page} page */
+export const outcome = (page) => page.evaluate(settledResult);
 
 /** @param {Page} page @param {string | Buffer} file @param {string} [name] */
 export async function check(page, file, name) {

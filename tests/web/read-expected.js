@@ -16,6 +16,6 @@ const reading = `texts.map((text) => {
   }
 })`;
 const texts = JSON.parse(readFileSync(0, "utf8"));
-const code = ["integers", "walk", "expected"].map(script).join("") + reading;
+const code = ["integers", "walk", "formulas", "expected"].map(script).join("") + reading;
 const numbers = runInNewContext(code, { texts });
 console.log(JSON.stringify(numbers));

@@ -2,11 +2,14 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync, readdirSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
+import { gzipSync } from "node:zlib";
 
-import { VERIFIER, check, launch, program, project, scratch, table } from "./browser.js";
+import {
+  VERIFIER, check, ecprove, ecverify, filesIn, launch, project, refusal, scratch, table,
+} from "./browser.js";
 import { certificate, copies, encode, head, hex, slow } from "./cbor.js";
 
 const browser = await launch();
@@ -28,13 +31,6 @@ function saved(files) {
   });
 }
 
-/** @param {string[]} paths */
-function ecverify(paths) {
-  const lines = program("ecverify", "--json", ...paths).stdout.trimEnd().split("\n");
-  assert.equal(lines.length, paths.length);
-  return lines.map((line) => JSON.parse(line));
-}
-
 /** Gives the page each file as a reader does. Returns how many pass. @param {string[]} paths */
 async function compareShown(paths, names = paths) {
   const verdicts = ecverify(paths);
@@ -50,10 +46,8 @@ async function compareShown(paths, names = paths) {
       assert.equal(await page.locator("#step-rows tr").count(), theirs.steps, about);
       continue;
     }
-    const what = new Map([["limit", "is past a limit"], ["decode", "cannot be decoded"]]);
-    const where = theirs.step ? `Step ${theirs.step}` : "The certificate";
-    const start = `${where} ${what.get(theirs.check) ?? `fails check ${theirs.check}`}: `;
-    assert.equal(ours.state, theirs.check === "limit" ? "unchecked" : "rejected", about);
+    const { state, start } = refusal(theirs);
+    assert.equal(ours.state, state, about);
     assert.ok(ours.reason.startsWith(start), about);
   }
   return verdicts.filter(({ verdict }) => verdict === "prime").length;
@@ -69,18 +63,14 @@ async function compareChecks(files) {
       }
       return `${read.n}`;
     } catch (fault) {
-      if (fault instanceof Rejection) return `${fault.check} at ${fault.step}`;
-      throw fault;
+      if (!(fault instanceof Rejection)) throw fault;
+      return `${fault.check.replace(/foreign|unsupported/, "decode")} at ${fault.step}`;
     }
   }), files.map((bytes) => bytes.toString("hex")));
   ecverify(saved(files)).forEach(({ number, check: label, step }, i) =>
     assert.equal(ours[i], number ?? `${label} at ${step ?? 0}`, files[i].toString("hex")));
   return ours;
 }
-
-/** @param {string} folder */
-const filesIn = (folder) => readdirSync(project(folder))
-  .filter((name) => /\.(cbor|hex)$/.test(name)).map((name) => project(`${folder}/${name}`));
 
 test("every valid vector and archived certificate passes", async () => {
   const paths = ["tests/vectors/valid", "tests/archive"].flatMap(filesIn);
@@ -164,6 +154,50 @@ test("every form that the format allows is read, and no other", async () => {
     assert.equal(await compareShown(saved([file])), 0);
     assert.match(await page.innerText("#reason"), new RegExp(cause));
   }
+});
+
+test("UTF-16 and UTF-32 are decoded, so that a file proves what it does for ecverify", async () => {
+  /** @param {string} text @param {number} width @param {boolean} bigEndian */
+  const encoded = (text, width, bigEndian) => Buffer.concat(Array.from(text, (character) => {
+    const unit = Buffer.alloc(width);
+    unit.writeUIntLE(character.codePointAt(0) ?? 0, 0, width);
+    return bigEndian ? unit.reverse() : unit;
+  }));
+  const digits = certificate({}).toString("hex");
+  // U+3000 is white space, but its one non-zero byte is the digit 0. This file proves 16421. To a
+  // reader that only dropped zero bytes, the bignum's chunks would be those of the prime 37.
+  const twoFaced = certificate({ n: hex("c2 5f 41 40 41 25 ff") }).toString("hex")
+    .replace("c25f41", "$&\u3000\u3000");
+  const texts = [digits, digits.replace(/.../g, "$&\u3000\u2003"), twoFaced];
+  const damaged = ["\0", "\u6100", "\ufeff"].map((odd) => digits.replace(/(?<=^.{8})/, odd));
+  for (const width of [2, 4]) {
+    for (const bigEndian of [false, true]) {
+      /** @param {string[]} all */
+      const files = (all) => saved(all.flatMap((text) =>
+        ["", "\ufeff"].map((mark) => encoded(mark + text, width, bigEndian))));
+      assert.equal(await compareShown(files(texts)), 2 * texts.length);
+      assert.equal(await compareShown(files(damaged)), 0);
+    }
+  }
+});
+
+test("another program's certificate is not checked, and the page gives a command", async () => {
+  const fixtures = ["primo3.out", "primo4.out", "mpu-chain.txt"]
+    .map((name) => readFileSync(project(`tests/foreign/fixtures/${name}`)));
+  const fromPari = [
+    "print(c)", "print(primecertexport(c))", "print(primecertexport(c, 2))",
+    "print(\"cert = \", c, \";\")", "print(primecert(2^89 - 1, 1))", "print(primecert(97))",
+  ].map((line) => execFileSync("gp", ["-q", "-f"], { input: `c = primecert(10^30+57);\n${line}` }));
+  for (const file of [...fixtures, ...fromPari]) {
+    const { verdict, reason } = await check(page, file, "theirs.out");
+    assert.equal(verdict, "Not checked", reason);
+    assert.match(reason, /: ecprove convert theirs.out -o converted.cbor$/);
+    const converted = join(directory, "converted.cbor");
+    ecprove("convert", saved([file])[0], "-o", converted);
+    assert.equal((await check(page, converted)).state, "prime");
+  }
+  assert.match((await check(page, fixtures[0], "a; ✓ Prime")).reason, /convert FILE -o/);
+  assert.equal((await check(page, gzipSync(fixtures[0]))).verdict, "Not checked");
 });
 
 test("hostile files are refused before any long work", async () => {
