@@ -5,16 +5,26 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use ecprove::Certificate;
 use ecprove_tests::project;
-use serde_json::Value;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
 use crate::{Run, ecprove_in, verified};
 
-/// A directory to work in, whose site is `site`.
-struct Desk(TempDir);
+const IN_EVERY_SITE: [&str; 5] = [
+    "archive.json",
+    "format.html",
+    "index.html",
+    "verify.html",
+    "verify.py",
+];
 
-impl Desk {
+/// A directory to work in, whose site is `site`.
+struct Workspace(TempDir);
+
+impl Workspace {
     fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
@@ -58,14 +68,59 @@ impl Desk {
             .count()
     }
 
-    /// The files that `sha256sum` finds right.
+    /// The number of files that `sha256sum` finds right, other than those that every site has.
     #[track_caller]
     fn summed(&self) -> usize {
         let mut command = Command::new("sha256sum");
         command.args(["--strict", "--check", "SHA256SUMS"]);
         let output = command.current_dir(self.path("site")).output().unwrap();
-        Run::from(output).text().lines().count()
+        let report = Run::from(output).text();
+        for name in IN_EVERY_SITE {
+            let line = format!("{name}: OK");
+            assert!(report.lines().any(|it| it == line), "{name}: {report}");
+        }
+        report.lines().count() - IN_EVERY_SITE.len()
     }
+
+    /// Makes a site that lists 97 and, by an edit of `archive.json`, a forged proof of a composite.
+    /// Returns the forgery's path in the site. It also has a copy here, `in/forged.cbor`.
+    fn site_with_a_forgery(&self) -> String {
+        self.run("97 -o a.cbor").bytes();
+        self.publish("a.cbor").bytes();
+        let bytes = fs::read(project("tests/vectors/forged/C10-lift-divides-n.cbor")).unwrap();
+        let n = Certificate::from_bytes(&bytes).unwrap().n.to_string();
+        let digest = sha256(&bytes);
+        let file = format!("certificates/p{}-{digest:.16}.cbor", n.len());
+        let mut record: Value = serde_json::from_str(&self.read("site/archive.json")).unwrap();
+        record["certificates"].as_array_mut().unwrap().push(json!({
+            "file": file,
+            "file_sha256": digest,
+            "number_sha256": sha256(&n),
+            "digits": n.len(),
+        }));
+        self.write("site/archive.json", record.to_string());
+        let path = format!("site/{file}");
+        self.write(&path, &bytes);
+        self.write("in/forged.cbor", &bytes);
+        let hex = String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}")));
+        self.write("forged.hex", hex);
+        // A run that does not verify it takes the record's word.
+        self.publish("a.cbor").bytes();
+        assert_eq!((self.rows(), self.summed()), (2, 2));
+        path
+    }
+
+    /// Checks that the site lists `names` alone, in every place where it lists anything.
+    #[track_caller]
+    fn lists_only(&self, names: &[&str]) {
+        assert_eq!(self.listed("name"), names);
+        let copies = contents(&self.path("site/offline")).len();
+        assert_eq!([self.rows(), self.summed(), copies], [names.len(); 3]);
+    }
+}
+
+fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    format!("{:x}", Sha256::digest(bytes))
 }
 
 fn contents(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
@@ -81,151 +136,151 @@ fn contents(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
 
 #[test]
 fn our_certificates_and_foreign_ones_become_a_site() {
-    let desk = Desk::new();
-    desk.take("tests/archive/v1-ecpp.cbor", "in/ours.cbor");
-    desk.take("tests/archive/v1-field-k2.hex", "in/deeper/m521.hex");
-    desk.take("tests/foreign/fixtures/primo4.out", "in/primo.out");
-    desk.take("tests/vectors/valid/field-v2-k3.cbor", "in/no-ending");
-    desk.write("in/list.txt", "2\n3\n");
-    desk.write("in/primo.in", "[Candidate]\nN=97\n");
-    desk.write("in/number.txt", "170141183460469231731687303715884105727\n");
-    desk.write("in/README", "About these primes.");
-    let run = desk.publish("in");
+    let work = Workspace::new();
+    work.take("tests/archive/v1-ecpp.cbor", "in/ours.cbor");
+    work.take("tests/archive/v1-field-k2.hex", "in/deeper/m521.hex");
+    work.take("tests/foreign/fixtures/primo4.out", "in/primo.out");
+    work.take("tests/vectors/valid/field-v2-k3.cbor", "in/no-ending");
+    work.write("in/list.txt", "2\n3\n");
+    work.write("in/primo.in", "[Candidate]\nN=97\n");
+    work.write("in/number.txt", "170141183460469231731687303715884105727\n");
+    work.write("in/README", "About these primes.");
+    let run = work.publish("in");
     assert_eq!(run.code, 0, "{}", run.stderr);
     assert_eq!(run.stderr.matches("passing over").count(), 4);
-    assert_eq!((desk.rows(), desk.summed()), (4, 4 + 3));
-    let files = desk.listed("file").into_iter();
-    let files = Vec::from_iter(files.map(|file| fs::read(desk.path("site").join(file)).unwrap()));
+    assert_eq!((work.rows(), work.summed()), (4, 4));
+    let files = work.listed("file").into_iter();
+    let files = Vec::from_iter(files.map(|file| fs::read(work.path("site").join(file)).unwrap()));
     assert!(files.iter().all(|bytes| bytes.starts_with(b"\xd9\xd9\xf7")));
-    assert!(files.contains(&fs::read(desk.path("in/ours.cbor")).unwrap()));
+    assert!(files.contains(&fs::read(work.path("in/ours.cbor")).unwrap()));
     let numbers = Vec::from_iter(files.iter().map(|bytes| verified(bytes).n));
     assert!(numbers.is_sorted_by(|a, b| a > b));
     let page = fs::read_to_string(project("prover/web/verify.html")).unwrap();
-    assert!(desk.read("site/verify.html") == page);
+    assert!(work.read("site/verify.html") == page);
 }
 
 #[test]
 fn a_file_that_fails_is_named_and_left_out() {
-    let desk = Desk::new();
-    desk.take("tests/archive/v1-small.cbor", "in/good.cbor");
-    desk.write("in/empty.cbor", "");
-    desk.write("in/cut.out", "[PRIMO - Primality Certificate]\n");
-    let run = desk.publish("in");
+    let work = Workspace::new();
+    work.take("tests/archive/v1-small.cbor", "in/good.cbor");
+    work.write("in/empty.cbor", "");
+    work.write("in/cut.out", "[PRIMO - Primality Certificate]\n");
+    let run = work.publish("in");
     run.fails(1, "in/empty.cbor: ");
     run.fails(1, "in/cut.out: ");
     run.fails(1, "1 certificate added, 2 left out");
     let forged = project("tests/vectors/forged");
     let run = ecprove_in(
-        desk.0.path(),
+        work.0.path(),
         &["publish", forged.to_str().unwrap(), "--out", "site"],
     );
     for entry in fs::read_dir(forged).unwrap() {
         run.fails(1, entry.unwrap().file_name().to_str().unwrap());
     }
-    desk.publish("absent").fails(2, "cannot read absent");
-    assert_eq!(desk.listed("name"), ["good.cbor"]);
-    assert_eq!(contents(&desk.path("site/certificates")).len(), 1);
-    desk.run("publish in/empty.cbor --out none")
+    work.publish("absent").fails(2, "cannot read absent");
+    assert_eq!(work.listed("name"), ["good.cbor"]);
+    assert_eq!(contents(&work.path("site/certificates")).len(), 1);
+    work.run("publish in/empty.cbor --out none")
         .fails(1, "no certificate");
-    assert!(contents(&desk.path("none")).is_empty());
+    assert!(contents(&work.path("none")).is_empty());
 }
 
 #[test]
 fn batch_and_family_give_their_formulas() {
-    let desk = Desk::new();
-    desk.write("list", "2^127-1 # not M(89)\n1000003\n+2^61-1\n");
-    desk.run("batch list --out all/batch").bytes();
+    let work = Workspace::new();
+    work.write("list", "2^127-1 # not M(89)\n1000003\n+2^61-1\n");
+    work.run("batch list --out all/batch").bytes();
     let search = "family --iota 2+3*sqrt(-17) --k 13 --root 14 --gamma 1..30 --n 19..19";
-    let table = desk.run(&format!("{search} --out all/family")).text();
+    let table = work.run(&format!("{search} --out all/family")).text();
     let member = table.trim_end().rsplit('\t').next().unwrap();
-    desk.publish("all").bytes();
-    assert_eq!(desk.listed("formula"), [member, "2^127-1", "+2^61-1", "-"]);
+    work.publish("all").bytes();
+    assert_eq!(work.listed("formula"), [member, "2^127-1", "+2^61-1", "-"]);
 
-    let desk = Desk::new();
-    desk.write("sieve", "ABC 2^$a-1\n61\n89\n");
-    desk.write("list", "M = 11#+1; \\\\ not 2^11-1\n");
-    desk.run("batch sieve --out all/sieved").bytes();
-    desk.run("batch list --out all/labelled").bytes();
-    desk.publish("all").bytes();
-    assert_eq!(desk.listed("formula"), ["2^89-1", "2^61-1", "11#+1"]);
+    let work = Workspace::new();
+    work.write("sieve", "ABC 2^$a-1\n61\n89\n");
+    work.write("list", "M = 11#+1; \\\\ not 2^11-1\n");
+    work.run("batch sieve --out all/sieved").bytes();
+    work.run("batch list --out all/labelled").bytes();
+    work.publish("all").bytes();
+    assert_eq!(work.listed("formula"), ["2^89-1", "2^61-1", "11#+1"]);
 
-    let desk = Desk::new();
-    desk.run("family --iota 2+3*sqrt(-17) --k 3 --digits 40 --out found")
+    let work = Workspace::new();
+    work.run("family --iota 2+3*sqrt(-17) --k 3 --digits 40 --out found")
         .bytes();
-    desk.publish("found").bytes();
-    assert!(desk.listed("formula")[0].starts_with("norm("));
+    work.publish("found").bytes();
+    assert!(work.listed("formula")[0].starts_with("norm("));
 }
 
 #[test]
 fn the_files_of_a_search_are_passed_over_without_a_word() {
-    let desk = Desk::new();
-    desk.take("tests/archive/v1-small.cbor", "in/a.cbor");
+    let work = Workspace::new();
+    work.take("tests/archive/v1-small.cbor", "in/a.cbor");
     for ending in ["differences", "sieve", "test"] {
-        desk.write(&format!("in/family-0.{ending}"), "ecprove family\n");
+        work.write(&format!("in/family-0.{ending}"), "ecprove family\n");
     }
-    desk.write("in/notes.txt", "ecprove family\n");
-    let run = desk.publish("in");
+    work.write("in/notes.txt", "ecprove family\n");
+    let run = work.publish("in");
     assert!(run.code == 0 && run.stderr.contains("notes.txt"), "{run:?}");
     assert!(!run.stderr.contains("family-0"), "{run:?}");
 }
 
 #[test]
 fn a_formula_is_shown_only_if_it_is_the_number_proved() {
-    let desk = Desk::new();
+    let work = Workspace::new();
     for p in [31, 61, 89, 107] {
-        desk.run(&format!("2^{p}-1 -o m{p}.cbor")).bytes();
+        work.run(&format!("2^{p}-1 -o m{p}.cbor")).bytes();
     }
     // The first release's index, and the output of `family`.
-    desk.write(
+    work.write(
         "index.csv",
         "input,verdict,digits,method,file,sha256,line,detail\n\
          2^31-1,prime,10,small,m31.cbor,,1,\n\
          2^67-1,prime,19,small,m61.cbor,,2,\n\
          (2**89-1)//7,prime,27,field,m89.cbor,,3,\n",
     );
-    desk.write("primes.tsv", "file\texpression\nfound/m107.cbor\t2^107-1\n");
-    let run = desk.publish("m31.cbor m61.cbor m107.cbor");
+    work.write("primes.tsv", "file\texpression\nfound/m107.cbor\t2^107-1\n");
+    let run = work.publish("m31.cbor m61.cbor m107.cbor");
     run.fails(0, "m61.cbor: not showing 2^67-1");
-    assert_eq!(desk.listed("formula"), ["2^107-1", "-", "2^31-1"]);
-    desk.publish("m89.cbor").bytes();
-    assert!(!desk.read("site/index.html").contains("//7"));
+    assert_eq!(work.listed("formula"), ["2^107-1", "-", "2^31-1"]);
+    work.publish("m89.cbor").bytes();
+    assert!(!work.read("site/index.html").contains("//7"));
 
-    let run = desk.publish("m61.cbor --formula 2^61-1 --formula 2^67-1");
+    let run = work.publish("m61.cbor --formula 2^61-1 --formula 2^67-1");
     run.fails(2, "--formula 2^67-1: no prime");
-    assert_eq!(desk.listed("formula")[2], "2^61-1");
-    let record = desk.read("site/archive.json").replace("2^61-1", "2^67-1");
-    desk.write("site/archive.json", record);
-    desk.publish("m31.cbor").bytes();
-    assert!(!desk.read("site/index.html").contains("2^67-1"));
+    assert_eq!(work.listed("formula")[2], "2^61-1");
+    let record = work.read("site/archive.json").replace("2^61-1", "2^67-1");
+    work.write("site/archive.json", record);
+    work.publish("m31.cbor").bytes();
+    assert!(!work.read("site/index.html").contains("2^67-1"));
 }
 
 #[test]
 fn another_run_adds_to_the_site_and_keeps_what_it_did_not_write() {
-    let desk = Desk::new();
-    desk.write("site/CNAME", "mine");
-    desk.write("site/certificates/mine.txt", "mine");
-    desk.run("97 -o a.cbor").bytes();
-    desk.publish("a.cbor --title Mine --formula 100-3").bytes();
-    let first = contents(&desk.path("site"));
-    desk.publish("a.cbor").fails(0, "0 certificates added");
-    assert_eq!(contents(&desk.path("site")), first);
+    let work = Workspace::new();
+    work.write("site/CNAME", "mine");
+    work.write("site/certificates/mine.txt", "mine");
+    work.run("97 -o a.cbor").bytes();
+    work.publish("a.cbor --title Mine --formula 100-3").bytes();
+    let first = contents(&work.path("site"));
+    work.publish("a.cbor").fails(0, "0 certificates added");
+    assert_eq!(contents(&work.path("site")), first);
 
     let empty = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
-    desk.write("site/empty", "");
-    desk.write(
+    work.write("site/empty", "");
+    work.write(
         "site/SHA256SUMS",
-        desk.read("site/SHA256SUMS") + empty + "  empty\n",
+        work.read("site/SHA256SUMS") + empty + "  empty\n",
     );
-    fs::remove_file(desk.path("a.cbor")).unwrap();
-    desk.run("101 -o b.cbor").bytes();
-    desk.run("97 --note again -o c.cbor").bytes();
-    desk.publish(".").fails(0, "lists 2 primes");
-    assert_eq!(desk.listed("name"), ["b.cbor", "a.cbor", "c.cbor"]);
-    assert_eq!((desk.rows(), desk.summed()), (3, 3 + 3 + 1));
-    let index = desk.read("site/index.html");
+    fs::remove_file(work.path("a.cbor")).unwrap();
+    work.run("101 -o b.cbor").bytes();
+    work.run("97 --note again -o c.cbor").bytes();
+    work.publish(".").fails(0, "lists 2 primes");
+    assert_eq!(work.listed("name"), ["b.cbor", "a.cbor", "c.cbor"]);
+    assert_eq!((work.rows(), work.summed()), (3, 3 + 1));
+    let index = work.read("site/index.html");
     assert!(index.contains("<h1>Mine</h1>") && index.contains(">100-3<"));
     assert_eq!(
-        desk.read("site/CNAME") + &desk.read("site/certificates/mine.txt"),
+        work.read("site/CNAME") + &work.read("site/certificates/mine.txt"),
         "minemine"
     );
 }
@@ -233,64 +288,176 @@ fn another_run_adds_to_the_site_and_keeps_what_it_did_not_write() {
 #[test]
 fn a_file_of_somebody_else_is_never_replaced() {
     for name in ["index.html", "verify.html", "SHA256SUMS", "archive.json"] {
-        let desk = Desk::new();
-        desk.take("tests/archive/v1-small.cbor", "a.cbor");
-        desk.write(&format!("site/{name}"), "mine");
-        let before = contents(&desk.path("site"));
-        desk.publish("a.cbor").fails(2, name);
-        assert_eq!(contents(&desk.path("site")), before);
+        let work = Workspace::new();
+        work.take("tests/archive/v1-small.cbor", "a.cbor");
+        work.write(&format!("site/{name}"), "mine");
+        let before = contents(&work.path("site"));
+        work.publish("a.cbor").fails(2, name);
+        assert_eq!(contents(&work.path("site")), before);
     }
-    let desk = Desk::new();
-    desk.take("tests/archive/v1-small.cbor", "a.cbor");
+    let work = Workspace::new();
+    work.take("tests/archive/v1-small.cbor", "a.cbor");
     let file = "site/certificates/p19-47df07ba59171292.cbor";
-    desk.write(file, "mine");
-    desk.publish("a.cbor").fails(2, file);
-    assert_eq!(desk.read(file), "mine");
+    work.write(file, "mine");
+    work.publish("a.cbor").fails(2, file);
+    assert_eq!(work.read(file), "mine");
 }
 
 #[test]
 fn a_changed_certificate_is_reported_until_it_is_mended_or_removed() {
-    let desk = Desk::new();
-    desk.run("101 -o a.cbor").bytes();
-    desk.run("97 -o b.cbor").bytes();
-    desk.publish("a.cbor b.cbor").bytes();
-    let file = format!("site/{}", desk.listed("file")[0]);
-    desk.write(&file, "changed");
+    let work = Workspace::new();
+    work.run("101 -o a.cbor").bytes();
+    work.run("97 -o b.cbor").bytes();
+    work.publish("a.cbor b.cbor").bytes();
+    let file = format!("site/{}", work.listed("file")[0]);
+    work.write(&file, "changed");
     for _ in 0..2 {
-        desk.publish("b.cbor")
+        work.publish("b.cbor")
             .fails(1, &format!("{file} has changed"));
         assert_eq!(
-            (desk.rows(), desk.summed(), &*desk.read(&file)),
-            (1, 4, "changed")
+            (work.rows(), work.summed(), &*work.read(&file)),
+            (1, 1, "changed")
         );
     }
-    desk.publish("a.cbor").bytes();
-    assert_eq!((desk.rows(), desk.summed()), (2, 5));
-    fs::remove_file(desk.path(&file)).unwrap();
-    desk.publish("b.cbor").fails(0, "is gone");
-    assert_eq!((desk.rows(), desk.summed()), (1, 4));
-    assert_eq!(contents(&desk.path("site/offline")).len(), 1);
+    work.publish("a.cbor").bytes();
+    assert_eq!((work.rows(), work.summed()), (2, 2));
+    fs::remove_file(work.path(&file)).unwrap();
+    work.publish("b.cbor").fails(0, "is gone");
+    assert_eq!((work.rows(), work.summed()), (1, 1));
+    assert_eq!(contents(&work.path("site/offline")).len(), 1);
 }
 
 #[test]
 fn runs_that_start_together_lose_nothing() {
-    let desk = &Desk::new();
+    let work = &Workspace::new();
     std::thread::scope(|scope| {
         for p in [2, 3, 5, 7] {
-            desk.run(&format!("{p} -o {p}.cbor")).bytes();
-            scope.spawn(move || desk.publish(&format!("{p}.cbor")).bytes());
+            work.run(&format!("{p} -o {p}.cbor")).bytes();
+            scope.spawn(move || work.publish(&format!("{p}.cbor")).bytes());
         }
     });
-    assert_eq!((desk.rows(), desk.summed()), (4, 7));
+    assert_eq!((work.rows(), work.summed()), (4, 4));
 }
 
 #[test]
 fn the_first_kind_of_record_still_opens() {
-    let desk = Desk::new();
+    let work = Workspace::new();
     let file = "certificates/p19-47df07ba59171292.cbor";
-    desk.take("tests/archive/v1-small.cbor", &format!("site/{file}"));
-    desk.take("tests/web/archive-1.json", "site/archive.json");
-    desk.run("97 -o a.cbor").bytes();
-    desk.publish("a.cbor").bytes();
-    assert_eq!(desk.listed("formula"), ["2^61-1", "-"]);
+    work.take("tests/archive/v1-small.cbor", &format!("site/{file}"));
+    work.take("tests/web/archive-1.json", "site/archive.json");
+    work.run("97 -o a.cbor").bytes();
+    work.publish("a.cbor").bytes();
+    assert_eq!(work.listed("formula"), ["2^61-1", "-"]);
+    work.publish("--recheck").fails(0, "2 rechecked");
+    assert_eq!((work.rows(), work.summed()), (2, 2));
+}
+
+#[test]
+fn a_named_file_is_verified_even_if_the_site_lists_it() {
+    // The directory's copy is spared verification, and must not bring the forgery back.
+    for arguments in [
+        "in/forged.cbor",
+        "forged.hex",
+        "LISTED",
+        "in/forged.cbor in",
+        "in in/forged.cbor",
+    ] {
+        let work = Workspace::new();
+        let listed = work.site_with_a_forgery();
+        let run = work.publish(&arguments.replace("LISTED", &listed));
+        run.fails(1, "C10");
+        run.fails(1, &format!("{listed} is not a proof"));
+        work.lists_only(&["a.cbor"]);
+    }
+}
+
+#[test]
+fn recheck_verifies_the_whole_site_and_stops_listing_a_forgery() {
+    for (more, names) in [
+        ("", &["a.cbor"][..]),
+        (" in", &["a.cbor"]),
+        (" b.cbor", &["b.cbor", "a.cbor"]),
+    ] {
+        let work = Workspace::new();
+        let listed = work.site_with_a_forgery();
+        work.run("101 -o b.cbor").bytes();
+        let run = work.publish(&format!("--recheck{more}"));
+        run.fails(1, "C10");
+        run.fails(1, &format!("{listed} is not a proof"));
+        run.fails(1, "2 rechecked");
+        work.lists_only(names);
+        assert!(work.path(&listed).exists());
+    }
+}
+
+#[test]
+fn recheck_leaves_a_sound_site_as_it_is_and_reports_a_changed_file() {
+    let work = Workspace::new();
+    work.take("tests/archive/v1-ecpp.cbor", "a.cbor");
+    work.run("97 -o b.cbor").bytes();
+    work.publish("a.cbor b.cbor --title Mine --formula 10^99+289")
+        .bytes();
+    let before = contents(&work.path("site"));
+    work.publish("--recheck")
+        .fails(0, "0 certificates added, 2 rechecked");
+    assert_eq!(contents(&work.path("site")), before);
+    work.write(&format!("site/{}", work.listed("file")[0]), "changed");
+    work.publish("--recheck").fails(1, "has changed");
+    assert_eq!((work.rows(), work.summed()), (1, 1));
+}
+
+#[test]
+fn without_a_file_there_must_be_a_site_to_recheck() {
+    let work = Workspace::new();
+    work.publish("--recheck").fails(2, "no site to recheck");
+    work.run("publish --out site").fails(2, "FILE|DIR");
+    assert!(!work.path("site").exists());
+}
+
+#[test]
+fn a_site_carries_the_format_and_the_python_verifier() {
+    let work = Workspace::new();
+    work.run("97 -o a.cbor").bytes();
+    work.publish("a.cbor").bytes();
+    let python = fs::read_to_string(project("examples/verify.py")).unwrap();
+    assert!(work.read("site/verify.py") == python);
+    let format = work.read("site/format.html");
+    assert_eq!(format.matches("<h3>Why n is prime</h3>").count(), 3);
+
+    // A later run replaces the documents of an earlier release, which the record names.
+    let [old, new] = ["older", &python].map(sha256);
+    work.write("site/verify.py", "older");
+    for name in ["site/archive.json", "site/SHA256SUMS"] {
+        work.write(name, work.read(name).replace(&new, &old));
+    }
+    work.publish("a.cbor").bytes();
+    assert!(work.read("site/verify.py") == python);
+    assert_eq!(work.summed(), 1);
+
+    // Neither document is taken for a certificate when one site is published into another.
+    work.run("publish site --out other")
+        .fails(0, "1 certificate added, in");
+}
+
+#[test]
+fn the_documents_take_other_names_if_the_publisher_has_files_by_theirs() {
+    let work = Workspace::new();
+    work.run("97 -o a.cbor").bytes();
+    work.write("site/format.html", "mine");
+    work.write("site/verify.py", "mine");
+    work.publish("a.cbor").bytes();
+    let first = contents(&work.path("site"));
+    work.publish("a.cbor").bytes();
+    assert_eq!(contents(&work.path("site")), first);
+    for (mine, ours) in [
+        ("format.html", "format-2.html"),
+        ("verify.py", "verify-2.py"),
+    ] {
+        assert_eq!(work.read(&format!("site/{mine}")), "mine");
+        assert!(work.read(&format!("site/{ours}")).contains("C10"));
+        let link = format!("href=\"{ours}\"");
+        assert!(work.read("site/index.html").contains(&link));
+        let sums = work.read("site/SHA256SUMS");
+        assert!(sums.contains(ours) && !sums.contains(mine), "{sums}");
+    }
 }

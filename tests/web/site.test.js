@@ -1,47 +1,24 @@
 // A published site, from a disk and from a server.
 
 import assert from "node:assert/strict";
-import { once } from "node:events";
 import { cpSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { readFile } from "node:fs/promises";
-import { createServer } from "node:http";
-import { extname, join } from "node:path";
 import { after, test } from "node:test";
-import { pathToFileURL } from "node:url";
 
-import { check, ecprove, launch, outcome, scratch } from "./browser.js";
+import { check, ecprove, launch, outcome, project } from "./browser.js";
 import { certificate } from "./cbor.js";
+import { at, onDisk, served } from "./host.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
 const MARKUP = `</td></script><img src=x onerror="document.title='run'">{{rows}} &amp;`;
-const root = scratch();
-/** @param {string} path */
-const at = (path) => join(root, path);
 
 writeFileSync(at("list"), "2^127-1\n10^99+289\n");
 ecprove("batch", at("list"), "--out", at("proofs"));
 ecprove("2^89-1", "--note", MARKUP, "-o", at("proofs/<b>bold.cbor"));
 ecprove("publish", at("proofs"), "--out", at("site"), "--title", MARKUP);
 
-const server = createServer(async (request, response) => {
-  const path = at(new URL(request.url ?? "", "http://127.0.0.1").pathname);
-  const bytes = await readFile(path).catch(() => null);
-  const type = extname(path) === ".html" ? "text/html" : "application/octet-stream";
-  response.writeHead(bytes ? 200 : 404, { "content-type": type }).end(bytes);
-});
-await once(server.listen(0, "127.0.0.1"), "listening");
-const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
 const browser = await launch();
-after(async () => {
-  await browser.close();
-  server.close();
-});
-
-/** @param {string} site */
-const served = (site) => `http://127.0.0.1:${port}/${site}/index.html`;
-/** @param {string} site */
-const onDisk = (site) => pathToFileURL(at(`${site}/index.html`)).href;
+after(() => browser.close());
 
 /** @param {string} address @param {import("playwright-core").BrowserContextOptions} options */
 async function opened(address, options = {}) {
@@ -137,4 +114,46 @@ test("10,000 certificates are paged, searched and verified", async () => {
   assert.equal(await page.innerText("#shown"), "1 to 1 of 1 prime");
   await page.fill("#search", "65537.cbor");
   assert.equal((await verifyRow(page, "65537.cbor")).number, "65537");
+});
+
+test("the index says what each method is", async () => {
+  const page = await opened(served("site"), { javaScriptEnabled: false });
+  await page.getByRole("link", { name: "Method" }).click({ timeout: 10_000 });
+  const meanings = { cm: /Rao’s test/, field: /Lenstra’s/, ecpp: /Elliptic curve primality/ };
+  for (const [method, meaning] of Object.entries(meanings)) {
+    assert.match(await page.innerText(`:target ~ dl dt:text-is("${method}") + dd`), meaning);
+  }
+});
+
+test("the site has the format's page, with every word and working links", async () => {
+  const page = await opened(onDisk("site"), { viewport: { width: 320, height: 640 } });
+  await page.getByRole("link", { name: "the format’s definition" }).click({ timeout: 10_000 });
+  assert.equal(await page.getByRole("heading", { name: "Why n is prime" }).count(), 3);
+  assert.equal(await page.locator("td", { hasText: /^C10$/ }).count(), 1);
+  const markdown = readFileSync(project("docs/certificate.md"), "utf8")
+    .replace(/\]\(\.\.\S+\)|^(\d\.|>) /gm, "");
+  const cddl = readFileSync(project("schema/certificate.cddl"), "utf8");
+  /** @param {string} text */
+  const withoutMarkup = (text) => text.replace(/[\s#*`|()[\]^_-]/g, "");
+  assert.equal(withoutMarkup(await page.textContent("main") ?? ""),
+    withoutMarkup(`${markdown} The shape in CDDL ${cddl}`));
+  const html = await page.innerHTML("main");
+  for (const formula of ["u<sup>p<sup>k</sup></sup> = σ<sup>ik</sup>(u)", "b<sub>j+1</sub>"]) {
+    assert.ok(html.includes(formula), formula);
+  }
+  assert.doesNotMatch((await page.innerText("main")).split("The shape in CDDL")[0], /[_^|]\(/);
+  const leaving = await page.$$eval("a", (links) => links.map((link) => link.getAttribute("href"))
+    .filter((href) => !(href?.startsWith("#") && document.querySelector(href))));
+  assert.deepEqual(leaving, ["index.html"]);
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 320);
+});
+
+test("the site has the Python verifier", async () => {
+  const page = await opened(served("site"));
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("link", { name: "verifier in Python" }).click({ timeout: 10_000 }),
+  ]);
+  const received = readFileSync(await download.path());
+  assert.deepEqual(received, readFileSync(project("examples/verify.py")));
 });

@@ -15,8 +15,8 @@ use crate::describe::{escaped, shown};
 use crate::family::{Member, Saved};
 use crate::{Error, input};
 
-/// What may start the words that follow a formula.
-const REMARKS: [&str; 8] = [" #", "\t#", "#", "//", r"\\", "/*", "(*", ";"];
+/// What may start a comment after a formula.
+const COMMENT_MARKS: [&str; 8] = [" #", "\t#", "#", "//", r"\\", "/*", "(*", ";"];
 
 /// Space, quotes, and LaTeX's marks of mathematics.
 const SURROUNDS: [char; 6] = [' ', '\t', '"', '\'', '`', '$'];
@@ -36,7 +36,7 @@ impl Formula {
             .map(|at| written[at..].trim_start_matches(['=', ':']));
         let mut parts = Vec::new();
         for text in unlabelled.into_iter().chain([written]) {
-            let ends = REMARKS.iter().flat_map(|mark| text.find(mark));
+            let ends = COMMENT_MARKS.iter().flat_map(|mark| text.find(mark));
             parts.extend(
                 ends.chain([text.len()])
                     .map(|end| text[..end].trim_matches(SURROUNDS)),
@@ -65,9 +65,9 @@ pub struct Formulas(HashMap<PathBuf, FormulasBeside>);
 
 #[derive(Default)]
 struct FormulasBeside {
-    /// What its tables say of each file's name. None of that has been evaluated.
+    /// The formulas that the directory's tables give for each file name, not yet evaluated.
     claims: HashMap<String, Vec<String>>,
-    /// The finds of its searches.
+    /// The formula of each prime that a `family` search in the directory has found.
     members: HashMap<Integer, String>,
 }
 
@@ -136,7 +136,7 @@ impl FormulasBeside {
             let mut cells = columns.iter().filter_map(|&column| row.get(column?));
             if let (Some(file), Some(cell)) = (row.get(file), cells.find(|cell| !cell.is_empty())) {
                 let name = file.rsplit(['/', '\\']).next().unwrap_or(file);
-                // These undo what keeps a spreadsheet from changing the cell.
+                // `batch` escapes a cell so that a spreadsheet will not change it. Undo that.
                 let written = cell.strip_prefix('\'').unwrap_or(cell);
                 let written = written.replace(";'", ";").replace("\\t", " ");
                 self.claims.entry(name.into()).or_default().push(written);
@@ -145,7 +145,7 @@ impl FormulasBeside {
         Some(())
     }
 
-    /// `family`'s saved progress, which has the search's options and the place of each find.
+    /// `family`'s saved progress, which has the search's options and the n and γ of each prime.
     fn read_search(&mut self, path: &Path, directory: &Path) -> Option<()> {
         #[derive(Parser)]
         struct SavedOptions {

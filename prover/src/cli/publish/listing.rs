@@ -16,7 +16,7 @@ pub struct Filed {
     pub file_sha256: String,
     pub number_sha256: String,
     pub digits: usize,
-    /// That of the file that it came from.
+    /// The name of the file that it came from.
     pub name: Option<String>,
     pub formula: Option<String>,
 }

@@ -1,10 +1,13 @@
 //! `ecprove publish`.
 
+mod documents;
+mod format_page;
 mod formulas;
 mod listing;
 mod pages;
 mod site;
 mod sources;
+mod template;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -17,7 +20,7 @@ use super::args::TEMPLATE;
 use super::failure::{Failure, Status};
 use super::inputs::Inputs;
 use super::progress::{Progress, spoken};
-use crate::describe::{counted, escaped, shown};
+use crate::describe::{counted, escaped, sha256, shown};
 use crate::durable;
 use crate::timer::Timer;
 use crate::{Options, jobs};
@@ -29,27 +32,30 @@ use sources::{Examined, Submission};
 const EXAMPLES: &str = "\
 Examples:
   ecprove publish cert.cbor --formula '2^255-19' --out site
-  ecprove publish certificates found primo.out --out site --title 'Our primes'";
+  ecprove publish certificates found primo.out --out site --title 'Our primes'
+  ecprove publish --recheck --out site";
 
 const DETAILS: &str = "\
 A FILE is a certificate in any format that convert reads. A DIR is searched for them, and those of
-batch and family give their formulas. Running the command again adds to the site.
+batch and family give their formulas. Running the command again adds to the site. A FILE is always
+verified. The certificates that the site lists already are verified again only with --recheck.
 
 Exit status:
   0  every certificate is in the site
   1  some file is not a proof, and is left out
   2  some file cannot be read, a --formula is no prime's, or the site cannot be written";
 
-/// A longer file has all the threads, and a progress report of its own.
+/// A longer file is verified on all the threads, with a progress report of its own.
 const MOST_BYTES_ON_ONE_THREAD: u64 = 20_000;
-/// So many short files for each thread are checked between two looks at the clock.
-const FILES_PER_TURN: usize = 16;
+/// Short files are verified in batches of this many for each thread. Progress is shown and saved
+/// between batches.
+const FILES_PER_BATCH: usize = 16;
 
 #[derive(Args)]
 #[command(help_template = TEMPLATE, before_help = EXAMPLES, after_help = DETAILS)]
 pub struct PublishArgs {
     /// Certificates, or directories of them; - is standard input
-    #[arg(value_name = "FILE|DIR", required = true)]
+    #[arg(value_name = "FILE|DIR", required_unless_present = "recheck")]
     sources: Vec<PathBuf>,
     /// The site's directory
     #[arg(long, value_name = "SITE")]
@@ -60,6 +66,9 @@ pub struct PublishArgs {
     /// Show this formula beside the prime that it evaluates to (repeatable)
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     formula: Vec<String>,
+    /// Verify every certificate that the site lists, and stop listing any that fails
+    #[arg(long)]
+    recheck: bool,
     /// The number of threads; 0 is one for each core
     #[arg(long, value_name = "COUNT", default_value_t = 0)]
     #[arg(value_parser = clap::value_parser!(u16).range(..=4096))]
@@ -74,6 +83,11 @@ pub fn run(args: &PublishArgs) -> Result<(), Failure> {
     let read = |text: &String| Formula::read(text).map_err(|e| Failure::from(e).about("--formula"));
     let given: Vec<_> = args.formula.iter().map(read).collect::<Result<_, _>>()?;
     progress.begin("opening the site");
+    if args.sources.is_empty() && !args.out.join(site::RECORD).exists() {
+        let (out, record) = (shown(&args.out), site::RECORD);
+        let reason = format!("there is no site to recheck: {out} has no {record}");
+        return Err(Failure::bad_input(reason));
+    }
     durable::prepare_directory(&args.out)?;
     let (found, unreadable) = sources::find(&args.sources, &args.out);
     let inputs = Inputs::new(found.iter().map(|source| &*source.path));
@@ -83,6 +97,7 @@ pub fn run(args: &PublishArgs) -> Result<(), Failure> {
         formulas: Formulas::default(),
         progress: &progress,
         saving: Timer::default(),
+        rechecked: None,
         added: 0,
         left_out: 0,
         worst: None,
@@ -92,6 +107,11 @@ pub fn run(args: &PublishArgs) -> Result<(), Failure> {
         0 => jobs::cores(),
         count => count.into(),
     };
+    if args.recheck {
+        let listed = Vec::from_iter(job.site.paths().map(Submission::named));
+        job.add_all(&listed, threads, Some(progress.observer()))?;
+        job.rechecked = Some(listed.len());
+    }
     job.add_all(&found, threads, Some(progress.observer()))?;
     for (digest, fault) in faults {
         if !job.site.has(&digest) {
@@ -115,6 +135,7 @@ struct Publication<'a> {
     formulas: Formulas,
     progress: &'a Progress,
     saving: Timer,
+    rechecked: Option<usize>,
     added: usize,
     left_out: usize,
     worst: Option<Status>,
@@ -127,23 +148,23 @@ impl Publication<'_> {
         threads: usize,
         observer: Option<crate::Observer>,
     ) -> Result<(), Failure> {
-        let known: HashSet<String> = self.site.digests().cloned().collect();
+        let listed: HashSet<String> = self.site.digests().cloned().collect();
         let is_short = |source: &Submission| source.length <= MOST_BYTES_ON_ONE_THREAD;
         let runs = sources.chunk_by(|a, b| is_short(a) && is_short(b));
         let mut done = 0;
         self.report(done, sources.len());
-        for turn in runs.flat_map(|run| run.chunks(FILES_PER_TURN * threads)) {
+        for batch in runs.flat_map(|run| run.chunks(FILES_PER_BATCH * threads)) {
             let options = Options {
-                threads: threads.div_ceil(turn.len()),
-                observer: observer.clone().filter(|_| turn.len() == 1),
+                threads: threads.div_ceil(batch.len()),
+                observer: observer.clone().filter(|_| batch.len() == 1),
                 ..Options::default()
             };
-            let read = || in_parallel(turn, threads, |source| source.read(&known, &options));
+            let read = || in_parallel(batch, threads, |source| source.read(&listed, &options));
             let outcomes = self.progress.during("verifying", read);
-            for (source, outcome) in turn.iter().zip(outcomes) {
+            for (source, outcome) in batch.iter().zip(outcomes) {
                 self.add(source, outcome)?;
             }
-            done += turn.len();
+            done += batch.len();
             self.report(done, sources.len());
             self.saving.if_due(|| self.site.write_record())?;
         }
@@ -164,7 +185,19 @@ impl Publication<'_> {
                 let line = format!("{path} is not a certificate: passing over it");
                 self.progress.tell(line);
             }
-            Examined::Refused(failure) => self.refuse(failure),
+            Examined::Refused { failure, digests } => {
+                self.refuse(failure);
+                for file in digests.iter().filter_map(|it| self.site.withdraw(it)) {
+                    let file = shown(&file);
+                    let line = format!("{file} is not a proof, so the site no longer lists it");
+                    self.progress.warn(line);
+                }
+            }
+            // It was spared verification as a listed file, before another copy of it failed.
+            Examined::Proof { bytes, .. } if self.site.has_withdrawn(&sha256(&bytes)) => {
+                let reason = format!("{path} is a copy of a file that is not a proof");
+                self.refuse(Failure::new(Status::NotPrime, reason));
+            }
             Examined::Proof {
                 certificate,
                 bytes,
@@ -189,7 +222,7 @@ impl Publication<'_> {
         self.worst = self.worst.max(Some(failure.status));
     }
 
-    fn finish(self, out: &Path) -> Result<(), Failure> {
+    fn finish(mut self, out: &Path) -> Result<(), Failure> {
         self.progress.begin("writing the site");
         let primes = self.site.primes().len() as u64;
         if primes == 0 && self.site.is_new() {
@@ -199,6 +232,9 @@ impl Publication<'_> {
         self.site.write()?;
         self.progress.clear();
         let mut summary = counted(self.added as u64, "certificate") + " added";
+        if let Some(count) = self.rechecked {
+            summary += &format!(", {count} rechecked");
+        }
         if self.left_out > 0 {
             summary += &format!(", {} left out", self.left_out);
         }

@@ -1,18 +1,19 @@
 //! The text of a site's pages. The index is the verifier's page with a table of primes set into it.
 
 use super::listing::Listing;
+use super::template::{Template, html_escaped};
 use crate::describe::{escaped, shortened};
 
-/// The directory of the copies that a page on a disk checks.
+/// The directory of the certificates' copies, which a page checks when it is opened from a disk.
 pub const COPIES: &str = "offline";
 pub const VERIFIER: &str = include_str!("../../../web/verify.html");
 const ARCHIVE: &str = include_str!("../../../web/archive.html");
-/// Both pages have this near their start.
+/// By this, a later run knows the index and the verifier as its own.
 const MARK: &str = r#"<meta name="generator" content="ecprove">"#;
 /// The verifier alone may load nothing. The index may load the site's own files.
 const POLICY: &str = "script-src 'unsafe-inline'";
 const MORE_POLICY: &str = " 'self' file:; connect-src 'self'";
-/// A longer formula is folded away.
+/// A longer formula is collapsed, and opens on a click.
 const MOST_CHARACTERS_SHOWN: usize = 90;
 
 pub fn is_ours(page: &[u8]) -> bool {
@@ -31,30 +32,9 @@ pub fn copy_name(file: &str) -> String {
         .replace(".cbor", ".js")
 }
 
-/// Hands out the pieces of a template, in order. What is set between them is never searched.
-struct PageCutter(&'static str);
-
-impl PageCutter {
-    /// The text up to `mark`, which is left for the next piece.
-    fn until(&mut self, mark: &str) -> &'static str {
-        let piece;
-        (piece, self.0) = self
-            .0
-            .split_at(self.0.find(mark).expect("a template has its marks"));
-        piece
-    }
-
-    /// The text up to `start`. What follows is dropped, to the end of `end`.
-    fn cut(&mut self, start: &str, end: &str) -> &'static str {
-        let piece = self.until(start);
-        self.until(end);
-        self.0 = &self.0[end.len()..];
-        piece
-    }
-}
-
-pub fn index(title: &str, primes: &[Vec<&Listing>]) -> String {
-    let (mut page, mut archive) = (PageCutter(VERIFIER), PageCutter(ARCHIVE));
+/// The index, which links to the files named `format` and `python_verifier`.
+pub fn index(title: &str, primes: &[Vec<&Listing>], format: &str, python_verifier: &str) -> String {
+    let (mut page, mut archive) = (Template(VERIFIER), Template(ARCHIVE));
     let title = text(title);
     let count = match primes.len() {
         1 => "One prime, with a certificate that proves it".into(),
@@ -63,23 +43,38 @@ pub fn index(title: &str, primes: &[Vec<&Listing>]) -> String {
             grouped(count)
         ),
     };
-    archive.until("<style>");
-    [
+    let head = [
         page.cut(POLICY, POLICY),
         POLICY,
         MORE_POLICY,
         page.cut("<title>", "</title>"),
         &format!("<title>{title}</title>"),
         page.until("</head>"),
+    ]
+    .concat();
+    let start_of_body = page.cut("<header>", "</header>");
+    let file_chooser = page.until("<div id=\"expectation\">");
+    // The box for the expected number applies to every row, so it moves above the table.
+    let number_box = page.until("<div id=\"own-result\">");
+    archive.until("<style>");
+    [
+        &head,
         archive.until("<header>"),
-        page.cut("<header>", "</header>"),
+        start_of_body,
         archive.cut("{{title", "}}"),
         &title,
         archive.cut("{{count", "}}"),
         &count,
+        archive.cut("{{format", "}}"),
+        format,
+        archive.cut("{{python", "}}"),
+        python_verifier,
+        archive.cut("{{box", "}}"),
+        number_box,
         archive.cut("{{rows", "}}"),
         &String::from_iter(primes.iter().map(|proofs| rows(proofs))),
         archive.until("<script"),
+        file_chooser,
         page.until("</body>"),
         archive.0,
         page.0,
@@ -91,7 +86,8 @@ pub fn index(title: &str, primes: &[Vec<&Listing>]) -> String {
 fn rows(proofs: &[&Listing]) -> String {
     let formula = proofs.iter().find_map(|one| one.filed.formula.as_deref());
     let number = shortened(&proofs[0].n).replace("...", "…");
-    let mut heading = formula.map_or(String::new(), folded) + &format!("<code>{number}</code>");
+    let mut heading =
+        formula.map_or(String::new(), formula_html) + &format!("<code>{number}</code>");
     let mut html = String::from("<tbody>");
     for listing in proofs {
         let (filed, methods) = (&listing.filed, &listing.methods);
@@ -118,7 +114,7 @@ fn rows(proofs: &[&Listing]) -> String {
     html + "</tbody>\n"
 }
 
-fn folded(formula: &str) -> String {
+fn formula_html(formula: &str) -> String {
     let whole = text(formula);
     if formula.chars().count() <= MOST_CHARACTERS_SHOWN {
         return format!("<code class=\"formula\">{whole}</code> ");
@@ -129,14 +125,7 @@ fn folded(formula: &str) -> String {
 
 /// Words that a browser shows as they are, on one line.
 fn text(words: &str) -> String {
-    let marks = [
-        ('&', "&amp;"),
-        ('<', "&lt;"),
-        ('>', "&gt;"),
-        ('"', "&quot;"),
-    ];
-    let replace = |html: String, &(mark, name): &(char, &str)| html.replace(mark, name);
-    marks.iter().fold(escaped(words), replace)
+    html_escaped(&escaped(words))
 }
 
 /// With commas between the thousands.

@@ -1,12 +1,14 @@
 //! A site's directory: what it holds, and which of its files are ours to write.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use rug::Integer;
 use serde::{Deserialize, Serialize};
 
+use super::documents::{Documents, Written};
 use super::formulas::Formula;
 use super::listing::{Filed, Listing, SUMS, file_name};
 use super::pages;
@@ -19,7 +21,7 @@ use crate::{Certificate, durable};
 
 pub const INDEX: &str = "index.html";
 const VERIFIER: &str = "verify.html";
-const RECORD: &str = "archive.json";
+pub const RECORD: &str = "archive.json";
 const FORMAT: &str = "ecprove archive 1";
 const DEFAULT_TITLE: &str = "Proved primes";
 
@@ -29,16 +31,22 @@ struct SiteRecord<T> {
     format: String,
     title: String,
     certificates: Vec<T>,
+    /// The records of earlier releases lack this.
+    #[serde(default)]
+    documents: Written,
 }
 
 pub struct Site {
     root: PathBuf,
     title: String,
     is_new: bool,
-    /// By the file's digest, as are the damaged.
+    /// Keyed by the file's digest, as `damaged` is.
     listings: BTreeMap<String, Listing>,
     /// Certificates whose files have changed. They stay on record until they are mended or removed.
     damaged: BTreeMap<String, Filed>,
+    /// The digests of listed files that this run has found not to be proofs.
+    withdrawn: BTreeSet<String>,
+    documents: Written,
     inputs: Inputs,
     _lock: Option<Lock>,
 }
@@ -63,6 +71,8 @@ impl Site {
             is_new: record.is_none(),
             listings: BTreeMap::new(),
             damaged: BTreeMap::new(),
+            withdrawn: BTreeSet::new(),
+            documents: (record.as_ref().map(|record| record.documents.clone())).unwrap_or_default(),
             inputs,
             _lock: lock,
         };
@@ -74,8 +84,10 @@ impl Site {
                 let _ = fs::remove_file(root.join(pages::copy_name(&filed.file)));
                 continue;
             };
+            let is_as_recorded =
+                |n: &Integer| sha256(&bytes) == digest && n.to_string().len() == filed.digits;
             match Certificate::from_bytes(&bytes) {
-                Ok(certificate) if sha256(&bytes) == digest => {
+                Ok(certificate) if is_as_recorded(&certificate.n) => {
                     let formula = filed.formula.and_then(|text| Formula::read(&text).ok());
                     let formula = formula.filter(|formula| formula.value == certificate.n);
                     let formula = formula.map(|formula| formula.text);
@@ -106,6 +118,24 @@ impl Site {
         self.listings.contains_key(digest)
     }
 
+    /// The path of each listed certificate.
+    pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        (self.listings.values()).map(|listing| self.root.join(&listing.filed.file))
+    }
+
+    /// Stops listing a file that is not a proof, and returns its path if it was listed. The file
+    /// itself stays, since somebody else put it there.
+    pub fn withdraw(&mut self, digest: &str) -> Option<PathBuf> {
+        let file = self.listings.remove(digest)?.filed.file;
+        self.withdrawn.insert(digest.into());
+        let _ = fs::remove_file(self.root.join(pages::copy_name(&file)));
+        Some(self.root.join(file))
+    }
+
+    pub fn has_withdrawn(&self, digest: &str) -> bool {
+        self.withdrawn.contains(digest)
+    }
+
     /// Stores a verified certificate, and says whether it is new here.
     pub fn add(&mut self, mut listing: Listing, bytes: &[u8]) -> Result<bool, Failure> {
         let filed = &mut listing.filed;
@@ -122,7 +152,7 @@ impl Site {
             return Err(in_the_way(&path));
         }
         filed.formula = (filed.formula.take()).or(damaged.and_then(|damaged| damaged.formula));
-        self.put(&filed.file, bytes, write_in_haste)?;
+        self.put(&filed.file, bytes, write_without_sync)?;
         self.write_copy(&filed.file, bytes)?;
         self.listings.insert(filed.file_sha256.clone(), listing);
         Ok(true)
@@ -153,6 +183,7 @@ impl Site {
             format: FORMAT.into(),
             title: self.title.clone(),
             certificates: listed.chain(self.damaged.values()).collect(),
+            documents: self.documents.clone(),
         };
         let json = serde_json::to_string_pretty(&record).expect("a record is text and numbers");
         (json + "\n").into_bytes()
@@ -166,9 +197,17 @@ impl Site {
         }
     }
 
-    pub fn write(&self) -> Result<(), Failure> {
-        let index = pages::index(&self.title, &self.primes());
-        let mut sums = BTreeMap::new();
+    pub fn write(&mut self) -> Result<(), Failure> {
+        let documents = Documents::new(&self.root, &self.documents);
+        let earlier_documents = std::mem::take(&mut self.documents);
+        for document in documents.both() {
+            self.put(&document.name, document.text.as_bytes(), durable::write)?;
+            (self.documents).insert(document.name.clone(), sha256(&document.text));
+        }
+        let (format, python) = (&documents.format.name, &documents.python_verifier.name);
+        let index = pages::index(&self.title, &self.primes(), format, python);
+        let written = self.documents.iter();
+        let mut sums = BTreeMap::from_iter(written.map(|(name, digest)| (&**name, digest.clone())));
         for (name, bytes) in [
             (RECORD, &*self.record()),
             (VERIFIER, pages::VERIFIER.as_bytes()),
@@ -186,7 +225,9 @@ impl Site {
         for line in String::from_utf8_lossy(&earlier).lines() {
             let name = line.get(66..).unwrap_or_default();
             let is_certificate = name.ends_with(&format!("-{line:.16}.cbor"));
-            if !(sums.contains_key(name) || is_certificate && name.starts_with("certificates/p")) {
+            let is_certificate = is_certificate && name.starts_with("certificates/p");
+            let was_document = (earlier_documents.get(name)).is_some_and(|it| line.starts_with(it));
+            if !(sums.contains_key(name) || is_certificate || was_document) {
                 text += &format!("{line}\n");
             }
         }
@@ -197,11 +238,11 @@ impl Site {
         self.put(
             &pages::copy_name(file),
             pages::copy(bytes).as_bytes(),
-            write_in_haste,
+            write_without_sync,
         )
     }
 
-    /// Leaves a file that is right alone, so that a tool that uploads the site can skip it.
+    /// Writes a file unless it has these contents already, so that an upload can skip it.
     fn put(
         &self,
         name: &str,
@@ -220,8 +261,9 @@ impl Site {
     }
 }
 
-/// Does not wait for the disk. It is for the thousands of files that each run checks and can mend.
-fn write_in_haste(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+/// Does not wait for the disk. This suits certificates and their copies: there may be thousands, and
+/// the next run notices one that a crash has damaged.
+fn write_without_sync(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
     fs::write(path, bytes)
 }
 

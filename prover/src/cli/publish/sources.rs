@@ -16,7 +16,7 @@ use crate::{Certificate, ConvertError, Options, convert};
 
 /// In a directory, a file with one of these endings must be a proof.
 const CERTIFICATE_ENDINGS: [&str; 4] = ["cbor", "hex", "cert", "primo"];
-/// In a directory, these are the companions of certificates, and are not read as such.
+/// In a directory, a file with one of these endings is not read as a certificate.
 const OTHER_ENDINGS: [&str; 11] = [
     "checkpoint",
     "csv",
@@ -34,8 +34,17 @@ const OTHER_ENDINGS: [&str; 11] = [
 pub struct Submission {
     pub path: PathBuf,
     pub length: u64,
-    /// Whether it was only met in a directory, with a name that does not say what it is.
-    doubtful: bool,
+    origin: Origin,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    /// Named on the command line, or rechecked. It is verified even if the site lists it.
+    Named,
+    /// Found in a directory, with the ending of a certificate.
+    Found,
+    /// Found in a directory, with a name that does not say what it is.
+    FoundWithOtherEnding,
 }
 
 pub enum Examined {
@@ -45,12 +54,17 @@ pub enum Examined {
         bytes: Vec<u8>,
         notices: Vec<String>,
     },
-    Refused(Failure),
-    /// A doubtful file that is in no format of certificate.
+    Refused {
+        failure: Failure,
+        /// If it is in our format and fails a check, the digests under which a site may list it.
+        digests: Vec<String>,
+    },
+    /// A file of a directory that neither its name nor its contents mark as a certificate.
     Unrelated,
 }
 
-/// The files named and those in the directories named, but not in `site`; and what is unreadable.
+/// The files named, and those in the directories named, other than `site`. Also returns a failure
+/// for each directory that cannot be read.
 pub fn find(paths: &[PathBuf], site: &Path) -> (Vec<Submission>, Vec<Failure>) {
     let mut search = FileSearch {
         site: site.canonicalize().ok(),
@@ -60,7 +74,7 @@ pub fn find(paths: &[PathBuf], site: &Path) -> (Vec<Submission>, Vec<Failure>) {
     for path in paths {
         match path != Path::new("-") && path.is_dir() {
             true => search.enter(path),
-            false => search.found.push(Submission::new(path.clone(), false)),
+            false => search.found.push(Submission::named(path.clone())),
         }
     }
     (search.found, search.faults)
@@ -90,8 +104,11 @@ impl FileSearch {
                     self.enter(&path);
                 }
             } else if path.is_file() || !path.exists() && ends_in(&CERTIFICATE_ENDINGS) {
-                let doubtful = !ends_in(&CERTIFICATE_ENDINGS);
-                self.found.push(Submission::new(path, doubtful));
+                let origin = match ends_in(&CERTIFICATE_ENDINGS) {
+                    true => Origin::Found,
+                    false => Origin::FoundWithOtherEnding,
+                };
+                self.found.push(Submission::new(path, origin));
             }
         }
     }
@@ -106,12 +123,16 @@ pub fn children(directory: &Path) -> std::io::Result<Vec<PathBuf>> {
 }
 
 impl Submission {
-    fn new(path: PathBuf, doubtful: bool) -> Self {
+    pub fn named(path: PathBuf) -> Self {
+        Self::new(path, Origin::Named)
+    }
+
+    fn new(path: PathBuf, origin: Origin) -> Self {
         let length = fs::metadata(&path).map_or(u64::MAX, |found| found.len());
         Self {
             path,
             length,
-            doubtful,
+            origin,
         }
     }
 
@@ -126,11 +147,14 @@ impl Submission {
         (!is_made && name != "-").then(|| name.into_owned())
     }
 
-    /// Verifies the file, unless its SHA-256 is `known` to be that of a proof.
-    pub fn read(&self, known: &HashSet<String>, options: &Options) -> Examined {
+    /// Verifies the file, unless it was found in a directory and the site has `listed` its SHA-256.
+    pub fn read(&self, listed: &HashSet<String>, options: &Options) -> Examined {
         let bytes = match source::bytes(&self.path) {
             Ok(bytes) => bytes,
-            Err(failure) => return Examined::Refused(failure),
+            Err(failure) => {
+                let digests = Vec::new();
+                return Examined::Refused { failure, digests };
+            }
         };
         // If it cannot be unpacked, `convert` says why.
         let bytes = match gunzipped(&bytes) {
@@ -138,9 +162,11 @@ impl Submission {
             _ => bytes,
         };
         let ours = Certificate::from_bytes(&bytes);
-        let may_be_other = self.doubtful && ours.is_err() && !looks_like_a_certificate(&bytes);
+        let may_be_other = self.origin == Origin::FoundWithOtherEnding
+            && ours.is_err()
+            && !looks_like_a_certificate(&bytes);
         let options = Options {
-            verify: !known.contains(&sha256(&bytes)),
+            verify: self.origin == Origin::Named || !listed.contains(&sha256(&bytes)),
             ..options.clone()
         };
         match convert(&bytes, &options) {
@@ -148,7 +174,7 @@ impl Submission {
             Ok(read) if may_be_other && read.certificate.steps.is_empty() => Examined::Unrelated,
             Err(ConvertError::Unreadable(_)) if may_be_other => Examined::Unrelated,
             Ok(conversion) => Examined::Proof {
-                // CBOR goes out as it came, so that a digest given elsewhere still holds.
+                // CBOR is published unchanged, so that a digest given elsewhere still holds.
                 bytes: match ours.is_ok() && matches!(bytes[0], 0xd9 | 0xa0..=0xbf) {
                     true => bytes,
                     false => conversion.certificate.to_cbor(),
@@ -158,7 +184,12 @@ impl Submission {
             },
             Err(fault) => {
                 let failure = Failure::new(Status::NotPrime, fault.to_string());
-                Examined::Refused(failure.about(self.path.display()))
+                let failure = failure.about(self.path.display());
+                let digests = match (ours, fault) {
+                    (Err(_), _) | (_, ConvertError::Prover(_)) => Vec::new(),
+                    (Ok(certificate), _) => vec![sha256(&bytes), sha256(certificate.to_cbor())],
+                };
+                Examined::Refused { failure, digests }
             }
         }
     }
