@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use crate::error::Error;
 
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 const DRAFT_PREFIX: &str = ".ecprove-";
 const DRAFT_SUFFIX: &str = ".tmp";
 
@@ -89,7 +89,7 @@ pub fn check_writable(path: &Path) -> io::Result<()> {
 
 /// The number of the open file that `path` names, as `/dev/stdout` and `/dev/fd/3` do.
 pub fn descriptor(path: &Path) -> Option<u32> {
-    links(path).take(MOST_LINKS).find_map(|path| {
+    links(path).take(MAX_LINKS).find_map(|path| {
         let number = path.file_name()?.to_str()?.parse().ok()?;
         let directory = fs::canonicalize(directory_of(&path)).ok()?;
         let is_own = |own| fs::canonicalize(own).is_ok_and(|own| own == directory);
@@ -108,8 +108,8 @@ fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
 
 /// Where a chain of symbolic links ends, whether or not a file is there.
 fn follow_links(path: &Path) -> io::Result<PathBuf> {
-    match links(path).enumerate().take(MOST_LINKS + 1).last() {
-        Some((..MOST_LINKS, end)) => Ok(end),
+    match links(path).enumerate().take(MAX_LINKS + 1).last() {
+        Some((..MAX_LINKS, end)) => Ok(end),
         _ => Err(io::Error::other("too many levels of symbolic links")),
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::error::Error;
 
 /// The most times that a lock file is opened, if earlier runs keep removing it.
-const MOST_TRIES: u32 = 8;
+const MAX_TRIES: u32 = 8;
 
 /// A file lock. The system releases it when the process ends, however that happens. On a file
 /// system without locks it has no effect.
@@ -26,14 +26,14 @@ impl Lock {
             path.parent().map_or(Ok(()), fs::create_dir_all)?;
             // NFS locks only a file that is open for writing.
             let file = match File::options().create(true).append(true).open(path) {
-                Err(fault) if fault.kind() == ErrorKind::NotFound && tries < MOST_TRIES => continue,
+                Err(fault) if fault.kind() == ErrorKind::NotFound && tries < MAX_TRIES => continue,
                 opened => opened?,
             };
             if is_held_elsewhere(&file) {
                 return Ok(None);
             }
             // The run before may have removed the file since it was opened.
-            if !is_removed(&file) || tries == MOST_TRIES {
+            if !is_removed(&file) || tries == MAX_TRIES {
                 let path = path.into();
                 return Ok(Some(Self { file, path }));
             }

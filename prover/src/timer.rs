@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-const LEAST_CHORE_INTERVAL: Duration = Duration::from_millis(250);
+const MIN_INTERVAL: Duration = Duration::from_millis(250);
 
 /// Spaces out a periodic task, such as saving, so that it takes little of a run's time.
 pub struct Timer {
@@ -11,17 +11,17 @@ pub struct Timer {
 
 impl Default for Timer {
     fn default() -> Self {
-        let due = Instant::now() + LEAST_CHORE_INTERVAL;
+        let due = Instant::now() + MIN_INTERVAL;
         Self { due }
     }
 }
 
 impl Timer {
-    pub fn if_due<E>(&mut self, chore: impl FnOnce() -> Result<(), E>) -> Result<(), E> {
+    pub fn if_due<E>(&mut self, task: impl FnOnce() -> Result<(), E>) -> Result<(), E> {
         let start = Instant::now();
         if start >= self.due {
-            chore()?;
-            self.due = start + LEAST_CHORE_INTERVAL.max(50 * start.elapsed());
+            task()?;
+            self.due = start + MIN_INTERVAL.max(50 * start.elapsed());
         }
         Ok(())
     }

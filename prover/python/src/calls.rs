@@ -13,7 +13,7 @@ use crate::message::{Failure, IntOrFormula, Item, Message};
 use crate::run::Run;
 
 /// A number of this length is proved in milliseconds, unless a method is forced on it.
-const MOST_BITS_WITHOUT_THREAD: u32 = 384;
+const MAX_BITS_WITHOUT_THREAD: u32 = 384;
 
 #[pyfunction]
 pub fn evaluate(text: String) -> PyResult<Run> {
@@ -30,7 +30,7 @@ pub fn prove(py: Python, number: Number, factors: Vec<Int>, settings: Settings) 
     (n, options.hints) = number.into_parts();
     let factors = factors.into_iter().map(|factor| factor.0);
     options.hints.factors.splice(..0, factors);
-    let is_quick = n.significant_bits() <= MOST_BITS_WITHOUT_THREAD
+    let is_quick = n.significant_bits() <= MAX_BITS_WITHOUT_THREAD
         && matches!(options.method, Method::Auto | Method::Ecpp)
         && options.checkpoint == Checkpoint::Never;
     let work =

@@ -98,7 +98,11 @@ pub fn curve_with_torsion<M: Modular>(
     let square = ratio((weber.clone() + 64u32) * a, &((weber + 16u32) * -3), n)?;
     let third = ratio(-b.clone(), &Integer::from(&square + a), n)?;
     // The cubic's discriminant is the square of 216b/γ₃, and g = γ₃·√d.
-    let gap = ratio(psi.radical(n)? * b * 216u32, &((square * 3u32 + a) * g), n)?;
+    let gap = ratio(
+        psi.sqrt_d_mod(n)? * b * 216u32,
+        &((square * 3u32 + a) * g),
+        n,
+    )?;
     let first = ratio(gap - &third, &2.into(), n)?;
     Some((curve, [-third - &first, first]))
 }
@@ -131,7 +135,7 @@ fn class_values<M: Modular>(m: &M, psi: &Quadratic) -> Option<(bool, Vec<Integer
     let curve = curve_of(&j, n);
     let six_b = Integer::from(&curve[1] * 6u32);
     // ψ = x + y(1 + √d)/2 for odd d, and x + y·√d/2 for even d; s is the image of √d, or of √d/2.
-    let s = ratio(psi.radical(n)?, &(2 + d % 2).into(), n)?;
+    let s = ratio(psi.sqrt_d_mod(n)?, &(2 + d % 2).into(), n)?;
     let xy = (
         (Integer::from(&psi.v * (d % 2)) + &psi.t).mod_u(8) / 2,
         psi.v.mod_u(4),
@@ -196,7 +200,7 @@ fn by_residue_symbol<M: Modular>(m: &M, psi: &Quadratic) -> Option<Coefficients>
     })?;
     // The symbol must be π/ψ. That is the unit by which `associates` multiplies, to the power
     // `primary`.
-    let unit = ratio(psi.radical(n)? + (psi.d + 4), &2.into(), n)?;
+    let unit = ratio(psi.sqrt_d_mod(n)? + (psi.d + 4), &2.into(), n)?;
     let wanted = unit.pow_mod(&primary.into(), n).ok()?;
     let candidates = (2..1 << 16).filter(|&c| Integer::from(c).jacobi(n) == -1);
     let exponent = Integer::from(n / units);

@@ -103,7 +103,7 @@ impl Quadratic {
     }
 
     /// The square root of d modulo the prime n that this element of norm n determines.
-    pub fn radical(&self, n: &Integer) -> Option<Integer> {
+    pub fn sqrt_d_mod(&self, n: &Integer) -> Option<Integer> {
         ratio(Integer::from(-&self.t), &self.v, n)
     }
 }

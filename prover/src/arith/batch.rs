@@ -67,7 +67,7 @@ pub fn small_powers(powers: &[SmallPower], backend: Backend) -> Vec<Integer> {
 }
 
 /// Which of these odd numbers above 1 pass Fermat's test to base 2.
-pub fn first_pass(numbers: &[Integer], backend: Backend) -> Vec<bool> {
+pub fn fermat_base_2(numbers: &[Integer], backend: Backend) -> Vec<bool> {
     let powers: Vec<_> = numbers
         .iter()
         .map(|n| SmallPower {

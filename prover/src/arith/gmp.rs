@@ -9,7 +9,7 @@ use crate::context::{check_cancellation, is_cancellable};
 
 /// Below this many bits an exponentiation is too short to report progress or to resume, so it is
 /// one call of `mpz_powm`.
-const WATCHED_FROM: u32 = 20_000;
+const RESUMABLE_FROM: u32 = 20_000;
 /// From this many bits, `mpz_powm` would delay a cancellation for a good part of a second.
 const CANCELLED_FROM: u32 = 12_000;
 
@@ -23,7 +23,7 @@ impl Gmp {
 
     fn whole_powers(&self) -> bool {
         let bits = self.0.n.significant_bits();
-        (self.0.journal.is_none() || bits < WATCHED_FROM)
+        (self.0.journal.is_none() || bits < RESUMABLE_FROM)
             && (bits < CANCELLED_FROM || !is_cancellable())
     }
 }

@@ -25,7 +25,7 @@ pub mod vector;
 mod word_field;
 mod word_ring;
 
-pub use batch::{LANES, SmallPower, first_pass, lanes, product, shared_factors, small_powers};
+pub use batch::{LANES, SmallPower, fermat_base_2, lanes, product, shared_factors, small_powers};
 pub use bpsw::{bpsw, is_small_prime, lucas_test, probable_prime, strong_test};
 pub use buffer::free_spare_buffers;
 pub use costs::{LONG_BITS, mul_seconds, real_seconds, slowdown};

@@ -86,7 +86,7 @@ pub fn run(args: &BatchArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
     progress.tell(format_args!("reading {file} as {}: {count}", list.form));
     match out {
         Some(out) => prove(args, inputs, out, &list.items, pool, &progress),
-        None => rehearse(&list.items, &progress),
+        None => dry_run(&list.items, &progress),
     }
 }
 
@@ -103,7 +103,7 @@ pub fn read_list(bytes: &[u8], column: Option<&str>) -> Result<Vec<Result<Intege
 }
 
 /// Prints each item that can be read, and reports the others.
-fn rehearse(items: &[Item], progress: &Progress) -> Result<(), Failure> {
+fn dry_run(items: &[Item], progress: &Progress) -> Result<(), Failure> {
     let mut bad = 0;
     for chunk in items.chunks(1024) {
         let mut text = String::new();
@@ -198,7 +198,7 @@ fn prove(
                     hints,
                     ..args.work.options()
                 };
-                args.format.steer(&n, &mut options);
+                args.format.narrow_method(&n, &mut options);
                 let found = false;
                 queue.add(
                     row,

@@ -38,7 +38,7 @@ impl Format {
     }
 
     /// Narrows a method that [`Self::method`] left open, now that the number is known.
-    pub fn steer(self, n: &Integer, options: &mut Options) {
+    pub fn narrow_method(self, n: &Integer, options: &mut Options) {
         if self == Self::Coq && options.method == Method::Auto {
             options.method = match suits_coq(n, options) {
                 true => Method::Field,

@@ -18,9 +18,9 @@ const HEADER: [&str; 8] = [
     "input", "verdict", "digits", "method", "file", "sha256", "line", "detail",
 ];
 /// A spreadsheet's cell holds 32,767 characters.
-const MOST_CHARACTERS: usize = 32_000;
+const MAX_CHARACTERS: usize = 32_000;
 /// A spreadsheet rounds a longer number.
-const MOST_EXACT_DIGITS: usize = 15;
+const MAX_EXACT_DIGITS: usize = 15;
 
 #[derive(Default)]
 pub struct IndexRow {
@@ -46,7 +46,7 @@ impl Index {
     pub fn new(path: PathBuf, inputs: &Inputs) -> Result<Self, Failure> {
         inputs.protect_from(&path)?;
         inputs.protect_from(&Reservation::lock_file(&path))?;
-        if is_strangers(&path) {
+        if is_other_file(&path) {
             return Err(Failure::bad_input(format!(
                 "{} is not an index of ecprove's: move it, or give another --out",
                 shown(&path)
@@ -95,7 +95,7 @@ impl Index {
 
 /// Whether a file exists there that is not an index. An index that a spreadsheet has saved again
 /// still counts as one.
-fn is_strangers(path: &Path) -> bool {
+fn is_other_file(path: &Path) -> bool {
     let mut start = Vec::new();
     let read = |file: File| file.take(1024).read_to_end(&mut start);
     if !path.is_file() || matches!(File::open(path).and_then(read), Ok(0) | Err(_)) {
@@ -108,15 +108,14 @@ fn is_strangers(path: &Path) -> bool {
 /// A cell that a spreadsheet will not run as a formula, round, or turn into a date.
 fn as_text(text: &str) -> String {
     let mut text = escaped(text);
-    if let Some((cut, _)) = text.char_indices().nth(MOST_CHARACTERS) {
+    if let Some((cut, _)) = text.char_indices().nth(MAX_CHARACTERS) {
         text.replace_range(cut.., "...");
     }
     let guard = |piece: &str| {
         let is_formula = piece
             .trim_start_matches([' ', '"'])
             .starts_with(['=', '+', '-', '@']);
-        let is_exact =
-            piece.len() <= MOST_EXACT_DIGITS && piece.bytes().all(|b| b.is_ascii_digit());
+        let is_exact = piece.len() <= MAX_EXACT_DIGITS && piece.bytes().all(|b| b.is_ascii_digit());
         let is_numeric = piece.chars().all(|c| "0123456789 ,.:/+-()%eE".contains(c));
         let mark = if is_formula || (is_numeric && !is_exact) {
             "'"

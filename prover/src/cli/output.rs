@@ -10,7 +10,7 @@ use super::args::OutputArgs;
 use super::failure::Failure;
 use super::format::Format;
 use super::inputs::Inputs;
-use super::progress::{aside, say};
+use super::progress::{say, with_progress_hidden};
 use super::rescue::{rescue, save_in};
 use crate::describe::shown;
 use crate::{Certificate, durable};
@@ -77,7 +77,7 @@ impl Output {
         let written = match &self.place {
             Destination::File(path) => {
                 // It may be the terminal.
-                aside(|| durable::write(path, &bytes))
+                with_progress_hidden(|| durable::write(path, &bytes))
                     .map_err(|fault| Failure::io("write", path, &fault))
             }
             Destination::Stdout => write_stdout(&bytes).map_err(unwritable_output),
@@ -112,7 +112,7 @@ pub fn print(text: &str) -> Result<(), Failure> {
 
 fn write_stdout(bytes: &[u8]) -> io::Result<()> {
     let mut stdout = standard_output()?;
-    aside(|| stdout.write_all(bytes).and_then(|()| stdout.flush()))
+    with_progress_hidden(|| stdout.write_all(bytes).and_then(|()| stdout.flush()))
 }
 
 fn unwritable_output(fault: io::Error) -> Failure {

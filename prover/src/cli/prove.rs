@@ -88,7 +88,7 @@ pub fn run(args: &ProveArgs, inputs: &Inputs, pool: &Pool) -> Result<(), Failure
         observer: Some(progress.observer()),
         ..args.work.options()
     };
-    args.output.format.steer(&n, &mut options);
+    args.output.format.narrow_method(&n, &mut options);
 
     let (mut certificate, checkpoint) = prove_holding(pool, &n, &options).map_err(|error| {
         let mut failure = Failure::from(error);

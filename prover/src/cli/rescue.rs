@@ -9,7 +9,7 @@ use crate::describe::{fingerprint, shown};
 use crate::{Certificate, durable};
 
 /// `ulimit -f` counts in blocks of this size.
-const LEAST_PART: usize = 512;
+const MIN_PART: usize = 512;
 
 /// Keeps a certificate that could not be written: in another directory, or as CBOR, which is the
 /// shortest format, or at worst in parts and in the message.
@@ -71,7 +71,7 @@ fn save_parts(certificate: &Certificate, mut rest: &[u8]) -> io::Result<PathBuf>
     while !rest.is_empty() {
         let (part, later) = rest.split_at(size.min(rest.len()));
         match durable::write_new(&directory.path().join(format!("{count:07}")), part) {
-            Err(fault) if fault.kind() == ErrorKind::FileTooLarge && size > LEAST_PART => size /= 2,
+            Err(fault) if fault.kind() == ErrorKind::FileTooLarge && size > MIN_PART => size /= 2,
             written => (rest, count) = written.map(|()| (later, count + 1))?,
         }
     }

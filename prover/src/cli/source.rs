@@ -8,26 +8,26 @@ use ecprove_schema::MAX_FILE_BYTES;
 use rug::Integer;
 
 use super::failure::Failure;
-use super::progress::{aside, say};
+use super::progress::{say, with_progress_hidden};
 use crate::Error;
 use crate::describe::escaped;
 use crate::input::{Reading, list, text_of};
 
 /// No input is longer than the longest certificate.
-const MOST_BYTES: u64 = MAX_FILE_BYTES as u64;
+const MAX_BYTES: u64 = MAX_FILE_BYTES as u64;
 
 /// The contents of a file, or of standard input for `-`.
 pub fn bytes(path: &Path) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
-    let mut read = |from: &mut dyn Read| from.take(MOST_BYTES + 1).read_to_end(&mut bytes);
+    let mut read = |from: &mut dyn Read| from.take(MAX_BYTES + 1).read_to_end(&mut bytes);
     let length = if path == Path::new("-") {
         // The user may be typing, or the previous program in a pipeline may be showing its own
         // progress.
-        aside(|| read(&mut io::stdin()))
+        with_progress_hidden(|| read(&mut io::stdin()))
     } else {
         File::open(path).and_then(|mut file| read(&mut file))
     };
-    if length.map_err(|fault| Failure::io("read", path, &fault))? as u64 > MOST_BYTES {
+    if length.map_err(|fault| Failure::io("read", path, &fault))? as u64 > MAX_BYTES {
         return Err(Failure::bad_input("longer than 1 GiB").about(path.display()));
     }
     Ok(bytes)

@@ -18,14 +18,14 @@ pub struct Block {
 
 impl Block {
     /// A set of this many cells takes half a megabyte.
-    pub const MOST_CELLS: u32 = 1 << 22;
+    pub const MAX_CELLS: u32 = 1 << 22;
     /// With `--digits` each row has its own range of γ, so most cells may be empty.
     const CELLS_FOR_A_CANDIDATE: u32 = 32;
 
     /// The block of at most `most` candidates that begins at `first`, with n at most `top`.
     pub fn new(scope: &SearchScope, first: Place, most: u32, top: u32) -> Self {
-        let most = most.clamp(1, Self::MOST_CELLS);
-        let most_cells = Self::MOST_CELLS.min(most * Self::CELLS_FOR_A_CANDIDATE);
+        let most = most.clamp(1, Self::MAX_CELLS);
+        let most_cells = Self::MAX_CELLS.min(most * Self::CELLS_FOR_A_CANDIDATE);
         let mut block = Self {
             last: first.clone(),
             least_gamma: first.gamma.clone(),

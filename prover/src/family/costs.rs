@@ -35,7 +35,7 @@ impl SearchOptions {
         let length = self
             .wanted
             .map_or(f64::MAX, |wanted| wanted as f64 * for_each);
-        (length as u32).clamp(1 << 10, Block::MOST_CELLS)
+        (length as u32).clamp(1 << 10, Block::MAX_CELLS)
     }
 }
 
@@ -110,6 +110,6 @@ impl Costs {
             .map(|wanted| wanted as f64 * tests_for_a_prime);
         let tests = survivors.min(needed.unwrap_or(survivors));
         let depth = 2.0 * tests * self.test_seconds / self.prime_seconds;
-        (depth as u64).clamp(Sieve::LEAST_DEPTH, Sieve::LIMIT)
+        (depth as u64).clamp(Sieve::MIN_DEPTH, Sieve::LIMIT)
     }
 }

@@ -13,9 +13,9 @@ use crate::input::expression::Value;
 use crate::{Backend, Error};
 
 /// Bounds a composite norm of ι, which is factored by trial division.
-const MOST_FACTORED_BITS: u32 = 48;
+const MAX_FACTORED_BITS: u32 = 48;
 /// Bounds the roots of unity among which the least is sought.
-const MOST_ROOTS: usize = 1 << 18;
+const MAX_ROOTS: usize = 1 << 18;
 /// The leading bits of a divisor that decide which multiple of it is nearest.
 const SPARE_BITS: u32 = 256;
 
@@ -175,14 +175,14 @@ fn split_primes(iota: &Value) -> Result<(Quadratic, Vec<Integer>), String> {
             "`iota` is not split: {flaw}; in this field, {example} would work"
         ));
     }
-    let primes = if norm.significant_bits() <= MOST_FACTORED_BITS {
+    let primes = if norm.significant_bits() <= MAX_FACTORED_BITS {
         let primes = prime_divisors(norm.to_u64_wrapping());
         primes.into_iter().map(Integer::from).collect()
     } else if probable_prime(&norm, Backend::Gmp).is_ok() {
         vec![norm]
     } else {
         return Err(format!(
-            "the norm of `iota` must be prime, or have at most {MOST_FACTORED_BITS} bits"
+            "the norm of `iota` must be prime, or have at most {MAX_FACTORED_BITS} bits"
         ));
     };
     Ok((x, primes))
@@ -264,7 +264,7 @@ fn primitive_roots(primes: &[Integer], k: u32) -> Option<Vec<Integer>> {
         let first = powers.find(|root| is_primitive(root, k, q))?;
         let exponents = (1..=k).filter(|&i| gcd(i.into(), k.into()) == 1);
         let here: Vec<_> = exponents.map(|i| power_mod(&first, &i.into(), q)).collect();
-        if roots.len() * here.len() > MOST_ROOTS {
+        if roots.len() * here.len() > MAX_ROOTS {
             return None;
         }
         let inverse = modulus.clone().invert(q).ok()?;

@@ -130,7 +130,7 @@ impl Unfinished {
                 width: width.parse().ok()?,
             };
             let area = block.rows().checked_mul(block.width);
-            let area = area.filter(|area| (1..=Block::MOST_CELLS).contains(area))?;
+            let area = area.filter(|area| (1..=Block::MAX_CELLS).contains(area))?;
             Some(Sieve {
                 block,
                 below: below.parse().ok().filter(|&below| below >= 2)?,

@@ -17,7 +17,7 @@ use crate::algebra::random::Random;
 use crate::arith::product;
 use crate::describe::{digits, step_name};
 use crate::methods::factoring::{Factoring, valuation};
-use crate::methods::field::{Subgroup, Survey};
+use crate::methods::field::{CyclotomicFactors, Subgroup};
 use crate::methods::needs_step;
 use crate::{Backend, Certificate, Error, Method, Options, prove};
 
@@ -53,7 +53,9 @@ pub fn suits_coq(n: &Integer, options: &Options) -> bool {
     n.is_positive()
         && n.is_odd()
         && needs_step(n)
-        && Survey::new(options, n).trial_divide().is_some_and(holds)
+        && CyclotomicFactors::new(options, n)
+            .trial_divide()
+            .is_some_and(holds)
 }
 
 /// The text of a file for `coqc`. `announce` is told of each number that is to be proved afresh.

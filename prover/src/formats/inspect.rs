@@ -17,8 +17,8 @@ use crate::{Certificate, Error, Options};
 /// An `ecpp` step does not store its D, which is shown if its primes are below this.
 const DISCRIMINANT_PRIMES: u64 = 1 << 18;
 /// Class numbers are counted down to this D.
-const LEAST_COUNTED: i64 = -10_000_000;
-const MOST_PRIMES_SHOWN: usize = 6;
+const MIN_COUNTED: i64 = -10_000_000;
+const MAX_PRIMES_SHOWN: usize = 6;
 const DEEPEST_INDENT: usize = 16;
 
 /// A certificate, with what its walk shows of each step.
@@ -182,7 +182,7 @@ impl<'a> Outline<'a> {
 
 impl OutlinedStep<'_> {
     fn class_number(&self) -> Option<usize> {
-        let d = self.d.filter(|&d| d >= LEAST_COUNTED);
+        let d = self.d.filter(|&d| d >= MIN_COUNTED);
         d.map(|d| reduced_forms(d).len())
     }
 
@@ -199,8 +199,8 @@ impl OutlinedStep<'_> {
             (_, [(q, x)]) => facts.push(format!("q = {}, x = {x}", value(q))),
             (_, order) => {
                 let power = |(q, x): &(Integer, u64)| format!("{}^{x}", value(q));
-                let mut powers = Vec::from_iter(order.iter().take(MOST_PRIMES_SHOWN).map(power));
-                if order.len() > MOST_PRIMES_SHOWN {
+                let mut powers = Vec::from_iter(order.iter().take(MAX_PRIMES_SHOWN).map(power));
+                if order.len() > MAX_PRIMES_SHOWN {
                     powers.push(format!("... ({} primes)", order.len()));
                 }
                 facts.push(format!("q^x = {}", powers.join(" * ")));

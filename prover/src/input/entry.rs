@@ -10,8 +10,8 @@ use crate::Error;
 use crate::describe::is_unsafe_to_show;
 
 /// Room for the largest number with a separator after every digit, and little more.
-pub const MOST_BYTES: usize = 1 << 26;
-const MOST_LINES: usize = 1 << 20;
+pub const MAX_BYTES: usize = 1 << 26;
+const MAX_LINES: usize = 1 << 20;
 
 const AMBIGUOUS_LINES: &str = "these lines could be one number or a list: to join them, end each \
      but the last with \\; to prove each, use `ecprove batch`";
@@ -43,9 +43,9 @@ impl<'a> NumberEntry<'a> {
     }
 
     fn of_lines(text: &'a str, first_line: Option<usize>) -> Result<Self, Error> {
-        let mut lines: Vec<_> = lines(text).take(MOST_LINES + 1).collect();
+        let mut lines: Vec<_> = lines(text).take(MAX_LINES + 1).collect();
         let bytes: usize = lines.iter().map(|line| line.kept.len()).sum();
-        if lines.len() > MOST_LINES || bytes > MOST_BYTES {
+        if lines.len() > MAX_LINES || bytes > MAX_BYTES {
             let reason = "the text is too long for a number of at most 2^25 bits";
             return Err(Error::BadInput(reason.into()));
         }

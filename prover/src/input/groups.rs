@@ -17,7 +17,7 @@ const FIXED_SPACES: [char; 2] = ['\u{a0}', '\u{2007}'];
 /// This many groups of equal length are too many to be the cells of one row.
 const MANY: usize = 6;
 /// A longer number is only tried for small factors.
-const MOST_TESTED: usize = 1024;
+const MAX_TESTED: usize = 1024;
 
 /// What stands around the digits.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -147,7 +147,7 @@ pub fn seems_prime(digits: &str) -> bool {
 
 pub fn seems_prime_in(radix: i32, digits: &str) -> bool {
     Integer::from_str_radix(digits, radix).is_ok_and(|n| match digits.len() {
-        ..=MOST_TESTED => n.is_probably_prime(1) != IsPrime::No,
+        ..=MAX_TESTED => n.is_probably_prime(1) != IsPrime::No,
         _ => lacks_small_factors(digits, radix),
     })
 }
@@ -159,7 +159,7 @@ pub fn lacks_small_factors(digits: &str, radix: i32) -> bool {
 
 /// Whether decimal digits in pieces of this size may be hexadecimal that has no letter.
 pub fn may_be_hex(digits: &str, size: usize) -> bool {
-    let is_word = size.is_power_of_two() && size <= 64 && digits.len() <= MOST_TESTED;
+    let is_word = size.is_power_of_two() && size <= 64 && digits.len() <= MAX_TESTED;
     is_word && (seems_prime_in(16, digits) || (matches!(size, 8 | 16) && !seems_prime(digits)))
 }
 

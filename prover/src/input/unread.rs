@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use super::entry::MOST_BYTES;
+use super::entry::MAX_BYTES;
 use super::fault::at_line;
 use super::grammar::Grammar;
 use super::text::{SEPARATORS, is_space, numbered, trim};
 use crate::{Error, contents};
 
 /// Bounds the commas, spaces and other separators on one line.
-const MOST_SEPARATORS: usize = 1 << 22;
+const MAX_SEPARATORS: usize = 1 << 22;
 
 /// PEM, OpenSSL's `-text`, PuTTY, BIND and JWK.
 static PRIVATE_KEY: Grammar = Grammar::new(
@@ -63,7 +63,7 @@ pub fn refuse(text: &str) -> Result<(), Error> {
 
 fn fault(line: &str) -> Option<&'static str> {
     let separators = line.bytes().filter(|byte| SEPARATORS.contains(byte));
-    if line.len() > MOST_BYTES || separators.count() > MOST_SEPARATORS {
+    if line.len() > MAX_BYTES || separators.count() > MAX_SEPARATORS {
         Some("a line may have at most 64 MiB and 2^22 separators: give one number a line")
     } else if line.contains('=') && WORKTODO.matches(trim(line)) {
         Some("this is Prime95's worktodo.txt, which has exponents: write formulas, as in 2^101-1")

@@ -9,13 +9,13 @@ use super::text::{OPERATORS, SIGNS, is_decimal, is_hex, is_space};
 /// Lines of digits count as one wrapped number only at these widths.
 const WRAP_WIDTHS: Range<usize> = 16..1025;
 /// The least such width after a label, or before a final semicolon.
-const LEAST_FRAMED_WIDTH: usize = 5;
+const MIN_FRAMED_WIDTH: usize = 5;
 /// Terminals and editors wrap at this width or more.
 pub const SCREEN_WIDTH: usize = 50;
 const EVEN: [char; 5] = ['0', '2', '4', '6', '8'];
 /// If one number were wrapped over more lines than this, some line would almost surely start with
 /// 0.
-const MOST_UNPADDED: usize = 64;
+const MAX_UNPADDED: usize = 64;
 
 /// Whether lines of digits are one wrapped number, separate numbers, or possibly either. `@FILE`
 /// reads the first kind, and `batch` the second.
@@ -78,7 +78,7 @@ pub fn classify(lines: &[TextLine], framed: bool) -> Lines {
     let ends_short = last.text().len() < first.text().len();
     let is_short_end = ends_short && (count > 2 || width >= SCREEN_WIDTH);
     if runs[0].starts_with('0') && !framed
-        || !padded && (2 * primes > count.min(16) || count > MOST_UNPADDED && !is_short_end)
+        || !padded && (2 * primes > count.min(16) || count > MAX_UNPADDED && !is_short_end)
     {
         return Lines::Apart;
     }
@@ -112,7 +112,7 @@ fn has_one_width(lines: &[TextLine], framed: bool) -> bool {
         && width(last) <= usual + slack;
     match framed {
         true if lines[0].whole.len() + 3 < usual => false,
-        true if regular => usual >= LEAST_FRAMED_WIDTH,
+        true if regular => usual >= MIN_FRAMED_WIDTH,
         true => full.iter().all(|line| width(line) >= WRAP_WIDTHS.start),
         false => regular && WRAP_WIDTHS.contains(&usual),
     }

@@ -34,7 +34,7 @@ pub use kind::Kind;
 pub use pool::{Pool, cores, free_constants};
 use queue::Queue;
 pub use queue::{Priority, Ticket, lock};
-pub use shared::{Parcel, Shared};
+pub use shared::{Shared, SharedValue};
 
 /// Receives a job's notes: the messages, such as snapshots, that it sends while it runs.
 pub type Notes = Arc<dyn Fn(&[u8]) + Send + Sync>;
@@ -59,7 +59,7 @@ pub trait Job: Serialize + DeserializeOwned + Send + 'static {
     }
 
     /// The job's [`Shared`] fields, which must reach a process before the job does.
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>> {
         Vec::new()
     }
 

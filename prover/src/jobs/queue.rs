@@ -7,7 +7,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use super::report::{Report, thread_time};
-use super::{Affinity, Job, Notes, Parcel, kind};
+use super::{Affinity, Job, Notes, SharedValue, kind};
 use crate::context::{Context, check_cancellation};
 
 /// How long an idle thread watches for work before it sleeps. A wake-up costs more than most gaps.
@@ -29,7 +29,7 @@ pub trait AnyJob: Send {
     fn kind(&self) -> &'static str;
     fn items(&self) -> usize;
     fn affinity(&self) -> Option<Affinity>;
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>>;
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>>;
     /// The message that has another process run the job.
     fn request(&self) -> Result<Vec<u8>, String>;
     /// What takes the notes from that run.
@@ -77,8 +77,8 @@ impl<J: Job> AnyJob for Queued<J> {
         self.job.affinity()
     }
 
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
-        self.job.parcels()
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>> {
+        self.job.shared_values()
     }
 
     fn notes(&self) -> Option<Notes> {

@@ -13,7 +13,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::kind::{bad_message, decode};
 
 /// A job's field that is encoded as an identifier alone, because its value is sent separately. The
-/// job must list it in [`super::Job::parcels`].
+/// job must list it in [`super::Job::shared_values`].
 pub struct Shared<T>(Arc<Numbered<T>>);
 
 struct Numbered<T> {
@@ -22,12 +22,12 @@ struct Numbered<T> {
 }
 
 /// A shared value with its type hidden.
-pub trait Parcel: Send + Sync {
+pub trait SharedValue: Send + Sync {
     fn id(&self) -> u64;
     fn encode(&self) -> Result<Vec<u8>, String>;
 }
 
-impl<T: Serialize + Send + Sync> Parcel for Numbered<T> {
+impl<T: Serialize + Send + Sync> SharedValue for Numbered<T> {
     fn id(&self) -> u64 {
         self.id
     }
@@ -44,7 +44,7 @@ impl<T: Serialize + Send + Sync + 'static> Shared<T> {
         Self(Arc::new(Numbered { id, value }))
     }
 
-    pub fn parcel(&self) -> Arc<dyn Parcel> {
+    pub fn shared_value(&self) -> Arc<dyn SharedValue> {
         self.0.clone()
     }
 }
@@ -76,9 +76,9 @@ thread_local! {
 
 /// Keeps a shared value for this thread's later jobs, and drops those that have `expired`.
 pub fn receive(id: u64, bytes: Vec<u8>, expired: &[u64]) {
-    RECEIVED.with_borrow_mut(|parcels| {
-        parcels.retain(|id, _| !expired.contains(id));
-        parcels.insert(id, Received::Encoded(bytes));
+    RECEIVED.with_borrow_mut(|received| {
+        received.retain(|id, _| !expired.contains(id));
+        received.insert(id, Received::Encoded(bytes));
     });
 }
 
@@ -91,17 +91,17 @@ impl<T> Serialize for Shared<T> {
 impl<'de, T: DeserializeOwned + Send + Sync + 'static> Deserialize<'de> for Shared<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let id = u64::deserialize(deserializer)?;
-        let shared = match RECEIVED.with_borrow_mut(|parcels| parcels.remove(&id)) {
+        let shared = match RECEIVED.with_borrow_mut(|received| received.remove(&id)) {
             Some(Received::Encoded(bytes)) => {
                 let value = decode::<T>(&bytes).map_err(D::Error::custom)?;
                 Arc::new(Numbered { id, value })
             }
             Some(Received::Decoded(any)) => any
                 .downcast()
-                .map_err(|_| D::Error::custom("a parcel has another type"))?,
-            None => return Err(D::Error::custom("a parcel has not come")),
+                .map_err(|_| D::Error::custom("a shared value has another type"))?,
+            None => return Err(D::Error::custom("a shared value has not come")),
         };
-        RECEIVED.with_borrow_mut(|parcels| parcels.insert(id, Received::Decoded(shared.clone())));
+        RECEIVED.with_borrow_mut(|received| received.insert(id, Received::Decoded(shared.clone())));
         Ok(Self(shared))
     }
 }

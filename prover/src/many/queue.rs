@@ -13,7 +13,7 @@ use crate::methods::attempt::{Attempt, Outcome, Proof, Task};
 use crate::{Checkpoint, Error, Event, durable};
 
 /// A longer number gets all the workers, a progress report and a checkpoint.
-const MOST_BITS_ON_ONE_WORKER: u32 = 3400;
+const MAX_BITS_ON_ONE_WORKER: u32 = 3400;
 
 /// Proves numbers in parallel, and returns them in order, each with its caller's tag.
 pub struct ProofQueue<'a, T, F: Frontend> {
@@ -63,7 +63,7 @@ impl<'a, T, F: Frontend> ProofQueue<'a, T, F> {
             read => read.and_then(|(_, bytes)| bytes.ok()),
         };
         let existed = earlier.is_some();
-        let defer = alone || task.n.significant_bits() > MOST_BITS_ON_ONE_WORKER;
+        let defer = alone || task.n.significant_bits() > MAX_BITS_ON_ONE_WORKER;
         let verb = match (existed, defer) {
             (true, _) => "checking the earlier proof of",
             (false, true) => "testing",

@@ -23,7 +23,7 @@ use crate::jobs::{Priority, Ticket};
 use crate::{Error, Method, arith, checking};
 
 /// A prime on which this many plans have failed shows a fault in the prover or the machine.
-const MOST_FAILURES: u32 = 6;
+const MAX_FAILURES: u32 = 6;
 /// From this many bits, a build may take long enough for its loops to be worth saving.
 const JOURNALED_FROM: u32 = 1_024;
 
@@ -221,7 +221,7 @@ impl Chain<'_> {
         }
         let failures = self.failures.entry(q.clone()).or_default();
         *failures += 1;
-        if *failures == MOST_FAILURES {
+        if *failures == MAX_FAILURES {
             return Err(Error::Internal(format!(
                 "{q} passes BPSW, but no step could be built for it"
             )));

@@ -4,7 +4,7 @@ use rug::Integer;
 
 use super::cm;
 use super::ecpp::{self, Descent};
-use super::field::{Goal, Subgroup, Survey};
+use super::field::{CyclotomicFactors, Goal, Subgroup};
 use super::plan::Plan;
 use super::progress_tracker::{FACTORING, FINDING, SCANNING};
 use super::run::Run;
@@ -99,7 +99,8 @@ pub fn quick_plan(run: &Run, n: &Integer, is_special: bool) -> Option<Plan> {
     match method {
         Method::Ecpp => None,
         Method::Cm => hinted(cm::Scope::widest(bits).next()?),
-        Method::Field | Method::Auto => match Survey::new(run.options, n).trial_divide() {
+        Method::Field | Method::Auto => match CyclotomicFactors::new(run.options, n).trial_divide()
+        {
             Some(found) => found.is_good_enough(n).then_some(Plan::Field(found)),
             None if method == Method::Auto => hinted(automatic_scope(bits)).filter(is_complete),
             None => None,
@@ -130,7 +131,7 @@ fn is_complete(plan: &Plan) -> bool {
 
 /// The best `field` step that the full search finds, or else an error that says what is lacking.
 fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, Failure> {
-    let mut factors = Survey::new(run.options, n);
+    let mut factors = CyclotomicFactors::new(run.options, n);
     let is_good_enough = |found: &Subgroup| found.is_good_enough(n);
     run.progress.begin(FACTORING, n, 1.0);
     if let Some(found) = factors.trial_divide().filter(is_good_enough) {
@@ -149,7 +150,7 @@ fn by_field(run: &Run, n: &Integer) -> Result<Subgroup, Failure> {
 fn by_structure(run: &Run, square_roots: &mut SquareRoots) -> Result<Option<Plan>, Failure> {
     let n = square_roots.n;
     let bits = n.significant_bits();
-    let mut factors = Survey::new(run.options, n);
+    let mut factors = CyclotomicFactors::new(run.options, n);
     let is_good_enough = |found: &Subgroup| found.is_good_enough(n);
     run.progress.begin(FACTORING, n, 1.0);
     let by_division = factors.trial_divide();

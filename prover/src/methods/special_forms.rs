@@ -14,7 +14,7 @@ use crate::arith::floating::SPECIAL_FROM;
 /// A base is guessed from its primes below this.
 const PRIME_BOUND: u64 = 1 << 16;
 /// The norm of a short γ has at most this many bits, and so no prime divides it more often.
-const MOST_COFACTOR_BITS: u32 = 48;
+const MAX_COFACTOR_BITS: u32 = 48;
 
 /// A form that the hints show, or the digits of n and of n ± 1.
 pub fn from_hints(n: &Integer, hints: &Hints) -> Option<SpecialForm> {
@@ -65,11 +65,11 @@ fn of_element(n: &Integer, alpha: &Quadratic, norms: &[Integer]) -> Option<Speci
 /// short cofactor.
 fn bases_of(x: Integer) -> Vec<Integer> {
     let (primes, rest) = small_primes(x.clone(), PRIME_BOUND);
-    if rest.significant_bits() > MOST_COFACTOR_BITS {
+    if rest.significant_bits() > MAX_COFACTOR_BITS {
         return Vec::new();
     }
     let counted = primes.into_iter().map(|q| (valuation(&x, &q), q));
-    let high_power = Vec::from_iter(counted.filter(|&(count, _)| count > MOST_COFACTOR_BITS));
+    let high_power = Vec::from_iter(counted.filter(|&(count, _)| count > MAX_COFACTOR_BITS));
     let Some(most) = high_power.iter().map(|&(count, _)| count).max() else {
         return Vec::new();
     };

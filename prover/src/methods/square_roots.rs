@@ -12,7 +12,7 @@ use crate::algebra::NotPrime;
 use crate::algebra::quadratic::{Cornacchia, Quadratic};
 use crate::algebra::sqrt::{non_residue, square_root, tonelli_exponent, tonelli_shanks, twos};
 use crate::arith::{Modulus, Setting, SmallPower, dispatch, lanes, small_powers};
-use crate::jobs::{Binary, Job, Parcel, Pool, Shared};
+use crate::jobs::{Binary, Job, Pool, Shared, SharedValue};
 use crate::{Backend, Options};
 
 type Roots = BTreeMap<i64, Binary>;
@@ -162,8 +162,8 @@ impl Job for Powers {
             .collect()
     }
 
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
-        vec![self.n.parcel()]
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>> {
+        vec![self.n.shared_value()]
     }
 
     fn items(&self) -> usize {
@@ -191,8 +191,8 @@ impl Job for Tonelli {
         })
     }
 
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
-        vec![self.n.parcel(), self.unity.parcel()]
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>> {
+        vec![self.n.shared_value(), self.unity.shared_value()]
     }
 
     fn items(&self) -> usize {
@@ -217,8 +217,8 @@ impl Job for Root {
         dispatch!(Modulus::quickest(self.backend, Setting::new(n, None)), m => square_root(m, &self.p.into())).map(Binary)
     }
 
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
-        vec![self.n.parcel()]
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>> {
+        vec![self.n.shared_value()]
     }
 }
 
@@ -259,9 +259,9 @@ impl Job for Represent {
         self.factors.split(|&p| p == 0).filter_map(solve).collect()
     }
 
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
-        let roots = self.roots.iter().map(Shared::parcel);
-        roots.chain([self.n.parcel()]).collect()
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>> {
+        let roots = self.roots.iter().map(Shared::shared_value);
+        roots.chain([self.n.shared_value()]).collect()
     }
 
     fn items(&self) -> usize {

@@ -9,9 +9,9 @@ use crate::family::{Differences, Place, RowKey, Search, SearchScope};
 /// residue.
 const SAMPLE_ROWS: usize = 3;
 /// A test of this length is quick enough to repeat on every run, with no saved state.
-const MOST_SAMPLE_BITS: f64 = 131_072.0;
+const MAX_SAMPLE_BITS: f64 = 131_072.0;
 /// Another family's number could have a smaller residue by chance.
-const LEAST_SAMPLE_RESIDUE: u64 = 1 << 16;
+const MIN_SAMPLE_RESIDUE: u64 = 1 << 16;
 
 /// A row that is not what the search's test gave.
 pub struct Difference {
@@ -91,7 +91,7 @@ impl Comparison {
 
     fn offer_to_sample(&mut self, scope: &SearchScope, place: &Place, listed: u64) {
         let bits = scope.bits(place);
-        if listed >= LEAST_SAMPLE_RESIDUE && bits <= MOST_SAMPLE_BITS {
+        if listed >= MIN_SAMPLE_RESIDUE && bits <= MAX_SAMPLE_BITS {
             let is_shorter = |(other, _): &(Place, u64)| scope.bits(other) <= bits;
             let index = self.sample.partition_point(is_shorter);
             self.sample.insert(index, (place.clone(), listed));

@@ -16,7 +16,7 @@ use crate::describe::{escaped, shown};
 use crate::{Event, Observer};
 use clock::{Caption, Clock};
 use screen::Screen;
-pub use screen::{aside, say};
+pub use screen::{say, with_progress_hidden};
 pub use time::spoken;
 
 /// A stage among many is not named before it has lasted this long.

@@ -62,6 +62,6 @@ pub fn say(lines: impl Display) {
 
 /// Runs something that uses standard input or output, which may be the same terminal. No progress is
 /// shown meanwhile, and it must not [`say`] anything.
-pub fn aside<T>(action: impl FnOnce() -> T) -> T {
+pub fn with_progress_hidden<T>(action: impl FnOnce() -> T) -> T {
     Screen::take().without_bar(action)
 }

@@ -46,7 +46,7 @@ Exit status:
   2  some file cannot be read, a --formula is no prime's, or the site cannot be written";
 
 /// A longer file is verified on all the threads, with a progress report of its own.
-const MOST_BYTES_ON_ONE_THREAD: u64 = 20_000;
+const MAX_BYTES_ON_ONE_THREAD: u64 = 20_000;
 /// Short files are verified in batches of this many for each thread. Progress is shown and saved
 /// between batches.
 const FILES_PER_BATCH: usize = 16;
@@ -149,7 +149,7 @@ impl Publication<'_> {
         observer: Option<crate::Observer>,
     ) -> Result<(), Failure> {
         let listed: HashSet<String> = self.site.digests().cloned().collect();
-        let is_short = |source: &Submission| source.length <= MOST_BYTES_ON_ONE_THREAD;
+        let is_short = |source: &Submission| source.length <= MAX_BYTES_ON_ONE_THREAD;
         let runs = sources.chunk_by(|a, b| is_short(a) && is_short(b));
         let mut done = 0;
         self.report(done, sources.len());

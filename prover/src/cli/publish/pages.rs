@@ -14,7 +14,7 @@ const MARK: &str = r#"<meta name="generator" content="ecprove">"#;
 const POLICY: &str = "script-src 'unsafe-inline'";
 const MORE_POLICY: &str = " 'self' file:; connect-src 'self'";
 /// A longer formula is collapsed, and opens on a click.
-const MOST_CHARACTERS_SHOWN: usize = 90;
+const MAX_CHARACTERS_SHOWN: usize = 90;
 
 pub fn is_ours(page: &[u8]) -> bool {
     String::from_utf8_lossy(page).contains(MARK)
@@ -116,10 +116,10 @@ fn rows(proofs: &[&Listing]) -> String {
 
 fn formula_html(formula: &str) -> String {
     let whole = text(formula);
-    if formula.chars().count() <= MOST_CHARACTERS_SHOWN {
+    if formula.chars().count() <= MAX_CHARACTERS_SHOWN {
         return format!("<code class=\"formula\">{whole}</code> ");
     }
-    let start = text(&format!("{formula:.0$}", MOST_CHARACTERS_SHOWN / 2));
+    let start = text(&format!("{formula:.0$}", MAX_CHARACTERS_SHOWN / 2));
     format!("<details class=\"formula mono\"><summary>{start}…</summary>{whole}</details> ")
 }
 

@@ -11,7 +11,7 @@ use super::split::SplitPrimes;
 use super::terms::Terms;
 use crate::algebra::primes::primes_in;
 use crate::context::check_cancellation;
-use crate::jobs::{Job, Parcel, Shared};
+use crate::jobs::{Job, Shared, SharedValue};
 
 /// Inert primes from this bound on are left out. Together they would remove under a thousandth of
 /// the survivors.
@@ -40,8 +40,8 @@ impl Job for SieveCandidates {
         (self.primes.end, struck)
     }
 
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
-        vec![self.terms.parcel()]
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>> {
+        vec![self.terms.shared_value()]
     }
 }
 

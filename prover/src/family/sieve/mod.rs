@@ -38,7 +38,7 @@ impl Sieve {
     /// Every prime of the sieve is below this.
     pub const LIMIT: u64 = WordField::LIMIT;
     /// These primes are always worth their time.
-    pub const LEAST_DEPTH: u64 = INERT_BELOW;
+    pub const MIN_DEPTH: u64 = INERT_BELOW;
 
     pub fn new(scope: &SearchScope, shard: Shard, block: Block) -> Self {
         Self {

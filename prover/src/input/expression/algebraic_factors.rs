@@ -13,11 +13,11 @@ use super::sequence::{Divisibility, totient};
 use crate::algebra::primes::{factors, prime_divisors};
 
 /// Trial division finds a factor of fewer bits at once.
-pub const LEAST_BITS: u32 = 11;
+pub const MIN_BITS: u32 = 11;
 /// The parts that are tried have, together, at most this many times the bits of N.
-const MOST_TRIED: f64 = 48.0;
+const MAX_TRIED: f64 = 48.0;
 /// An Aurifeuillian split sums one term for each residue of the base's square-free part.
-const MOST_GAUSS_TERMS: u64 = 1 << 12;
+const MAX_GAUSS_TERMS: u64 = 1 << 12;
 
 /// The factors of N ± 1 among the primitive parts of `sequence` at the divisors of `indices`.
 ///
@@ -30,7 +30,7 @@ pub fn split(
     denominator: &Integer,
 ) -> Vec<Integer> {
     let (bits, growth) = (f64::from(n.significant_bits()), sequence.growth());
-    let mut budget = MOST_TRIED * bits;
+    let mut budget = MAX_TRIED * bits;
     let mut found = Vec::new();
     let indices = indices.iter().filter_map(|&i| u32::try_from(i).ok());
     for d in BTreeSet::from_iter(indices.flat_map(divisors)) {
@@ -40,7 +40,7 @@ pub fn split(
         }
         budget -= size;
         let part = sequence.primitive_part(d).unwrap_or_default().abs();
-        if part.significant_bits() < LEAST_BITS {
+        if part.significant_bits() < MIN_BITS {
             continue;
         }
         for part in lehmer_parts(sequence, d, part) {
@@ -55,7 +55,7 @@ pub fn split(
             }
         }
     }
-    found.retain(|factor| factor.significant_bits() >= LEAST_BITS);
+    found.retain(|factor| factor.significant_bits() >= MIN_BITS);
     found
 }
 
@@ -100,7 +100,7 @@ fn root_difference(base: &Integer, d: u64, part: &Integer) -> Option<Integer> {
     let square = Integer::from(base / s);
     let (even, odd) = (s.is_multiple_of(2), s >> s.trailing_zeros());
     let twos = if even { 2 } else { u32::from(odd % 4 == 3) };
-    if d.trailing_zeros() != twos || odd > MOST_GAUSS_TERMS || !square.is_perfect_square() {
+    if d.trailing_zeros() != twos || odd > MAX_GAUSS_TERMS || !square.is_perfect_square() {
         return None;
     }
     let power = |e: u64| base.clone().pow_mod(&e.into(), part).ok();

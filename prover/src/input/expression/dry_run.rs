@@ -1,7 +1,7 @@
 //! A dry run of an expression on estimated sizes, so that a huge one is refused at once.
 
 use super::operation::{AmbiguousName, Function, Operation};
-use super::size::{MOST_BITS, bits};
+use super::size::{MAX_VALUE_BITS, bits};
 use super::value::Value;
 
 /// The dry run computes values up to this size, and estimates the size of the rest.
@@ -54,7 +54,7 @@ pub fn find_too_large(program: &[(usize, Operation)]) -> Option<usize> {
             }
         };
         stack.push(match known.size() {
-            Some(size) if size > MOST_BITS => return Some(*at),
+            Some(size) if size > MAX_VALUE_BITS => return Some(*at),
             Some(size) if size > CHEAP_BITS => Known::About(size),
             _ => known,
         });

@@ -2,9 +2,9 @@
 
 use rug::Integer;
 
-use super::operation::{Function, MOST_FACTORED, MOST_SEARCH_BITS, TOO_LARGE, cyclotomic_index};
+use super::operation::{Function, MAX_FACTORED, MAX_SEARCH_BITS, TOO_LARGE, cyclotomic_index};
 use super::sequence::{Divisibility, lucas_pair, moebius_terms};
-use super::size::{MOST_BITS, bits};
+use super::size::{MAX_VALUE_BITS, bits};
 use super::value::Value;
 use super::{nearest_prime, partitions};
 use crate::algebra::primes::primes_below;
@@ -12,7 +12,7 @@ use crate::algebra::quadratic::{Quadratic, fundamental};
 use crate::describe::digits;
 
 /// The primorial of a later prime is too large.
-const MOST_PRIME_RANK: u32 = 2_000_000;
+const MAX_PRIME_RANK: u32 = 2_000_000;
 
 /// A value, or the reason that there is none.
 type Computed<T = Value> = Result<T, &'static str>;
@@ -21,7 +21,7 @@ impl Function {
     /// The function's value. It must not be an ambiguous name, and must have [`arity`](Self::arity)
     /// operands.
     pub fn apply(self, mut operands: Vec<Value>) -> Computed {
-        if bits(self, &operands) > MOST_BITS {
+        if bits(self, &operands) > MAX_VALUE_BITS {
             return Err(TOO_LARGE);
         }
         let x = operands.pop().expect("each function has an operand");
@@ -67,7 +67,7 @@ impl Function {
             Self::PrimitiveLucas => fibonacci(Self::PrimitiveV)?,
             Self::Partitions => partitions::count(index(n)?),
             Self::NthPrime => nth_prime(n)?,
-            _ if n.significant_bits() > MOST_SEARCH_BITS && *n > 0 => {
+            _ if n.significant_bits() > MAX_SEARCH_BITS && *n > 0 => {
                 return Err("nextprime and precprime take at most 2^17 bits");
             }
             Self::NextPrime | Self::PrimeAbove if *n < 2 => 2.into(),
@@ -132,7 +132,7 @@ fn binomial(n: &Integer, k: u32) -> Integer {
 }
 
 fn nth_prime(n: &Integer) -> Computed<Integer> {
-    let rank = n.to_u32().filter(|n| (1..=MOST_PRIME_RANK).contains(n));
+    let rank = n.to_u32().filter(|n| (1..=MAX_PRIME_RANK).contains(n));
     let rank = rank.ok_or("prime(n) takes n from 1 to 2,000,000")?;
     // In this range, the n-th prime is below n·(log₂ n + 2).
     let primes = primes_below(u64::from(rank) * u64::from(rank.ilog2() + 3));
@@ -163,7 +163,7 @@ fn sqrt(n: &Integer) -> Computed {
     if n.is_perfect_square() {
         return Ok(Value::Rational(n.sqrt_ref().into()));
     }
-    let small = n.to_i64().filter(|n| n.unsigned_abs() <= MOST_FACTORED);
+    let small = n.to_i64().filter(|n| n.unsigned_abs() <= MAX_FACTORED);
     let n = small.ok_or("sqrt takes a square, or a number of at most 40 bits")?;
     let d = fundamental(n);
     let (t, v) = (Integer::ZERO, (4 * n / d).isqrt().into());

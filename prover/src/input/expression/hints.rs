@@ -15,7 +15,7 @@ use crate::arith::floating::SPECIAL_FROM;
 use crate::{Hints, QuadraticHint};
 
 /// The most items of each kind that are collected, since a wrong hint costs time.
-const MOST_NOTED: usize = 16;
+const MAX_NOTED: usize = 16;
 /// Algebraic factors of N ± 1 are sought for numbers of these sizes. A smaller number needs no
 /// step, and the proof of a larger one would never finish.
 const SPLIT_BITS: std::ops::RangeInclusive<u32> = 65..=1 << 23;
@@ -86,7 +86,7 @@ impl HintCollector {
                 for (operand, producer) in operands.iter().zip(producers) {
                     if let (Rational(x), None | Some(F::Add | F::Subtract | F::NextPrime)) =
                         (operand, producer)
-                        && x.significant_bits() >= algebraic_factors::LEAST_BITS
+                        && x.significant_bits() >= algebraic_factors::MIN_BITS
                     {
                         note(&mut self.multipliers, x.clone().abs());
                     }
@@ -232,7 +232,7 @@ fn is_plain(n: &Integer, bases: &[Integer]) -> bool {
 }
 
 fn note<T: PartialEq>(list: &mut Vec<T>, item: T) {
-    if list.len() < MOST_NOTED && !list.contains(&item) {
+    if list.len() < MAX_NOTED && !list.contains(&item) {
         list.push(item);
     }
 }

@@ -27,7 +27,7 @@ pub use syntax::parse;
 pub use value::{Value, log2};
 
 /// Bounds the bits of all results together, and so the time and memory of one expression.
-const MOST_WORK: f64 = 12.0 * MAX_BITS as f64;
+const MAX_WORK: f64 = 12.0 * MAX_BITS as f64;
 
 /// A formula's value, the hints that it gives, and a remark on how each one-letter name in it was
 /// read.
@@ -67,7 +67,7 @@ pub fn run(text: &str, named: bool) -> Result<Evaluation, Fault> {
             }
         };
         work += value.size();
-        if work > MOST_WORK {
+        if work > MAX_WORK {
             return Err(fail("the expression has too many huge terms"));
         }
         stack.push(value);

@@ -3,7 +3,7 @@
 use rug::Integer;
 use rug::integer::IsPrime;
 
-use super::operation::{AmbiguousName, Function, MOST_SEARCH_BITS};
+use super::operation::{AmbiguousName, Function, MAX_SEARCH_BITS};
 use super::value::Value;
 
 /// F(n) may be a Fermat number up to the first whose character is unknown.
@@ -109,7 +109,7 @@ impl AmbiguousName {
             Self::U => Err(WHOLE_OR_PART),
             Self::V if is_huge || is_prime() || n.is_power_of_two() => Ok(Function::Lucas),
             Self::V => Err(WHOLE_OR_PART),
-            Self::NextPrime if n.significant_bits() > MOST_SEARCH_BITS => Ok(Function::NextPrime),
+            Self::NextPrime if n.significant_bits() > MAX_SEARCH_BITS => Ok(Function::NextPrime),
             Self::NextPrime if is_prime() => Err("NextPrime of a prime is that prime to PARI/GP, \
                  and the one after to Magma: write nextprime(n) or next_prime(n)"),
             Self::NextPrime => Ok(Function::NextPrime),

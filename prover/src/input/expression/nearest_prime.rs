@@ -9,7 +9,7 @@ use crate::context::check_cancellation;
 
 /// GMP's search cannot be cancelled, and from this length it may take a good part of a second.
 const SIEVED_FROM: u32 = 1_000;
-const MOST_SIEVED: u64 = 1 << 26;
+const MAX_SIEVED: u64 = 1 << 26;
 
 /// The least probable prime above n.
 pub fn above(n: &Integer) -> Integer {
@@ -30,7 +30,7 @@ pub fn below(n: &Integer) -> Integer {
 /// The first probable prime among `start` + i·`step`, where `start` is long and odd and `step` is ±2.
 fn first_from(mut start: Integer, step: i64) -> Integer {
     let bits = start.significant_bits();
-    let primes = primes_below((u64::from(bits).pow(2) / 4).min(MOST_SIEVED));
+    let primes = primes_below((u64::from(bits).pow(2) / 4).min(MAX_SIEVED));
     // A window of this many odd numbers holds about three primes.
     let window = bits as usize;
     loop {

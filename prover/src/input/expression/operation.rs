@@ -4,9 +4,9 @@ use rug::Integer;
 
 pub const TOO_LARGE: &str = "the value is past the limit of 2^25 bits (about 10 million digits)";
 /// Bounds the arguments that are factored by trial division.
-pub const MOST_FACTORED: u64 = 1 << 40;
+pub const MAX_FACTORED: u64 = 1 << 40;
 /// Past this, the search for a neighbouring prime takes days.
-pub const MOST_SEARCH_BITS: u32 = 1 << 17;
+pub const MAX_SEARCH_BITS: u32 = 1 << 17;
 
 /// Takes its operands from the top of a stack, and leaves its result there.
 pub enum Operation {
@@ -82,5 +82,5 @@ pub fn cyclotomic_index(n: &Integer) -> Result<u64, &'static str> {
     if *n < 1 {
         return Err("the first argument must be positive");
     }
-    n.to_u64().filter(|&n| n <= MOST_FACTORED).ok_or(TOO_LARGE)
+    n.to_u64().filter(|&n| n <= MAX_FACTORED).ok_or(TOO_LARGE)
 }

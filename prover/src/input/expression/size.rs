@@ -11,7 +11,7 @@ use super::sequence::{Divisibility, totient};
 use super::value::{Value, log2};
 
 /// A value on the way may pass the limit a little, as 2^n does in 2^n − 1.
-pub const MOST_BITS: f64 = MAX_BITS as f64 + 4096.0;
+pub const MAX_VALUE_BITS: f64 = MAX_BITS as f64 + 4096.0;
 /// log₂ of the golden ratio.
 const FIBONACCI_GROWTH: f64 = 0.694_241_913_630_617;
 

@@ -17,8 +17,8 @@ use crate::input::grammar::Grammar;
 use crate::input::groups::Surroundings;
 use crate::input::text::{SIGNS, is_decimal, is_space, offset_in, trim};
 
-const MOST_DEPTH: usize = 200;
-const MOST_OPERATIONS: usize = 1 << 20;
+const MAX_DEPTH: usize = 200;
+const MAX_OPERATIONS: usize = 1 << 20;
 
 const PLUS: &[&str] = &["+", "＋"];
 const MINUS: &[&str] = &["-", "−", "–", "‐", "‑", "－"];
@@ -123,7 +123,7 @@ impl<'a> Parser<'a> {
     }
 
     fn emit(&mut self, at: usize, operation: Operation) -> Result<(), Fault> {
-        if self.program.len() == MOST_OPERATIONS {
+        if self.program.len() == MAX_OPERATIONS {
             return Err(Fault::new(at, "the expression has over a million terms"));
         }
         self.program.push((at, operation));
@@ -135,8 +135,8 @@ impl<'a> Parser<'a> {
     }
 
     fn nested(&mut self, part: fn(&mut Self) -> Result<(), Fault>) -> Result<(), Fault> {
-        if self.depth == MOST_DEPTH {
-            let reason = format!("the expression is nested more than {MOST_DEPTH} deep");
+        if self.depth == MAX_DEPTH {
+            let reason = format!("the expression is nested more than {MAX_DEPTH} deep");
             return Err(Fault::new(self.at, reason));
         }
         self.depth += 1;

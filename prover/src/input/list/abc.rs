@@ -25,10 +25,10 @@ static RANGE: Grammar = Grammar::new(
 );
 
 /// Bounds the text of all the expressions together, beyond [`GROWTH`] bytes for each row.
-const MOST_BYTES: usize = 1 << 27;
+const MAX_BYTES: usize = 1 << 27;
 const GROWTH: usize = 256;
 /// Bounds the numbers that the ranges of an ABC2 file stand for.
-const MOST_COMBINATIONS: usize = 1 << 22;
+const MAX_COMBINATIONS: usize = 1 << 22;
 
 const BAD_ROW: &str = "this row does not have one whole number for each variable of its header";
 const BAD_RANGE: &str = "an ABC2 file has one line for each variable, in order: `a: from 1 to 9 \
@@ -60,7 +60,7 @@ struct Expansion<'a> {
 pub fn read<'a>(records: &[ListRecord<'a>]) -> Result<Option<List<'a>>, Error> {
     let is_header = |line: &str| HEADER.matches(line) && line.contains(['$', '^', '!', '#']);
     let (mut all, mut form) = (Expansion::default(), None);
-    all.room = MOST_BYTES + GROWTH * records.len();
+    all.room = MAX_BYTES + GROWTH * records.len();
     for (head, rows) in sections(records, is_header)? {
         let [dialect, formulas, first] = HEADER.parts(&head.text).expect("it is a header");
         let refusal = |reason| at_line(head.line, reason);
@@ -163,7 +163,7 @@ impl<'a> Expansion<'a> {
         }
         let (mut ranges, mut count) = (Vec::new(), 1);
         for (place, row) in rows.iter().enumerate() {
-            let values = range(&row.text, place, MOST_COMBINATIONS / count.max(1));
+            let values = range(&row.text, place, MAX_COMBINATIONS / count.max(1));
             ranges.push(values.map_err(|reason| at_line(row.line, reason))?);
             count *= ranges[place].len();
         }

@@ -13,7 +13,7 @@ use crate::input::groups::thousands;
 use crate::input::text::{SEPARATORS, SIGNS, has_digit, is_decimal, is_space, trim};
 
 /// Brackets or quotes that stay open for more cells than this are stray marks.
-const MOST_JOINED: usize = 64;
+const MAX_JOINED: usize = 64;
 
 /// What stands between a table's cells.
 pub struct Separator {
@@ -88,7 +88,7 @@ impl Separator {
                 open += more;
                 open <= 0
             };
-            let later = opens[at..].iter().take(MOST_JOINED).position(closes);
+            let later = opens[at..].iter().take(MAX_JOINED).position(closes);
             cells.push(fields[at..=at + later.unwrap_or(0)].join(&mark));
             at += 1 + later.unwrap_or(0);
         }

@@ -14,7 +14,7 @@ use crate::input::text::{has_digit, is_decimal, is_hex};
 /// A count of digits, a year or a finder's code has at most this many characters.
 const SHORT: usize = 8;
 /// If a table has more columns of numbers than this, none is chosen automatically.
-const MOST_COLUMNS: usize = 16;
+const MAX_COLUMNS: usize = 16;
 const DAMAGED: &str = "should hold the numbers, but may be empty or damaged";
 static FLAG: Grammar = Grammar::new(r"(?i)^([01yntf]|yes|no|true|false|prime|composite|prp)$");
 /// The name of a column of words about the primes.
@@ -90,7 +90,7 @@ pub fn evident_column(layout: &Layout) -> Result<usize, String> {
     // Between spaces, the words of a title may happen to stand above the columns.
     let is_title = layout.is_counted && PROMISING.matches(layout.name(0));
     let is_known = |at| is_known_name(layout.name(at)) && at < layout.names.len();
-    let places = layout.numeric_places().take(MOST_COLUMNS + 1);
+    let places = layout.numeric_places().take(MAX_COLUMNS + 1);
     let has_detail = (0..2).any(|at| is_known(at) && !SUBJECT.matches(layout.name(at)));
     let is_pair = layout.names.len() == 2 && (has_detail || layout.numeric.len() < 2);
     let is_header = places.clone().all(is_known) || is_pair;
@@ -109,7 +109,7 @@ pub fn evident_column(layout: &Layout) -> Result<usize, String> {
         let is_flags = flags.next() == Some(true) && flags.all(|is| is);
         at != chosen && promises && !is_flags && !layout.counts_rows(at)
     };
-    let promised = |chosen| (0..MOST_COLUMNS).find(|&at| is_promised(chosen, at));
+    let promised = |chosen| (0..MAX_COLUMNS).find(|&at| is_promised(chosen, at));
     let chosen = choose(columns).filter(|_| is_named || !names_formula(&layout.names.join(" ")));
     let is_lost = |&at: &usize| PROMISING.matches(name(at)) && !layout.column(at).any(has_digit);
     let lost = || layout.numeric_places().find(is_lost);
@@ -123,7 +123,7 @@ pub fn evident_column(layout: &Layout) -> Result<usize, String> {
 }
 
 fn choose(mut columns: Vec<Column>) -> Option<usize> {
-    (columns.len() <= MOST_COLUMNS).then_some(())?;
+    (columns.len() <= MAX_COLUMNS).then_some(())?;
     columns.retain(|column| column.name.is_empty() || !column.all_match(&FLAG));
     let is_indexed = |column: &Column| column.counts_rows && INDEX.matches(&column.name);
     let is_alone = columns.len() == 1 + columns.iter().filter(|one| is_indexed(one)).count();

@@ -12,7 +12,7 @@ use crate::input::lines::{TextLine, lines};
 use crate::input::text::{is_decimal, is_padded, is_space, offset_in};
 
 /// A quoted cell that does not close within so many lines is a stray quote.
-const MOST_QUOTED_LINES: usize = 32;
+const MAX_QUOTED_LINES: usize = 32;
 
 pub struct ListRecord<'a> {
     /// The number of its first line.
@@ -49,7 +49,7 @@ fn quoted_lines(lines: &[TextLine]) -> Option<usize> {
     static OPENS: Grammar = Grammar::new(r#"(^|[,;\t])""#);
     let is_odd = |line: &TextLine| line.text().matches('"').count() % 2 == 1;
     (is_odd(&lines[0]) && OPENS.matches(lines[0].text())).then_some(())?;
-    let closing = lines[1..].iter().take(MOST_QUOTED_LINES).position(is_odd)?;
+    let closing = lines[1..].iter().take(MAX_QUOTED_LINES).position(is_odd)?;
     Some(closing + 2)
 }
 

@@ -5,20 +5,20 @@ use std::sync::{Arc, Weak};
 use std::thread::Scope;
 use std::time::{Duration, Instant};
 
-use super::heartbeat::{HeartbeatTimer, MOST_MISSED, lost};
+use super::heartbeat::{HeartbeatTimer, MAX_MISSED, lost};
 use super::message::{Command, Reply, compose, open, relays};
 use super::notes::NoteThread;
 use super::polling::poll_interval;
 use super::transport::{LONGEST_MESSAGE, Transport};
 use crate::jobs::queue::{AnyJob, Priority, Queue};
 use crate::jobs::report::thread_time;
-use crate::jobs::{Affinity, Parcel};
+use crate::jobs::{Affinity, SharedValue};
 
 /// The longest that a finished job goes unnoticed.
 const LONGEST_POLL_INTERVAL: Duration = Duration::from_millis(2);
 
 /// The least time for which a job waits for a rank that has its cache.
-const LEAST_AFFINITY_WAIT: Duration = Duration::from_millis(50);
+const MIN_AFFINITY_WAIT: Duration = Duration::from_millis(50);
 
 /// Runs a queue's jobs on the other ranks.
 pub struct Dispatcher<'a, T> {
@@ -31,8 +31,8 @@ pub struct Dispatcher<'a, T> {
     /// Jobs whose own ranks were busy, each with the time at which it was first passed over.
     held: Vec<(Box<dyn AnyJob>, Instant)>,
     /// The shared values that the ranks hold, and how many have been sent in all.
-    parcels: BTreeMap<u64, Weak<dyn Parcel>>,
-    parcels_sent: u64,
+    shared_values: BTreeMap<u64, Weak<dyn SharedValue>>,
+    values_sent: u64,
     timer: HeartbeatTimer,
     /// For each rank that has not stopped, the heartbeats since its last message.
     missed: BTreeMap<usize, u32>,
@@ -57,8 +57,8 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
             idle: workers.clone().collect(),
             running: (0..transport.ranks()).map(|_| None).collect(),
             held: Vec::new(),
-            parcels: BTreeMap::new(),
-            parcels_sent: 0,
+            shared_values: BTreeMap::new(),
+            values_sent: 0,
             timer: HeartbeatTimer::new(heartbeat),
             missed: workers.map(|rank| (rank, 0)).collect(),
             last_event: Instant::now(),
@@ -104,7 +104,7 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
     fn count_silence(&mut self) -> Result<(), String> {
         for (&rank, missed) in &mut self.missed {
             *missed += 1;
-            if *missed > MOST_MISSED {
+            if *missed > MAX_MISSED {
                 return Err(lost(rank));
             }
         }
@@ -171,9 +171,7 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
         own.find(|rank| (rank - 1) % parts == part % parts)
             .or_else(|| {
                 let longest = self.queue.tally(|report| report.longest(job.kind()));
-                any.filter(|_| {
-                    since.elapsed() > longest.unwrap_or_default().max(LEAST_AFFINITY_WAIT)
-                })
+                any.filter(|_| since.elapsed() > longest.unwrap_or_default().max(MIN_AFFINITY_WAIT))
             })
     }
 
@@ -185,24 +183,29 @@ impl<'a, T: Transport> Dispatcher<'a, T> {
             _ => Err("its input is over 2 GiB"),
         };
         let mut bytes = 0;
-        for parcel in job.parcels() {
-            let id = parcel.id();
-            if self.parcels.contains_key(&id) {
+        for shared_value in job.shared_values() {
+            let id = shared_value.id();
+            if self.shared_values.contains_key(&id) {
                 continue;
             }
-            let unused = |(_, held): &(&u64, &Weak<dyn Parcel>)| held.strong_count() == 0;
-            let expired: Vec<_> = self.parcels.iter().filter(unused).map(|p| *p.0).collect();
-            let head = Command::Parcel {
+            let unused = |(_, held): &(&u64, &Weak<dyn SharedValue>)| held.strong_count() == 0;
+            let expired: Vec<_> = self
+                .shared_values
+                .iter()
+                .filter(unused)
+                .map(|p| *p.0)
+                .collect();
+            let head = Command::SharedValue {
                 id,
                 expired: expired.clone(),
             };
-            bytes += self.broadcast(&fitting(compose(&head, &parcel.encode()?))?);
-            self.parcels.retain(|id, _| !expired.contains(id));
-            self.parcels.insert(id, Arc::downgrade(&parcel));
-            self.parcels_sent += 1;
+            bytes += self.broadcast(&fitting(compose(&head, &shared_value.encode()?))?);
+            self.shared_values.retain(|id, _| !expired.contains(id));
+            self.shared_values.insert(id, Arc::downgrade(&shared_value));
+            self.values_sent += 1;
         }
-        let parcels = self.parcels_sent;
-        let message = fitting(compose(&Command::Job { parcels }, &job.request()?))?;
+        let shared_values = self.values_sent;
+        let message = fitting(compose(&Command::Job { shared_values }, &job.request()?))?;
         self.transport.send(rank, &message);
         Ok(bytes + message.len())
     }

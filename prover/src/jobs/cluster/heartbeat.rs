@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 pub const HEARTBEAT: Duration = Duration::from_secs(10);
 /// A rank is lost once it has missed this many heartbeats. They are counted, and not timed, so that
 /// a whole MPI program can be suspended and resumed without harm.
-pub const MOST_MISSED: u32 = 30;
+pub const MAX_MISSED: u32 = 30;
 
 pub struct HeartbeatTimer {
     interval: Duration,
@@ -36,7 +36,7 @@ impl HeartbeatTimer {
 }
 
 /// Polls a transfer until it is complete. If the other rank is lost in the middle, the unfinished
-/// transfer is returned as the error after [`MOST_MISSED`] heartbeats.
+/// transfer is returned as the error after [`MAX_MISSED`] heartbeats.
 #[cfg(any(test, feature = "mpi"))]
 pub fn complete<T>(
     mut transfer: T,
@@ -44,7 +44,7 @@ pub fn complete<T>(
     mut test: impl FnMut(T) -> Result<(), T>,
 ) -> Result<(), T> {
     let (mut timer, mut missed) = (HeartbeatTimer::new(heartbeat), 0);
-    while missed <= MOST_MISSED {
+    while missed <= MAX_MISSED {
         match test(transfer) {
             Ok(()) => return Ok(()),
             Err(pending) => transfer = pending,

@@ -10,10 +10,10 @@ use serde::{Deserialize, Serialize};
 pub enum Command {
     /// The request that follows may run once the rank has received this many shared values.
     Job {
-        parcels: u64,
+        shared_values: u64,
     },
     /// An encoded shared value follows. No later job refers to the values that have expired.
-    Parcel {
+    SharedValue {
         id: u64,
         expired: Vec<u64>,
     },

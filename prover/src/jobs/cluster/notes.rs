@@ -8,7 +8,7 @@ use crate::jobs::Notes;
 use crate::jobs::queue::{AnyJob, Queue};
 
 /// When the handlers are this far behind, the dispatcher waits for them, which bounds its memory.
-const MOST_WAITING: usize = 4096;
+const MAX_WAITING: usize = 4096;
 
 enum Delivery {
     Note(Notes, Vec<u8>),
@@ -23,7 +23,7 @@ pub struct NoteThread<'a> {
 
 impl<'a> NoteThread<'a> {
     pub fn start(scope: &'a Scope<'a, '_>, queue: &'a Queue) -> Self {
-        let (deliveries, inbox) = sync_channel(MOST_WAITING);
+        let (deliveries, inbox) = sync_channel(MAX_WAITING);
         scope.spawn(move || {
             for delivery in inbox {
                 match delivery {

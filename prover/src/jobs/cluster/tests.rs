@@ -8,7 +8,7 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::*;
-use crate::jobs::{Affinity, Binary, Job, Notes, Parcel, Priority, Shared};
+use crate::jobs::{Affinity, Binary, Job, Notes, Priority, Shared, SharedValue};
 
 struct Channels {
     rank: usize,
@@ -105,8 +105,8 @@ impl Job for Quotient {
         (*self.0).0.clone() / self.1
     }
 
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
-        vec![self.0.parcel()]
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>> {
+        vec![self.0.shared_value()]
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::heartbeat::{HeartbeatTimer, MOST_MISSED, lost};
+use super::heartbeat::{HeartbeatTimer, MAX_MISSED, lost};
 use super::message::{Command, Reply, compose, open, relays};
 use super::polling::poll_interval;
 use super::transport::{LONGEST_MESSAGE, Transport};
@@ -25,7 +25,7 @@ const HEAD_BYTES: usize = 20;
 
 /// What the thread that runs jobs is given.
 enum Work {
-    Parcel(u64, Vec<u8>, Vec<u64>),
+    SharedValue(u64, Vec<u8>, Vec<u64>),
     Request(Vec<u8>),
 }
 
@@ -45,7 +45,7 @@ pub fn serve(
     let give = |item| work.send(item).map_err(|_| "a worker's thread has ended");
 
     let (mut timer, mut missed) = (HeartbeatTimer::new(heartbeat), 0);
-    let (mut parcels, mut waiting, mut busy) = (0, None, false);
+    let (mut shared_values, mut waiting, mut busy) = (0, None, false);
     let mut last_event = Instant::now();
     loop {
         while let Some((_, message)) = transport.poll() {
@@ -56,10 +56,10 @@ pub fn serve(
             }
             (missed, last_event) = (0, Instant::now());
             match command {
-                Command::Job { parcels } => waiting = Some((parcels, body.to_vec())),
-                Command::Parcel { id, expired } => {
-                    give(Work::Parcel(id, body.to_vec(), expired))?;
-                    parcels += 1;
+                Command::Job { shared_values } => waiting = Some((shared_values, body.to_vec())),
+                Command::SharedValue { id, expired } => {
+                    give(Work::SharedValue(id, body.to_vec(), expired))?;
+                    shared_values += 1;
                 }
                 Command::Heartbeat => {}
                 Command::Stop => {
@@ -68,7 +68,7 @@ pub fn serve(
                 }
             }
         }
-        if let Some((_, request)) = waiting.take_if(|(needed, _)| *needed <= parcels) {
+        if let Some((_, request)) = waiting.take_if(|(needed, _)| *needed <= shared_values) {
             give(Work::Request(request))?;
             busy = true;
         }
@@ -76,7 +76,7 @@ pub fn serve(
             missed += 1;
             // If a rank that forwards broadcasts is lost, rank 0 seems silent too. So a worker
             // waits twice as long as rank 0, which then names the rank that is really lost.
-            if missed > 2 * MOST_MISSED {
+            if missed > 2 * MAX_MISSED {
                 return Err(lost(0));
             }
             transport.send(0, &compose(&Reply::Heartbeat, &[]));
@@ -101,7 +101,7 @@ fn run_jobs(kinds: &[Kind], inbox: Receiver<Work>, outbox: Sender<(Vec<u8>, bool
     });
     for work in inbox {
         match work {
-            Work::Parcel(id, bytes, expired) => shared::receive(id, bytes, &expired),
+            Work::SharedValue(id, bytes, expired) => shared::receive(id, bytes, &expired),
             Work::Request(request) => {
                 let _ = outbox.send((reply(kinds, &request, notes.clone()), true));
             }

@@ -18,7 +18,7 @@ use crate::methods::sizes::log2;
 
 /// How many values of x are drawn before n is taken to be composite. At least one in 13 gives a
 /// usable point.
-const MOST_DRAWS: usize = 1_000;
+const MAX_DRAWS: usize = 1_000;
 /// Where the group is large enough, the cofactor leaves this many bits beyond each prime power, so
 /// that a point's order is seldom too small.
 const SLACK_BITS: f64 = 20.0;
@@ -50,7 +50,7 @@ impl Structure {
         let (n, group) = (m.n(), self.group());
         let (root, lambda) = self.ideal(&group)?;
         let ring = presentation(m, self.k)?;
-        let draws = (0..MOST_DRAWS).map(|_| {
+        let draws = (0..MAX_DRAWS).map(|_| {
             (0..self.k)
                 .map(|_| Integer::from(random.word()))
                 .collect::<Vec<_>>()

@@ -13,7 +13,7 @@ use crate::arith::Modular;
 use crate::methods::sizes::modexp_seconds;
 
 /// Values of x that are tried before n is taken to be composite. Half lie on the right twist.
-const MOST_POINTS: u32 = 400;
+const MAX_POINTS: u32 = 400;
 /// The mean cost of trying the twists in turn, in modular exponentiations. Half of the time, one
 /// check is wasted on the wrong twist.
 const TWIST_TRIAL_MODEXPS: f64 = 6.0;
@@ -38,7 +38,7 @@ impl CurveOrder {
             };
             (Stored::J(centred(&j)), curve_of(&j, n), twist)
         };
-        for x in (0..MOST_POINTS).map(Integer::from) {
+        for x in (0..MAX_POINTS).map(Integer::from) {
             let l = cubic(&coefficients, &x, n);
             let symbol = l.jacobi(n);
             if symbol == 0 || twist == Some(-symbol) {

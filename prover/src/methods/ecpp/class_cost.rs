@@ -9,12 +9,12 @@ use crate::algebra::roots::root_cost;
 use crate::lazy::Lazy;
 
 /// No extension in the class field's tower has a greater degree.
-const MOST_DEGREE: usize = 61;
+const MAX_DEGREE: usize = 61;
 /// The greatest class number.
-const MOST_CLASSES: u32 = 1 << 15;
+const MAX_CLASSES: u32 = 1 << 15;
 /// The greatest count of the invariant's conjugates times their precision. Their memory is about one
 /// byte for each of these bits.
-const MOST_CONJUGATE_BITS: f64 = 6e8;
+const MAX_CONJUGATE_BITS: f64 = 6e8;
 
 /// The cost in two parts, each held as the upper half of an `f32`.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -29,11 +29,11 @@ pub struct ClassCost {
 fn tower_costs(class_number: u32) -> Option<(f64, f64)> {
     type Sums = Option<(u16, f32)>;
     static SUMS: Lazy<Vec<Sums>> = Lazy::new(|| {
-        let mut sums = vec![None; MOST_CLASSES as usize + 1];
+        let mut sums = vec![None; MAX_CLASSES as usize + 1];
         sums[1] = Some((0, 0.0));
-        for p in primes_below(MOST_DEGREE as u64 + 1) {
+        for p in primes_below(MAX_DEGREE as u64 + 1) {
             let (p, cost) = (p as usize, root_cost(p as usize) as f32);
-            for h in 1..=MOST_CLASSES as usize / p {
+            for h in 1..=MAX_CLASSES as usize / p {
                 if let Some((degrees, modexps)) = sums[h] {
                     sums[h * p] = Some((degrees + p as u16, modexps + cost));
                 }
@@ -70,7 +70,7 @@ impl ClassCost {
         let precision = 64.0
             + f64::from(weber.exponent()) * (0.2 * (weber.m as f64).sqrt() + 0.45 * conjugates);
         let halved = |x: f64| ((x as f32).to_bits() >> 16) as u16;
-        (conjugates * precision <= MOST_CONJUGATE_BITS).then(|| Self {
+        (conjugates * precision <= MAX_CONJUGATE_BITS).then(|| Self {
             seconds: halved(conjugates * (60.0 + 2.0 * degrees) * product_seconds(precision)),
             modexps: halved(modexps),
         })

@@ -3,7 +3,7 @@
 use rug::Integer;
 use serde::{Deserialize, Serialize};
 
-use super::table::{MOST_INTERVALS, d_bound};
+use super::table::{MAX_INTERVALS, d_bound};
 use crate::algebra::quadratic::{Quadratic, fundamental};
 use crate::jobs::binary;
 
@@ -27,7 +27,7 @@ impl CurveOrder {
     /// A quick test of whether a search for n could have found this order.
     pub fn suits(&self, n: &Integer) -> bool {
         let d = self.psi.d;
-        (-(d_bound(MOST_INTERVALS) as i64)..0).contains(&d)
+        (-(d_bound(MAX_INTERVALS) as i64)..0).contains(&d)
             && fundamental(d) == d
             && self.psi.norm() == *n
             && self.cofactor > 1

@@ -5,7 +5,7 @@
 //! at that price, and tries the discriminants that have become affordable.
 
 use super::costs::Tuning;
-use super::table::{Entry, MOST_INTERVALS, Table, d_bound};
+use super::table::{Entry, MAX_INTERVALS, Table, d_bound};
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::Quadratic;
 use crate::arith::LANES;
@@ -181,7 +181,7 @@ impl<'a> Discriminants<'a> {
         let last_wanted = self.roots.iter().rfind(|root| self.is_worth_its_cost(root));
         let too_few = last_wanted.is_some_and(|root| 5 * root.index > 4 * count);
         let intervals =
-            (self.seen.intervals + usize::from(crowded || too_expensive)).min(MOST_INTERVALS);
+            (self.seen.intervals + usize::from(crowded || too_expensive)).min(MAX_INTERVALS);
         let primes = count
             + if too_few || too_expensive {
                 count / 2

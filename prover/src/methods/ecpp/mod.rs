@@ -17,7 +17,7 @@ use super::square_roots::SquareRoots;
 use crate::Backend;
 use crate::algebra::NotPrime;
 use crate::algebra::quadratic::Quadratic;
-use crate::arith::{LANES, first_pass, lanes, probable_prime};
+use crate::arith::{LANES, fermat_base_2, lanes, probable_prime};
 use crate::jobs::{Binary, Job};
 use costs::Tuning;
 pub use costs::{BUILD_MODEXPS, seconds};
@@ -193,7 +193,7 @@ impl Job for Fermat {
 
     fn run(self) -> Vec<bool> {
         let numbers: Vec<_> = self.numbers.into_iter().map(|number| number.0).collect();
-        first_pass(&numbers, self.backend)
+        fermat_base_2(&numbers, self.backend)
     }
 
     fn items(&self) -> usize {

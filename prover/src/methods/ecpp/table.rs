@@ -16,7 +16,7 @@ use crate::jobs::{Job, Pool};
 /// The first interval is all |D| below 2 to this power.
 const FIRST_INTERVAL_BITS: u32 = 10;
 /// With this many intervals, |D| reaches 2^35, and a prime's index still fits in a node.
-pub const MOST_INTERVALS: usize = 26;
+pub const MAX_INTERVALS: usize = 26;
 
 /// The bound on |D| in the first `intervals`.
 pub fn d_bound(intervals: usize) -> u64 {

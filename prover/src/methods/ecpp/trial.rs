@@ -12,19 +12,19 @@ use crate::arith::{
     LANES, Modular, Modulus, dispatch, lanes, product, real_seconds, shared_factors,
 };
 use crate::context::check_cancellation;
-use crate::jobs::{Affinity, Binary, Job, Parcel, Pool, Shared};
+use crate::jobs::{Affinity, Binary, Job, Pool, Shared, SharedValue};
 use crate::methods::factoring::{primorial, strip};
 
 /// The most parts into which the primes are split among workers.
-const MOST_PARTS: usize = 16;
+const MAX_PARTS: usize = 16;
 /// Below this bound any process may as well hold all the primes.
 const SPLIT_CACHE_FROM: u64 = 1 << 27;
 /// A tuned kernel is worth setting up once the dividend is this many times as long as the modulus.
-const LEAST_LENGTH_RATIO: u64 = 25;
+const MIN_LENGTH_RATIO: u64 = 25;
 /// A batch is shared between two workers up to this many bits. Past that, half would cost nearly as much.
-const MOST_SHARED_BITS: u64 = 600_000;
+const MAX_SHARED_BITS: u64 = 600_000;
 /// The most pieces whose products are summed before one reduction.
-const MOST_PIECES: usize = 15;
+const MAX_PIECES: usize = 15;
 
 /// Whether SIMD lanes reduce a product of primes of `long` bits modulo a batch of `length` bits
 /// sooner than a transform does. The lanes take time in proportion to both lengths. A transform is
@@ -44,7 +44,7 @@ fn ranges(bound: u64) -> Vec<Range<u64>> {
         .map(|last| last.end)
         .filter(|&low| low < bound)
     {
-        let width = ((1 << low.ilog2()) / MOST_PARTS as u64).max(low.min(1 << 24));
+        let width = ((1 << low.ilog2()) / MAX_PARTS as u64).max(low.min(1 << 24));
         ranges.push(low..low + width);
     }
     ranges
@@ -74,11 +74,11 @@ pub fn smooth_parts(
         << balance
             .min(workers)
             .min(ranges(bound).len())
-            .clamp(1, MOST_PARTS)
+            .clamp(1, MAX_PARTS)
             .ilog2();
     let slices = if lanes_are_quicker(backend, bits, bound * 13 / 9, length) {
         2 * workers
-    } else if workers > 2 || (lanes(backend, bits) > 1 && length <= MOST_SHARED_BITS) {
+    } else if workers > 2 || (lanes(backend, bits) > 1 && length <= MAX_SHARED_BITS) {
         workers / parts
     } else {
         // The other worker builds a step meanwhile.
@@ -135,8 +135,8 @@ impl Job for Divide {
         whole.into_iter().zip(rough).map(smooth).collect()
     }
 
-    fn parcels(&self) -> Vec<Arc<dyn Parcel>> {
-        vec![self.orders.parcel()]
+    fn shared_values(&self) -> Vec<Arc<dyn SharedValue>> {
+        vec![self.orders.shared_value()]
     }
 
     fn affinity(&self) -> Option<Affinity> {
@@ -167,7 +167,7 @@ fn without(primes: &[Arc<Integer>], numbers: Vec<Integer>, backend: Backend) -> 
         return coprime_parts(only, numbers, backend);
     }
     let speed = |backend| real_seconds(backend, u32::try_from(length).unwrap_or(u32::MAX));
-    if long < LEAST_LENGTH_RATIO * length || 2.0 * speed(backend) > speed(Backend::Gmp) {
+    if long < MIN_LENGTH_RATIO * length || 2.0 * speed(backend) > speed(Backend::Gmp) {
         let modulus = product(&numbers);
         let times = |x: Integer, p: &Arc<Integer>| x * Integer::from(&**p % &modulus) % &modulus;
         return coprime_parts(
@@ -217,7 +217,7 @@ fn product_modulo<M: Modular>(m: &M, numbers: &[Arc<Integer>]) -> Integer {
     let words = (m.n().significant_digits::<u64>() - 1).max(1);
     let count = (bits(numbers.iter().map(|x| &**x)) as usize / 64 / words).isqrt();
     let (run, radix) = (
-        count.clamp(1, MOST_PIECES),
+        count.clamp(1, MAX_PIECES),
         m.constant(Integer::from(1) << (64 * words)),
     );
     let powers = std::iter::successors(Some(m.constant(1)), |power| Some(m.mul(power, &radix)));

@@ -12,7 +12,7 @@ use crate::methods::order::{Order, prime_powers, stored};
 
 /// How many bases are tried before n is taken to be composite. A base gives the full power of a
 /// prime q with probability 1 − 1/q.
-const MOST_BASES: usize = 200;
+const MAX_BASES: usize = 200;
 
 impl Subgroup {
     /// `None` if n is not prime.
@@ -23,7 +23,7 @@ impl Subgroup {
         let f = [&ring.f[..], &[1.into()]].concat();
         let sign: i32 = if self.k.is_multiple_of(2) { 1 } else { -1 };
         let is_no_square = |&c: &u32| (evaluate(&f, &-Integer::from(c), n) * sign).jacobi(n) == -1;
-        let bases = (1..1 << 20).filter(is_no_square).take(MOST_BASES);
+        let bases = (1..1 << 20).filter(is_no_square).take(MAX_BASES);
         let group = n.clone().pow(self.k as u32) - 1u32;
         let element = if self.k == 1 {
             of_order(m, &self.order, bases, |c, order| {

@@ -15,7 +15,7 @@ pub const DEGREES: [usize; 5] = [1, 2, 3, 4, 6];
 
 /// The partial factorisations of Φ_k(n) for the first few of [`DEGREES`]. They are extended in
 /// three stages: [`Self::trial_divide`], [`Self::divide_further`], and then p − 1 and ECM.
-pub struct Survey<'a> {
+pub struct CyclotomicFactors<'a> {
     pub(super) options: &'a Options,
     pub(super) n: &'a Integer,
     pub(super) phis: Vec<PartialFactorization>,
@@ -26,7 +26,7 @@ pub fn size((q, x): &(Integer, u32)) -> f64 {
     log2(q) * f64::from(*x)
 }
 
-impl<'a> Survey<'a> {
+impl<'a> CyclotomicFactors<'a> {
     pub fn new(options: &'a Options, n: &'a Integer) -> Self {
         let phis = Vec::new();
         Self { options, n, phis }

@@ -1,7 +1,7 @@
 //! Runs p − 1 and ECM on the composite cofactors of n^k − 1. The budget is a share of the time that
 //! a `field` step might save.
 
-use super::cyclotomic_factors::{Survey, size};
+use super::cyclotomic_factors::{CyclotomicFactors, size};
 use super::subgroup::Subgroup;
 use crate::algebra::random::Random;
 use crate::jobs::Pool;
@@ -12,7 +12,7 @@ use crate::methods::sizes::{log2, modexp_seconds};
 
 /// The longest search, in modelled seconds on one core. It is bounded because no checkpoint saves
 /// this work.
-const MOST_SECONDS: f64 = 300.0;
+const MAX_SECONDS: f64 = 300.0;
 /// The share of a proof's estimated time that may be spent in looking for a cheaper proof.
 const BUDGET_SHARE: f64 = 0.05;
 /// The share for a proof of under [`SHORT_SECONDS`], where the other searches already take a larger
@@ -24,7 +24,7 @@ const DEMANDED_BUDGET_SHARE: f64 = 0.5;
 const DEMANDED_SECONDS: f64 = 1.0;
 /// The fraction of the budget that a number gets if it has no short cofactor and has yielded no
 /// factor.
-const LEAST_FRACTION: f64 = 0.15;
+const MIN_FRACTION: f64 = 0.15;
 /// Suppose that some short cofactors would complete the step, and that even in the worst case they
 /// should split within [`BOUNDED_SHARE`] of the proof's estimate. Then they may take
 /// [`BOUNDED_MARGIN`] times that expected time.
@@ -33,7 +33,7 @@ const BOUNDED_MARGIN: f64 = 3.0;
 /// A search with a smaller budget reports no progress.
 const REPORTED_SECONDS: f64 = 0.5;
 /// The least number of batches in a round, so that up to this many workers run the same batches.
-const LEAST_ROUND: usize = 4;
+const MIN_ROUND: usize = 4;
 
 /// What the search is for.
 #[derive(Clone, Copy)]
@@ -59,7 +59,7 @@ impl Budget {
     }
 }
 
-impl Survey<'_> {
+impl CyclotomicFactors<'_> {
     /// The best subgroup after p − 1 and ECM. Call it after [`Self::divide_further`] has found none
     /// that is good enough. `progress` is told the fraction of the budget that is spent.
     pub(in crate::methods) fn run_ecm(
@@ -75,7 +75,7 @@ impl Survey<'_> {
         let mut budget = self.budget(best.as_ref(), goal, 0.0, spent);
         let reporting = budget.for_bits(0) > REPORTED_SECONDS;
         loop {
-            let round = self.round(pool.workers().max(LEAST_ROUND), &budget, &mut spent);
+            let round = self.round(pool.workers().max(MIN_ROUND), &budget, &mut spent);
             if round.is_empty() {
                 return best;
             }
@@ -149,12 +149,12 @@ impl Survey<'_> {
             .filter(|p| self.is_short(p))
             .map(Cofactor::share)
             .sum();
-        let fraction = (LEAST_FRACTION + (short + 3.0 * gained) / lacking).min(1.0);
-        let seconds = (fraction * (share * proof).min(MOST_SECONDS)).max(least);
+        let fraction = (MIN_FRACTION + (short + 3.0 * gained) / lacking).min(1.0);
+        let seconds = (fraction * (share * proof).min(MAX_SECONDS)).max(least);
         let bounded = self
             .enough(lacking)
             .filter(|&(_, time)| time <= BOUNDED_SHARE * proof);
-        let most = (BOUNDED_MARGIN * BOUNDED_SHARE * proof).min(MOST_SECONDS);
+        let most = (BOUNDED_MARGIN * BOUNDED_SHARE * proof).min(MAX_SECONDS);
         let allowed = |time| most.min(spent.max(seconds) + BOUNDED_MARGIN * time);
         let bounded = bounded.map(|(bits, time)| (bits, allowed(time)));
         Budget { seconds, bounded }

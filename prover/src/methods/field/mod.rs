@@ -6,6 +6,6 @@ mod ecm_search;
 mod shortfall;
 mod subgroup;
 
-pub use cyclotomic_factors::Survey;
+pub use cyclotomic_factors::CyclotomicFactors;
 pub use ecm_search::Goal;
 pub use subgroup::Subgroup;

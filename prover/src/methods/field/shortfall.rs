@@ -2,56 +2,56 @@
 
 use rug::Integer;
 
-use super::cyclotomic_factors::{Survey, size};
+use super::cyclotomic_factors::{CyclotomicFactors, size};
 use crate::describe::{digits, shortened};
 use crate::methods::sizes::log2;
 
-const MOST_PIECES_SHOWN: usize = 12;
-const MOST_DIGITS_SHOWN: u64 = 2_000;
+const MAX_COFACTORS_SHOWN: usize = 12;
+const MAX_DIGITS_SHOWN: u64 = 2_000;
 
-impl Survey<'_> {
+impl CyclotomicFactors<'_> {
     /// One line on the shares that are factored, and then a line for each composite cofactor of
     /// n ± 1.
     pub fn shortfall(&self) -> String {
         let n = self.n;
         let sides = [("N - 1", n.clone() - 1u32), ("N + 1", n.clone() + 1u32)];
-        let (mut shares, mut pieces) = (Vec::new(), Vec::new());
+        let (mut shares, mut cofactors) = (Vec::new(), Vec::new());
         for ((name, whole), phi) in sides.iter().zip(&self.phis) {
             let bits: f64 = self.known(whole, [phi]).iter().map(size).sum();
             let percent = (1000.0 * bits / log2(n)).floor() / 10.0;
             shares.push(format!("{percent:.1}% of {name}"));
-            pieces.extend(
+            cofactors.extend(
                 phi.cofactors
                     .iter()
-                    .map(|piece| (&piece.value, name, whole)),
+                    .map(|cofactor| (&cofactor.value, name, whole)),
             );
         }
-        pieces.sort();
+        cofactors.sort();
         let mut text = format!(
             "the field method does not apply: {} are factored, and over 33.3% in all is needed\n\
              these composite pieces are left; bring their factors as hints:",
             shares.join(" and ")
         );
-        for (piece, name, whole) in pieces.iter().take(MOST_PIECES_SHOWN) {
-            let written = written(piece, name, whole);
-            text += &format!("\n  {} digits of {name}: {written}", digits(piece));
+        for (cofactor, name, whole) in cofactors.iter().take(MAX_COFACTORS_SHOWN) {
+            let written = written(cofactor, name, whole);
+            text += &format!("\n  {} digits of {name}: {written}", digits(cofactor));
         }
-        if pieces.len() > MOST_PIECES_SHOWN {
-            text += &format!("\n  and {} more", pieces.len() - MOST_PIECES_SHOWN);
+        if cofactors.len() > MAX_COFACTORS_SHOWN {
+            text += &format!("\n  and {} more", cofactors.len() - MAX_COFACTORS_SHOWN);
         }
         text
     }
 }
 
 /// A cofactor in decimal, or as a quotient where that is much shorter.
-fn written(piece: &Integer, name: &str, whole: &Integer) -> String {
-    let in_full = |x: &Integer| match digits(x) <= MOST_DIGITS_SHOWN {
+fn written(cofactor: &Integer, name: &str, whole: &Integer) -> String {
+    let in_full = |x: &Integer| match digits(x) <= MAX_DIGITS_SHOWN {
         true => x.to_string(),
         false => shortened(x),
     };
-    let cofactor = Integer::from(whole / piece);
-    match 2 * cofactor.significant_bits() < piece.significant_bits() {
-        true => format!("({name})/{}", in_full(&cofactor)),
-        false => in_full(piece),
+    let rest = Integer::from(whole / cofactor);
+    match 2 * rest.significant_bits() < cofactor.significant_bits() {
+        true => format!("({name})/{}", in_full(&rest)),
+        false => in_full(cofactor),
     }
 }

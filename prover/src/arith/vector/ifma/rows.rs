@@ -17,7 +17,7 @@ macro_rules! with_rows {
     ($isa:ident, $rows:expr, $function:ident $arguments:tt, $($size:literal)*) => {
         match $rows {
             $($size => vectorised!($isa, $function::<$size> $arguments),)*
-            _ => unreachable!("a sweep has 1 to 12 rows"),
+            _ => unreachable!("a pass has 1 to 12 rows"),
         }
     };
 }
