@@ -8,14 +8,10 @@ impl Certificate {
     /// The version that a writer gives: 2 if some step needs check F5, and otherwise 1. That is a
     /// `field` step with k > 1 and m² ≤ n, so this follows the walk to find each n. It checks nothing.
     pub fn version(&self) -> u64 {
-        for (n, next) in self.walk() {
-            match next {
-                Some((_, Step::Field(step))) if needs_f5(step, &n) => return 2,
-                Some((_, Step::Ecpp(step))) if step.cofactor.is_zero() => break,
-                _ => {}
-            }
-        }
-        1
+        let divides_by_zero = |step: &Step| matches!(step, Step::Ecpp(it) if it.cofactor.is_zero());
+        let steps = self.walk().filter_map(|(n, next)| Some((n, next?.1)));
+        let mut steps = steps.take_while(|(_, step)| !divides_by_zero(step));
+        1 + u64::from(steps.any(|(n, step)| matches!(step, Step::Field(it) if needs_f5(it, &n))))
     }
 
     /// Each pending number in turn. One of over 64 bits comes with the next unused step, if there is
@@ -36,10 +32,7 @@ impl Certificate {
 }
 
 impl Step {
-    /// The primes q that the step rests on, given its n.
-    ///
-    /// # Panics
-    /// If an `ecpp` step's cofactor is zero.
+    /// The primes q that the step rests on, given its n. It panics if an `ecpp` cofactor is zero.
     pub fn primes(&self, n: &Integer) -> Vec<Integer> {
         match self {
             Self::Cm(step) => step.order.iter().map(|(q, _)| q.clone()).collect(),

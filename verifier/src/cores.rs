@@ -32,16 +32,23 @@ pub fn in_parallel<'a>(
 }
 
 /// Defines each name in turn with the [`Products`](crate::Products) `p`, as a product `a * b` or as a
-/// sum of small multiples. Two products in a row may run at once, so the second cannot use the first.
+/// sum of small multiples. Two groups in braces may run at once, so neither can use the other's names.
 macro_rules! formulas {
+    (@names $($name:ident = $value:expr;)*) => { ($($name,)*) };
+    (@run $p:expr; $($all:tt)*) => { || { formulas!($p; $($all)*); formulas!(@names $($all)*) } };
     ($p:expr;) => {};
-    ($p:expr; $u:ident = $a:ident * $b:ident; $v:ident = $c:ident * $d:ident; $($rest:tt)*) => {
-        let ($u, $v) = $p.both(|| $p.mul(&$a, &$b), || $p.mul(&$c, &$d));
+    ($p:expr; { $($a:tt)* } { $($b:tt)* } $($rest:tt)*) => {
+        #[allow(unused_variables)]
+        let (formulas!(@names $($a)*), formulas!(@names $($b)*)) =
+            $p.both(formulas!(@run $p; $($a)*), formulas!(@run $p; $($b)*));
         formulas!($p; $($rest)*);
     };
-    ($p:expr; $u:ident = $a:ident * $b:ident;) => { let $u = $p.mul(&$a, &$b); };
-    ($p:expr; $u:ident = $($(+)? $c:literal * $a:ident)+; $($rest:tt)*) => {
-        let $u = $p.sum(&[$(($c, &$a)),+]);
+    ($p:expr; $name:ident = $a:ident * $b:ident; $($rest:tt)*) => {
+        let $name = $p.mul(&$a, &$b);
+        formulas!($p; $($rest)*);
+    };
+    ($p:expr; $name:ident = $($(+)? $c:literal * $a:ident)+; $($rest:tt)*) => {
+        let $name = $p.sum(&[$(($c, &$a)),+]);
         formulas!($p; $($rest)*);
     };
 }

@@ -94,21 +94,21 @@ impl<E: Clone + Send + Sync, P: Products<Element = E>> Curve<'_, P> {
         Some([p.mul(x, &square), p.mul(t, &half_cube)])
     }
 
-    /// The tangent's slope is m/(t·z).
+    /// The tangent's slope is m/(t·z). The braces mark only what may share two cores.
     fn double(&self, [x, t, z, w]: &Jacobian<E>) -> Jacobian<E> {
         formulas! { self.engine.products;
-            xx = x * x;
-            tt = t * t;
-            m = 3 * xx + 1 * w;
-            mm = m * m;
-            s = x * tt;
-            u = tt * tt;
-            z3 = t * z;
+            { xx = x * x;
+              m = 3 * xx + 1 * w;
+              mm = m * m;
+              z3 = t * z; }
+            { tt = t * t;
+              s = x * tt;
+              u = tt * tt; }
             x3 = 1 * mm - 2 * s;
-            d = 1 * s - 1 * x3;
-            md = m * d;
-            w3 = u * w;
-            t3 = 2 * md - 1 * u;
+            { d = 1 * s - 1 * x3;
+              md = m * d;
+              t3 = 2 * md - 1 * u; }
+            { w3 = u * w; }
         }
         [x3, t3, z3, w3]
     }
@@ -117,25 +117,25 @@ impl<E: Clone + Send + Sync, P: Products<Element = E>> Curve<'_, P> {
     fn add(&self, [x, t, z, w]: &Jacobian<E>, sign: i64, [x2, y2]: &Point<E>) -> Jacobian<E> {
         let t2 = self.engine.products.sum(&[(2 * sign, y2)]);
         formulas! { self.engine.products;
-            zz = z * z;
-            tz = t2 * z;
-            u = x2 * zz;
-            s = tz * zz;
-            h = 1 * u - 1 * x;
-            r = 1 * s - 1 * t;
-            h2 = 2 * h;
-            i = h2 * h2;
-            rr = r * r;
-            j = h * i;
-            v = x * i;
-            z3 = z * h2;
-            ii = i * i;
-            x3 = 1 * rr - 1 * j - 2 * v;
-            d = 1 * v - 1 * x3;
-            rd = r * d;
-            tj = t * j;
-            t3 = 2 * rd - 2 * tj;
-            w3 = w * ii;
+            { zz = z * z; }
+            { tz = t2 * z; }
+            { u = x2 * zz;
+              h = 1 * u - 1 * x;
+              h2 = 2 * h;
+              i = h2 * h2; }
+            { s = tz * zz;
+              r = 1 * s - 1 * t;
+              rr = r * r; }
+            { j = h * i;
+              tj = t * j; }
+            { v = x * i;
+              ii = i * i; }
+            { x3 = 1 * rr - 1 * j - 2 * v;
+              d = 1 * v - 1 * x3;
+              rd = r * d;
+              t3 = 2 * rd - 2 * tj; }
+            { z3 = z * h2;
+              w3 = w * ii; }
         }
         [x3, t3, z3, w3]
     }

@@ -11,9 +11,8 @@ const MARGIN: u32 = 48;
 pub fn class_polynomial(d: i64) -> Option<Vec<Integer>> {
     let forms = reduced_forms(d);
     // 1 + |j(τ)| < 2^(4.54·√|D|/a + 12), and no coefficient exceeds the product of these.
-    let size = |&(a, _, paired): &Form| {
-        (1.0 + f64::from(paired)) * (4.54 * (-d as f64).sqrt() / a as f64 + 12.0)
-    };
+    let growth = 4.54 * (-d as f64).sqrt();
+    let size = |&(a, _, paired): &Form| (1.0 + f64::from(paired)) * (growth / a as f64 + 12.0);
     let precision = forms.iter().map(size).sum::<f64>() as u32 + GUARD;
     let mut product = vec![Float::with_val(precision, 1)];
     for (a, b, paired) in forms {

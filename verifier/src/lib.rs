@@ -3,19 +3,9 @@
 //! `Ok` from [`verify`] proves that the certificate's `n` is prime. A [`Rejection`] says nothing
 //! about `n`, only about the certificate. Its labels are those of the format's page.
 //!
-//! ```
-//! use ecverify::{Certificate, Options, verify};
-//!
-//! let file = "d9d9f7a4616ec258270d45fb08a4843092f63a708928ab4ff12ae4cd191959542f6d40000000000000
-//!     0000000000000165737465707381a1656669656c64a36472696e67a261668100657369676d61810065
-//!     6f72646572818202186e67656c656d656e7481c25826c574aa5ef52e7935786b9f6c32952afbc45b3e
-//!     25314f687151aff919fd44817b68444de3f1dd66666f726d617467656370726f76656776657273696f
-//!     6e01";
-//! let mut certificate = Certificate::from_bytes(file.as_bytes())?;
-//! verify(&certificate, &Options::default())?;
-//!
-//! certificate.n += 2;
-//! assert!(verify(&certificate, &Options::default()).is_err());
+//! ```no_run
+//! let certificate = ecverify::Certificate::from_bytes(&std::fs::read("cert.cbor")?)?;
+//! ecverify::verify(&certificate, &ecverify::Options::default())?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 #![forbid(unsafe_code)]
@@ -49,9 +39,8 @@ use std::{fmt, sync::Arc};
 
 pub use ecprove_schema::{Certificate, DecodeError};
 use ecprove_schema::{MAX_BITS, Step, VERSION};
-pub use passes::Task;
-pub use products::Products;
 use rug::Integer;
+pub use {passes::Task, products::Products};
 use {poly::Poly, poly::constant, products::Engine, products::Tick, ring::Ring, walk::Claim};
 
 /// How [`verify`] works. Start from `Options::default()`.

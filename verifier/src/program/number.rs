@@ -52,8 +52,7 @@ fn may_be_apart(lines: &[&str], framed: bool) -> bool {
     let runs = Vec::from_iter(lines.iter().map(|line| line.replace(|c: char| !c.is_numeric(), "")));
     let is_prime = || lines.len() <= 64 && are_mostly_prime(&[runs.concat()]);
     let Some((last, full @ [first, ..])) = lines.split_last() else {
-        let words =
-            lines.iter().flat_map(|line| line.split(|c: char| c == '=' || c.is_whitespace()));
+        let words = lines.iter().flat_map(|it| it.split(|c: char| c == '=' || c.is_whitespace()));
         let groups = Vec::from_iter(words.filter(|word| word.starts_with(char::is_numeric)));
         let size = groups.iter().map(|group| group.len()).max().unwrap_or(0);
         let padded = groups.iter().any(|group| group.starts_with('0')) && size % 8 != 0;
