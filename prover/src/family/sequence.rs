@@ -51,7 +51,7 @@ impl Term {
 impl Sequence {
     /// Checks the parameters. An error says what would work.
     pub fn new(iota: &Value, k: u32, root: Option<&Integer>) -> Result<Self, Error> {
-        let (iota, primes) = split_primes(iota).map_err(Error::BadInput)?;
+        let (iota, primes) = split_primes(iota, k).map_err(Error::BadInput)?;
         let root = root_of_unity(&primes, k, root).map_err(Error::BadInput)?;
         Ok(Self {
             iota,
@@ -158,7 +158,7 @@ fn power_mod(base: &Integer, exponent: &Integer, m: &Integer) -> Integer {
 }
 
 /// ι and the primes of its norm, if each of them splits and has just one ideal in ι.
-fn split_primes(iota: &Value) -> Result<(Quadratic, Vec<Integer>), String> {
+fn split_primes(iota: &Value, k: u32) -> Result<(Quadratic, Vec<Integer>), String> {
     let x = match iota {
         Value::Quadratic(x) if (MIN_DISCRIMINANT..0).contains(&x.d) => x.clone(),
         _ => {
@@ -170,7 +170,7 @@ fn split_primes(iota: &Value) -> Result<(Quadratic, Vec<Integer>), String> {
     };
     let norm = x.norm();
     if let Some(flaw) = flaw(&x) {
-        let example = Value::from(split_example(x.d));
+        let example = Value::from(split_example(x.d, k));
         return Err(format!(
             "`iota` is not split: {flaw}; in this field, {example} would work"
         ));
@@ -202,17 +202,23 @@ fn flaw(x: &Quadratic) -> Option<String> {
     }
 }
 
-/// A small element of prime norm that would do for ι.
-fn split_example(d: i64) -> Quadratic {
-    let pairs = (1_i64..).flat_map(|t| [(t, 1), (t, 2), (t, 3)]);
+/// A small element of prime norm that would do for ι, and for k too unless k is out of range.
+fn split_example(d: i64, k: u32) -> Quadratic {
+    let k = if (1..=MAX_DEGREE as u32).contains(&k) {
+        k
+    } else {
+        1
+    };
+    // A small v may never give a norm that is 1 modulo k, but v = 2k does when t ≡ 2 mod 2k.
+    let pairs = (1_i64..).flat_map(|t| [1, 2, 3, 2 * i64::from(k)].map(|v| (t, v)));
     let integral = pairs.filter(|(t, v)| (t - v * d) % 2 == 0);
     let mut elements = integral.map(|(t, v)| Quadratic {
         d,
         t: t.into(),
         v: v.into(),
     });
-    let works =
-        |x: &Quadratic| flaw(x).is_none() && probable_prime(&x.norm(), Backend::Gmp).is_ok();
+    let suits = |q: Integer| q.is_congruent_u(1, k) && probable_prime(&q, Backend::Gmp).is_ok();
+    let works = |x: &Quadratic| flaw(x).is_none() && suits(x.norm());
     elements.find(works).expect("the search has no end")
 }
 
@@ -281,4 +287,19 @@ fn primitive_roots(primes: &[Integer], k: u32) -> Option<Vec<Integer>> {
 
 fn listed(items: impl Iterator<Item = impl ToString>) -> String {
     Vec::from_iter(items.map(|item| item.to_string())).join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_suggested_iota_is_accepted_with_the_same_k() {
+        for d in [-3, -4, -7, -8, -15, -20, -68, -163, -420, -9_995] {
+            for k in 1..=MAX_DEGREE as u32 {
+                let iota = Value::from(split_example(d, k));
+                assert!(Sequence::new(&iota, k, None).is_ok(), "D = {d}, k = {k}");
+            }
+        }
+    }
 }
