@@ -85,10 +85,16 @@ impl Workspace {
     /// Makes a site that lists 97 and, by an edit of `archive.json`, a forged proof of a composite.
     /// Returns the forgery's path in the site. It also has a copy here, `in/forged.cbor`.
     fn site_with_a_forgery(&self) -> String {
+        self.site_with_a_forgery_as(|cbor| cbor)
+    }
+
+    /// The same, where `encode` gives the contents of the site's file and of the copy.
+    fn site_with_a_forgery_as(&self, encode: impl Fn(Vec<u8>) -> Vec<u8>) -> String {
         self.run("97 -o a.cbor").bytes();
         self.publish("a.cbor").bytes();
         let bytes = fs::read(project("tests/vectors/forged/C10-lift-divides-n.cbor")).unwrap();
         let n = Certificate::from_bytes(&bytes).unwrap().n.to_string();
+        let bytes = encode(bytes);
         let digest = sha256(&bytes);
         let file = format!("certificates/p{}-{digest:.16}.cbor", n.len());
         let mut record: Value = serde_json::from_str(&self.read("site/archive.json")).unwrap();
@@ -102,8 +108,7 @@ impl Workspace {
         let path = format!("site/{file}");
         self.write(&path, &bytes);
         self.write("in/forged.cbor", &bytes);
-        let hex = String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}")));
-        self.write("forged.hex", hex);
+        self.write("forged.hex", in_hex(bytes));
         // A run that does not verify it takes the record's word.
         self.publish("a.cbor").bytes();
         assert_eq!((self.rows(), self.summed()), (2, 2));
@@ -121,6 +126,10 @@ impl Workspace {
 
 fn sha256(bytes: impl AsRef<[u8]>) -> String {
     format!("{:x}", Sha256::digest(bytes))
+}
+
+fn in_hex(bytes: Vec<u8>) -> Vec<u8> {
+    String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))).into()
 }
 
 fn contents(directory: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
@@ -372,6 +381,16 @@ fn a_named_file_is_verified_even_if_the_site_lists_it() {
 }
 
 #[test]
+fn a_listed_file_that_would_be_converted_is_always_verified() {
+    for arguments in ["in", "in/forged.cbor in"] {
+        let work = Workspace::new();
+        work.site_with_a_forgery_as(in_hex);
+        work.publish(arguments).fails(1, "C10");
+        work.lists_only(&["a.cbor"]);
+    }
+}
+
+#[test]
 fn recheck_verifies_the_whole_site_and_stops_listing_a_forgery() {
     for (more, names) in [
         ("", &["a.cbor"][..]),
@@ -430,7 +449,7 @@ fn a_site_carries_the_format_and_the_python_verifier() {
     for name in ["site/archive.json", "site/SHA256SUMS"] {
         work.write(name, work.read(name).replace(&new, &old));
     }
-    work.publish("a.cbor").bytes();
+    work.publish("site").bytes();
     assert!(work.read("site/verify.py") == python);
     assert_eq!(work.summed(), 1);
 

@@ -17,7 +17,7 @@ use crate::{Certificate, ConvertError, Options, convert};
 /// In a directory, a file with one of these endings must be a proof.
 const CERTIFICATE_ENDINGS: [&str; 4] = ["cbor", "hex", "cert", "primo"];
 /// In a directory, a file with one of these endings is not read as a certificate.
-const OTHER_ENDINGS: [&str; 11] = [
+const OTHER_ENDINGS: [&str; 12] = [
     "checkpoint",
     "csv",
     "differences",
@@ -26,6 +26,7 @@ const OTHER_ENDINGS: [&str; 11] = [
     "json",
     "md",
     "progress",
+    "py",
     "sieve",
     "test",
     "tsv",
@@ -147,7 +148,7 @@ impl Submission {
         (!is_made && name != "-").then(|| name.into_owned())
     }
 
-    /// Verifies the file, unless it was found in a directory and the site has `listed` its SHA-256.
+    /// Verifies the file, unless it is CBOR, found in a directory, whose SHA-256 the site has `listed`.
     pub fn read(&self, listed: &HashSet<String>, options: &Options) -> Examined {
         let bytes = match source::bytes(&self.path) {
             Ok(bytes) => bytes,
@@ -165,8 +166,11 @@ impl Submission {
         let may_be_other = self.origin == Origin::FoundWithOtherEnding
             && ours.is_err()
             && !looks_like_a_certificate(&bytes);
+        // CBOR is published unchanged, so that a digest given elsewhere still holds.
+        let is_cbor = ours.is_ok() && matches!(bytes[0], 0xd9 | 0xa0..=0xbf);
+        let is_listed = is_cbor && listed.contains(&sha256(&bytes));
         let options = Options {
-            verify: self.origin == Origin::Named || !listed.contains(&sha256(&bytes)),
+            verify: self.origin == Origin::Named || !is_listed,
             ..options.clone()
         };
         match convert(&bytes, &options) {
@@ -174,8 +178,7 @@ impl Submission {
             Ok(read) if may_be_other && read.certificate.steps.is_empty() => Examined::Unrelated,
             Err(ConvertError::Unreadable(_)) if may_be_other => Examined::Unrelated,
             Ok(conversion) => Examined::Proof {
-                // CBOR is published unchanged, so that a digest given elsewhere still holds.
-                bytes: match ours.is_ok() && matches!(bytes[0], 0xd9 | 0xa0..=0xbf) {
+                bytes: match is_cbor {
                     true => bytes,
                     false => conversion.certificate.to_cbor(),
                 },
