@@ -1,4 +1,4 @@
-//! What the library's source may not hold, and the direction of the command line's imports.
+//! What the library's source may not hold, and the direction of imports.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -55,8 +55,15 @@ fn module_of(mut path: Vec<String>, modules: &BTreeSet<Vec<String>>) -> Vec<Stri
 }
 
 #[test]
-fn the_imports_of_the_command_line_run_one_way() {
-    let root = project("prover/src/cli");
+fn imports_run_one_way() {
+    for folder in ["cli", "methods/cm", "arith/vector"] {
+        assert_no_circle(folder);
+    }
+}
+
+fn assert_no_circle(folder: &str) {
+    let root = project("prover/src").join(folder);
+    let absolute = format!("crate::{}::", folder.replace('/', "::"));
     let files = BTreeMap::from_iter(sources(&root).into_iter().map(|(path, code)| {
         let path = path.strip_prefix(&root).unwrap().with_extension("");
         let names = path.iter().map(|name| name.to_string_lossy().into_owned());
@@ -69,7 +76,9 @@ fn the_imports_of_the_command_line_run_one_way() {
             .iter()
             .filter(|it| it.starts_with(module) && *it != module);
         let mut imported = BTreeSet::from_iter(children.cloned());
-        for (prefix, base) in [("super::", parent), ("crate::cli::", &[])] {
+        // The `super` of the folder's own mod.rs is outside it.
+        let relative = (!module.is_empty()).then_some(("super::", parent));
+        for (prefix, base) in relative.into_iter().chain([(&*absolute, &[][..])]) {
             for rest in code.split(prefix).skip(1) {
                 let rest = rest.split(';').next().unwrap();
                 let (stem, list) = rest.split_once('{').unwrap_or(("", rest));
@@ -84,7 +93,10 @@ fn the_imports_of_the_command_line_run_one_way() {
         }
         (module.clone(), imported)
     }));
-    assert!(imports[&vec!["batch".to_owned()]].contains(&vec!["source".to_owned()]));
+    let imports_a_sibling = |(module, imported): (&Vec<_>, &BTreeSet<Vec<_>>)| {
+        imported.iter().any(|it| !it.starts_with(module))
+    };
+    assert!(imports.iter().any(imports_a_sibling), "{folder}");
     // Modules that import none of the rest are taken away, until only circles are left.
     while let Some(leaf) = (imports.iter())
         .find(|(_, imported)| !imported.iter().any(|it| imports.contains_key(it)))
@@ -92,5 +104,5 @@ fn the_imports_of_the_command_line_run_one_way() {
     {
         imports.remove(&leaf);
     }
-    assert!(imports.is_empty(), "{:?}", imports.keys());
+    assert!(imports.is_empty(), "{folder}: {:?}", imports.keys());
 }

@@ -3,6 +3,7 @@
 use rug::Integer;
 
 use super::modulus::{Modulus, dispatch};
+use super::power::SmallPower;
 use super::ring::{Modular, Setting};
 #[cfg(vectors)]
 use super::vector::{self, Kernels};
@@ -11,13 +12,6 @@ use crate::context::check_cancellation;
 
 /// The most numbers that any back end takes at once.
 pub const LANES: usize = 8;
-
-/// base^exponent modulo an odd number above 1.
-pub struct SmallPower<'a> {
-    pub base: u32,
-    pub exponent: &'a Integer,
-    pub modulus: &'a Integer,
-}
 
 /// The kernels that take numbers of this size in SIMD lanes, if `backend` has any.
 #[cfg(vectors)]

@@ -25,7 +25,7 @@ pub mod vector;
 mod word_field;
 mod word_ring;
 
-pub use batch::{LANES, SmallPower, fermat_base_2, lanes, product, shared_factors, small_powers};
+pub use batch::{LANES, fermat_base_2, lanes, product, shared_factors, small_powers};
 pub use bpsw::{bpsw, is_small_prime, lucas_test, probable_prime, strong_test};
 pub use buffer::free_spare_buffers;
 pub use costs::{LONG_BITS, mul_seconds, real_seconds, slowdown};
@@ -34,6 +34,7 @@ pub use helper_thread::{beside, on_cores};
 pub use lanewise::{Lanewise, by_coordinate};
 pub(crate) use modulus::dispatch;
 pub use modulus::{Modulus, require};
+pub use power::SmallPower;
 pub use ring::{COMBINE_CAPACITY, Guard, Modular, Operands, Ring, Setting};
 pub use special_form::SpecialForm;
 pub use word_field::WordField;

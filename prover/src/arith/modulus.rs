@@ -2,6 +2,7 @@
 
 use rug::Integer;
 
+use super::costs::real_seconds;
 use super::floating::{self, Floating};
 use super::gmp::Gmp;
 use super::ring::{Modular, Ring, Setting};
@@ -60,7 +61,8 @@ impl Modulus {
 
     /// The quickest kernel that has no round-off error.
     pub fn exact(backend: Backend, setting: Setting) -> Self {
-        let setting = setting.timed_on(backend);
+        let seconds = real_seconds(backend, setting.n.significant_bits());
+        let setting = setting.taking(seconds);
         #[cfg(vectors)]
         if let Some(kernels) = vector::detect(backend) {
             let (bits, timings) = (setting.n.significant_bits(), kernels.timings());

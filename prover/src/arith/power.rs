@@ -6,6 +6,13 @@ use super::gerbicz::squarings;
 use super::journal::Loop;
 use super::ring::{Modular, Ring};
 
+/// base^exponent modulo an odd number above 1.
+pub struct SmallPower<'a> {
+    pub base: u32,
+    pub exponent: &'a Integer,
+    pub modulus: &'a Integer,
+}
+
 /// The bits of `e` from `low` up to but not including `high`.
 fn bits_of(e: &Integer, low: usize, high: usize) -> usize {
     (low..high)

@@ -11,11 +11,9 @@ use std::sync::Arc;
 
 use rug::Integer;
 
-use super::costs::real_seconds;
 use super::journal::Journal;
 use super::special_form::SpecialForm;
 use super::{helper_thread, power};
-use crate::Backend;
 
 /// The greatest sum of the absolute values of the multipliers in one [`Ring::combine`].
 pub const COMBINE_CAPACITY: i64 = 1 << 42;
@@ -175,10 +173,5 @@ impl Setting {
 
     pub(super) fn taking(self, seconds: f64) -> Self {
         Self { seconds, ..self }
-    }
-
-    pub(super) fn timed_on(self, backend: Backend) -> Self {
-        let seconds = real_seconds(backend, self.n.significant_bits());
-        self.taking(seconds)
     }
 }

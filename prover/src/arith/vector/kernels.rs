@@ -7,7 +7,7 @@ use super::lanes::{self, LaneProducts};
 use super::ntt::Butterflies;
 use super::schoolbook::Schoolbook;
 use super::transform::Transform;
-use crate::arith::batch::SmallPower;
+use crate::arith::power::SmallPower;
 use crate::arith::ring::Setting;
 
 /// An instruction set that supplies all that the algorithms need.

@@ -4,10 +4,11 @@
 
 use rug::Integer;
 
-use super::instruction_set::{InstructionSet, MAX_LANES, Multiples, Timings, Vector, vectorised};
+use super::instruction_set::{InstructionSet, MAX_LANES, Timings, Vector, vectorised};
+use super::multiples::Multiples;
 use super::radix::{Radix, negated_inverse};
-use crate::arith::batch::SmallPower;
 use crate::arith::buffer::Buffer;
+use crate::arith::power::SmallPower;
 use crate::arith::ring::Operands;
 use crate::context::check_cancellation;
 

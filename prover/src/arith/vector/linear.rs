@@ -7,7 +7,8 @@
 
 use rug::Integer;
 
-use super::instruction_set::{InstructionSet, MAX_LANES, MAX_TERMS, Multiples, Vector};
+use super::instruction_set::{InstructionSet, MAX_LANES, Vector};
+use super::multiples::{MAX_TERMS, Multiples};
 use super::radix::Radix;
 use crate::arith::buffer::Buffer;
 

@@ -16,6 +16,7 @@ mod kernels;
 mod lanes;
 mod linear;
 mod macros;
+mod multiples;
 mod ntt;
 mod radix;
 mod schoolbook;

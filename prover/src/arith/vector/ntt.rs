@@ -9,7 +9,8 @@
 //! and an inverse one at most doubles. Spectra are below 2p in size, and an inverse transform takes and
 //! gives values below 4p.
 
-use super::instruction_set::{InstructionSet, MAX_LANES, Multiples, Vector, vectorised};
+use super::instruction_set::{InstructionSet, MAX_LANES, Vector, vectorised};
+use super::multiples::Multiples;
 use super::radix::Radix;
 use crate::arith::buffer::Buffer;
 

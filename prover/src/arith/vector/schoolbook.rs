@@ -7,9 +7,10 @@ use std::sync::OnceLock;
 use rug::Integer;
 use rug::ops::RemRounding;
 
-use super::instruction_set::{InstructionSet, Multiples, vectorised};
+use super::instruction_set::{InstructionSet, vectorised};
 use super::lanes::{LaneProducts, Moduli};
 use super::linear::{CAPACITY, MIN_BITS, ModulusLimbs, in_parts, loosen, tighten, weighted_sum};
+use super::multiples::Multiples;
 use super::radix::{Radix, negated_inverse};
 use crate::arith::buffer::Buffer;
 use crate::arith::power;

@@ -11,15 +11,16 @@ use rug::Integer;
 use rug::ops::RemRounding;
 
 use super::emulated::Emulated;
-use super::instruction_set::{InstructionSet, MAX_TERMS, Multiples, vectorised};
+use super::instruction_set::{InstructionSet, vectorised};
 use super::lanes::LaneProducts;
+use super::multiples::{MAX_TERMS, Multiples};
 use super::ntt::{Butterflies, Field, Ntt, PRIMES, invert_mod, mul_mod};
 use super::radix::{Radix, negated_inverse};
 use super::schoolbook::Products;
 use super::*;
 use crate::algebra::random::Random;
-use crate::arith::batch::SmallPower;
 use crate::arith::buffer::Buffer;
+use crate::arith::power::SmallPower;
 use crate::arith::ring::{Modular, Setting};
 use crate::arith::tests::{agrees_with_integers, moduli, power_of_two};
 

@@ -16,7 +16,8 @@
 //! operands, and assume only rounding to nearest, which Rust requires of every thread.
 
 use super::fma::{Doubles, FloatVector, OFFSET, two_to};
-use crate::arith::vector::instruction_set::{Multiples, Vector};
+use crate::arith::vector::instruction_set::Vector;
+use crate::arith::vector::multiples::Multiples;
 use crate::arith::vector::radix::Radix;
 
 pub const RADIX: Radix = Radix(50);

@@ -4,8 +4,9 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Sub};
 
-use crate::arith::vector::instruction_set::{InstructionSet, MAX_LANES, Multiples, Vector};
+use crate::arith::vector::instruction_set::{InstructionSet, MAX_LANES, Vector};
 use crate::arith::vector::macros::{intrinsics, operators};
+use crate::arith::vector::multiples::Multiples;
 use crate::arith::vector::radix::Radix;
 
 /// The multiplier reads only the low 52 bits of each lane.
