@@ -6,7 +6,7 @@ use rug::Integer;
 
 use crate::call::call;
 use crate::describe::sized;
-use crate::formats::{Parsed, verifier_options};
+use crate::formats::{PAST_MAX_BITS, Parsed, verifier_options};
 use crate::{Conversion, ConvertError, Error, Options, checking};
 
 /// What [`verify`] asks of a file. Start from `Verification::default()`.
@@ -87,8 +87,7 @@ pub fn verify(
             return Err(VerifyError::OtherNumber(parsed.n().clone()));
         }
         if parsed.conversion_bits() > verification.max_bits {
-            let reason = "check limit: an n has more bits than are allowed";
-            return Err(VerifyError::Limit(reason.into()));
+            return Err(VerifyError::Limit(format!("check limit: {PAST_MAX_BITS}")));
         }
         let (conversion, version) = parsed.convert(options).map_err(undecodable)?;
         let certificate = &conversion.certificate;

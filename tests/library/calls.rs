@@ -8,7 +8,7 @@ use ecprove::{
     Options, Verification, VerifyError, convert, evaluate, export, prove, prove_many, search,
     verify,
 };
-use ecprove_tests::gp;
+use ecprove_tests::{gp, program};
 
 use crate::{J, long_classical_tests, number};
 
@@ -156,5 +156,14 @@ fn the_number_and_the_limit_are_checked_before_a_conversion() {
             VerifyError::OtherNumber(97.into())
         );
         assert!(matches!(fault(short), Err(VerifyError::Limit(_))));
+
+        let saved = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&saved, &file).unwrap();
+        let mut command = program("ecprove");
+        command
+            .args(["verify", "--max-bits", "10000"])
+            .arg(saved.path());
+        let printed = String::from_utf8(command.output().unwrap().stdout).unwrap();
+        assert!(printed.contains("NOT CHECKED: past a limit"), "{printed}");
     }
 }

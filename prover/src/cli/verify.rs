@@ -8,7 +8,7 @@ use ecverify::program::{self, Arguments, Decoded, report};
 use super::args::{BackendName, TEMPLATE};
 use super::failure::{Failure, Status};
 use super::progress::{Progress, say};
-use crate::formats::Parsed;
+use crate::formats::{PAST_MAX_BITS, Parsed};
 use crate::{Backend, Options, arith, checking};
 
 const EXAMPLES: &str = "\
@@ -82,9 +82,13 @@ fn decode(bytes: &[u8], backend: Backend, arguments: &Arguments) -> Decoded {
         threads: arguments.threads.map_or(0, usize::from),
         ..Options::default()
     };
-    let decoded = Parsed::for_verifier(bytes).and_then(|parsed| parsed.convert(&options));
+    let undecodable = |fault| report::failure("decode", fault);
+    let parsed = Parsed::for_verifier(bytes).map_err(undecodable)?;
+    if parsed.conversion_bits() > arguments.max_bits {
+        return Err(report::failure("limit", PAST_MAX_BITS));
+    }
+    let (conversion, version) = parsed.convert(&options).map_err(undecodable)?;
     drop(progress);
-    let (conversion, version) = decoded.map_err(|fault| report::failure("decode", fault))?;
     if !arguments.quiet {
         conversion.notices.iter().for_each(say);
     }

@@ -14,7 +14,7 @@ use super::classical::{NMinusOne, NPlusOne};
 use super::{ConvertError, elliptic};
 use crate::describe::shortened;
 use crate::methods::needs_step;
-use crate::{Certificate, Checkpoint, Error, Hints, Method, Options, prove};
+use crate::{Backend, Certificate, Checkpoint, Error, Hints, Method, Options, prove};
 
 /// A certificate repeats a step wherever its number recurs, and a foreign file need not. This bounds
 /// the mean number of copies; in real files it is 1.
@@ -49,7 +49,7 @@ pub fn assemble(proof: &Claims, options: &Options) -> Result<Assembled, ConvertE
     let claims = &proof.claims;
     let prechecked = claims
         .iter()
-        .map(|claim| precheck(claim).map_err(|reason| claim.refuse(reason)))
+        .map(|claim| precheck(claim, options.backend).map_err(|reason| claim.refuse(reason)))
         .collect::<Result<Vec<_>, _>>()?;
     let tree = ClaimTree::new(proof);
     tree.check_complete()?;
@@ -100,7 +100,7 @@ fn is_small_prime(n: &Integer) -> bool {
     *n > 1 && !needs_step(n) && n.is_probably_prime(25) != IsPrime::No
 }
 
-fn precheck(claim: &Claim) -> Checked<Prechecked<'_>> {
+fn precheck(claim: &Claim, backend: Backend) -> Checked<Prechecked<'_>> {
     let n = &claim.n;
     require(*n > 1, "its N is below 2")?;
     require(needs_step(n) || is_small_prime(n), "its N is not prime")?;
@@ -109,7 +109,9 @@ fn precheck(claim: &Claim) -> Checked<Prechecked<'_>> {
             require(!needs_step(n), "its N is not below 2^64")?;
             Prechecked::Small
         }
-        Criterion::NMinusOne(factors) => Prechecked::NMinusOne(NMinusOne::new(n, factors)?),
+        Criterion::NMinusOne(factors) => {
+            Prechecked::NMinusOne(NMinusOne::new(n, factors, backend)?)
+        }
         Criterion::NPlusOne { q, lucas } => Prechecked::NPlusOne(NPlusOne::new(n, q, lucas)?),
         Criterion::Curve {
             q,

@@ -5,8 +5,9 @@ use rug::Integer;
 use rug::ops::Pow;
 
 use super::claim::{Checked, PrimeWithBase, quotient, require};
+use crate::Backend;
 use crate::algebra::extension::Extension;
-use crate::arith::{Gmp, LONG_BITS, Modular, Ring as _, Setting};
+use crate::arith::{Gmp, LONG_BITS, Modular, Modulus, Ring as _, Setting, dispatch};
 use crate::context::check_cancellation;
 use crate::describe::shortened;
 
@@ -16,12 +17,12 @@ const BASES_TRIED: u64 = 128;
 const BASE_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// base^exponent modulo n, for an exponent that is not negative.
-pub fn power(base: &Integer, exponent: &Integer, n: &Integer) -> Integer {
+pub fn power(base: &Integer, exponent: &Integer, n: &Integer, backend: Backend) -> Integer {
     check_cancellation();
     if n.is_odd() && n.significant_bits() >= LONG_BITS {
         // Unlike GMP's own exponentiation, this can be cancelled.
-        let m = Gmp::new(Setting::new(n, None));
-        return m.to_integer(&m.pow(&m.constant(base), exponent));
+        let modulus = Modulus::plain(backend, n);
+        return dispatch!(modulus, m => m.to_integer(&m.pow(&m.constant(base), exponent)));
     }
     let power = base.pow_mod_ref(exponent, n);
     power.expect("the exponent is not negative").into()
@@ -34,10 +35,11 @@ pub struct NMinusOne<'a> {
     factors: Vec<(&'a PrimeWithBase, u32)>,
     /// The product of those prime powers.
     pub factored: Integer,
+    backend: Backend,
 }
 
 impl<'a> NMinusOne<'a> {
-    pub fn new(n: &'a Integer, factors: &'a [PrimeWithBase]) -> Checked<Self> {
+    pub fn new(n: &'a Integer, factors: &'a [PrimeWithBase], backend: Backend) -> Checked<Self> {
         let mut sorted: Vec<_> = factors.iter().collect();
         sorted.sort();
         sorted.dedup();
@@ -55,6 +57,7 @@ impl<'a> NMinusOne<'a> {
             n,
             factors,
             factored,
+            backend,
         })
     }
 
@@ -87,10 +90,10 @@ impl<'a> NMinusOne<'a> {
     fn element_of_order(&self, base: &Integer, q: &Integer, x: u32) -> Checked<Option<Integer>> {
         let n = self.n;
         let below = q.clone().pow(x - 1);
-        let element = power(base, &(Integer::from(n - 1) / &below / q), n);
-        let root = power(&element, &below, n);
+        let element = power(base, &(Integer::from(n - 1) / &below / q), n, self.backend);
+        let root = power(&element, &below, n, self.backend);
         require(
-            power(&root, q, n) == 1,
+            power(&root, q, n, self.backend) == 1,
             "a base to the power N - 1 is not 1",
         )?;
         Ok(((root - 1u32).gcd(n) == 1).then_some(element))

@@ -214,7 +214,7 @@ fn pocklington(n: &Integer, primes: impl Iterator<Item = Integer>) -> Option<Lem
     let bases = (2..20).map(Integer::from).chain(drawn).take(MAX_BASES);
     let cofactor = &group / product(&primes);
     let base = (bases.filter(|base| base < n && base.jacobi(n) == -1))
-        .find(|base| has_every_prime(&power(base, &cofactor, n), &primes, n))?;
+        .find(|base| has_every_prime(&power(base, &cofactor, n, Backend::Gmp), &primes, n))?;
     // The checker is given the root of a number that must not be a square.
     let (s, r) = (group / &part).div_rem(part * 2);
     let root = (r.square() - s * 8u32).max(1.into()).sqrt();
@@ -229,7 +229,8 @@ fn pocklington(n: &Integer, primes: impl Iterator<Item = Integer>) -> Option<Lem
 /// Whether a, whose order divides the product of these primes, has just that order.
 fn has_every_prime(a: &Integer, primes: &[Integer], n: &Integer) -> bool {
     let (low, high) = primes.split_at(primes.len() / 2);
-    let half = |kept, dropped| has_every_prime(&power(a, &product(dropped), n), kept, n);
+    let half =
+        |kept, dropped| has_every_prime(&power(a, &product(dropped), n, Backend::Gmp), kept, n);
     *a != 1 && (low.is_empty() || half(low, high) && half(high, low))
 }
 

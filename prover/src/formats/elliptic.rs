@@ -90,14 +90,15 @@ impl Twisted {
 
 /// Checks the point of a step that the verifier will not see, since our proof leaves it out.
 pub fn check_point(n: &Integer, q: &Integer, step: &Ecpp) -> Checked {
-    let has_order_q = match Twisted::new(n, step)?.times(n, &step.cofactor)? {
+    let point = Twisted::new(n, step)?;
+    // Jacobian formulas assume a field. Modulo a composite, they can reach infinity at a different
+    // multiple for each prime factor, without any inversion failing.
+    require(probable_prime(n, Backend::Gmp).is_ok(), NOT_PRIME)?;
+    let has_order_q = match point.times(n, &step.cofactor)? {
         Some(cleared) => cleared.times(n, q)?.is_none(),
         None => false,
     };
-    require(has_order_q, "the point does not have the order claimed")?;
-    // Jacobian formulas assume a field. Modulo a composite, they can reach infinity at a different
-    // multiple for each prime factor, without any inversion failing.
-    require(probable_prime(n, Backend::Gmp).is_ok(), NOT_PRIME)
+    require(has_order_q, "the point does not have the order claimed")
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use super::elliptic::{Twisted, prime_of};
 use super::primo::{HEADER, lucas_parameters};
 use crate::describe::{digits, step_name};
 use crate::methods::needs_step;
-use crate::{Certificate, Error};
+use crate::{Backend, Certificate, Error};
 
 /// How the refusal of a step ends.
 pub const PROVE_AGAIN: &str = "prove the number again by ECPP";
@@ -122,11 +122,11 @@ fn primo_classical(n: &Integer, step: &Field) -> Option<Written> {
     };
     let parameters = (2..PARAMETER_BOUND).map(Integer::from);
     let (s, key, parameter) = if let Some(s) = cofactor(n.clone() - 1) {
-        let serves = |base: &Integer| {
+        let is_witness = |base: &Integer| {
             let factors = [(r.clone(), Some(base.clone().into()))];
-            NMinusOne::new(n, &factors).is_ok_and(|test| test.step().is_ok())
+            NMinusOne::new(n, &factors, Backend::Gmp).is_ok_and(|test| test.step().is_ok())
         };
-        (s, "B", parameters.take(TRIALS).find(serves)?)
+        (s, "B", parameters.take(TRIALS).find(is_witness)?)
     } else {
         let s = cofactor(n.clone() + 1)?;
         let tests = parameters.filter(|q| q.jacobi(n) == -1).filter_map(|q| {

@@ -153,6 +153,9 @@ fn conversion(assembled: Assembled, source: Source) -> Conversion {
     }
 }
 
+/// The verifier's words for its limit, which [`Parsed::conversion_bits`] lets a caller apply sooner.
+pub(crate) const PAST_MAX_BITS: &str = "an n has more bits than are allowed";
+
 /// A file of any format that has been read, before any long arithmetic.
 pub(crate) enum Parsed {
     /// Ours, with the version that a verifier must enforce.
