@@ -42,11 +42,11 @@ fn with_pari_certificate(n: &str, script: &str) -> String {
 }
 
 /// Published certificates, each with its number's length. They are other people's, so they are not
-/// in the project, and the tests that read them run only on request. Their folder is
-/// `../shared/foreign`, unless `ECPROVE_TEST_PUBLISHED` names another.
+/// in the project, and the tests that read them run only on request. `ECPROVE_TEST_PUBLISHED`
+/// names their folder.
 fn published() -> Vec<(PathBuf, usize)> {
     let named = std::env::var_os("ECPROVE_TEST_PUBLISHED");
-    let folder = named.map_or_else(|| project("../shared/foreign"), PathBuf::from);
+    let folder = PathBuf::from(named.expect("ECPROVE_TEST_PUBLISHED should name a folder"));
     let path = folder.join("SOURCES.tsv");
     let index = std::fs::read_to_string(&path)
         .unwrap_or_else(|fault| panic!("cannot read {}: {fault}", path.display()));
