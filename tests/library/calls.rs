@@ -101,7 +101,7 @@ fn a_limit_has_its_own_kind_however_it_is_reached() {
     for text in [
         "2^2^25",
         "10^10^10",
-        "1e99999999999999999999999",
+        "10^99999999999999999999999",
         "99999999!",
     ] {
         assert_eq!(kind(text), ErrorKind::Limit, "{text}");

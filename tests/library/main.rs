@@ -16,8 +16,10 @@ fn number(formula: &str) -> Integer {
 fn long_classical_tests() -> [String; 2] {
     let q = number("2^756839-1");
     let (above, below) = (q.clone() * 2 + 1, q.clone() * 4 - 1);
-    let is_inert = |lq: &i32| Integer::from(1 - 4 * lq).jacobi(&below) == -1;
-    let lq = (2..).find(is_inert).unwrap();
+    let symbol = |value: i32| Integer::from(value).jacobi(&below);
+    let lq = (2..)
+        .find(|&lq| symbol(lq) != 0 && symbol(1 - 4 * lq) == -1)
+        .unwrap();
     let file = |n: &Integer, kind: &str, fields: &str| {
         format!(
             "[MPU - Primality Certificate]\nVersion 1.0\n\nProof for:\nN 97\n\n\

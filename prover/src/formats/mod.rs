@@ -125,7 +125,7 @@ impl ConvertError {
 /// It may be compressed with gzip.
 ///
 /// The result is verified unless `options.verify` is off; without that, a false curve step can get
-/// through. `threads` and `observer` serve for verifying. `backend` and `seed` serve where a sound
+/// through. `threads` and `observer` apply to verifying, and `seed` where a sound
 /// step has no counterpart, and its number is proved afresh.
 ///
 /// ```

@@ -137,7 +137,7 @@ impl TypeBlock {
         let test = match self.kind {
             BlockKind::Small => Criterion::Small,
             BlockKind::Pocklington => one_base(vec![fields.take("Q")?], fields.take("A")?),
-            // The conditions on A say that it serves for the prime 2 as well.
+            // The conditions on A say that it is a base for the prime 2 as well.
             BlockKind::Bls3 => one_base(vec![2.into(), fields.take("Q")?], fields.take("A")?),
             BlockKind::Lucas => one_base(listed_primes(fields), fields.take("A")?),
             BlockKind::Bls5 => {
