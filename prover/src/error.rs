@@ -40,7 +40,7 @@ pub enum ErrorKind {
     NotPrime,
     /// A text is malformed or ambiguous, or a parameter is out of range.
     BadInput,
-    /// A number has more than 2^25 bits.
+    /// A number has more than 2^25 bits, or its text is too long to read.
     Limit,
     /// This processor or build lacks the back end.
     MissingBackend,
@@ -59,6 +59,8 @@ pub enum ErrorKind {
 // For compatibility, a failure keeps the variant that it was released with, and no variant can gain
 // a field. So the finer kinds are recognised by these phrases, from which their messages are built.
 pub(crate) const SIZE_LIMIT: &str = "2^25 bits";
+pub(crate) const LINE_LIMIT: &str =
+    "a line may have at most 64 MiB and 2^22 separators: give one number a line";
 pub(crate) const MISSING_BACKEND: &str = "which this processor or build lacks";
 pub(crate) const IN_USE: &str =
     "is in use by another run; let that end, or choose another directory";
@@ -77,7 +79,7 @@ impl Error {
             Self::NotPrime(_) => ErrorKind::NotPrime,
             // Later lines quote the input.
             Self::BadInput(message) => match message.lines().next().unwrap_or_default() {
-                line if line.contains(SIZE_LIMIT) => ErrorKind::Limit,
+                line if line.contains(SIZE_LIMIT) || line.ends_with(LINE_LIMIT) => ErrorKind::Limit,
                 line if line.ends_with(MISSING_BACKEND) => ErrorKind::MissingBackend,
                 _ => ErrorKind::BadInput,
             },

@@ -6,6 +6,7 @@ use super::entry::MAX_BYTES;
 use super::fault::at_line;
 use super::grammar::Grammar;
 use super::text::{SEPARATORS, is_space, numbered, trim};
+use crate::error::LINE_LIMIT;
 use crate::{Error, contents};
 
 /// Bounds the commas, spaces and other separators on one line.
@@ -64,7 +65,7 @@ pub fn refuse(text: &str) -> Result<(), Error> {
 fn fault(line: &str) -> Option<&'static str> {
     let separators = line.bytes().filter(|byte| SEPARATORS.contains(byte));
     if line.len() > MAX_BYTES || separators.count() > MAX_SEPARATORS {
-        Some("a line may have at most 64 MiB and 2^22 separators: give one number a line")
+        Some(LINE_LIMIT)
     } else if line.contains('=') && WORKTODO.matches(trim(line)) {
         Some("this is Prime95's worktodo.txt, which has exponents: write formulas, as in 2^101-1")
     } else {
