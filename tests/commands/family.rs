@@ -273,6 +273,10 @@ fn impossible_parameters_get_advice() {
             "--iota 2+3*sqrt(-17) --k 5 --n 9",
             "would work: 1, 2, 3, 4, 6, 12, 13, 26, 39, 52",
         ),
+        (
+            "--iota 2+I --k 3 --n 9",
+            "so would this --k with --iota 2+3*sqrt(-1)",
+        ),
         ("--iota 2+3*sqrt(-17) --k 0 --n 9", "would work: 1, 2, 3"),
         (
             "--iota 2+3*sqrt(-17) --k 13 --root 15 --n 9",

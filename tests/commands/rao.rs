@@ -90,3 +90,17 @@ fn a_proof_without_a_cm_step_says_so() {
     assert!(text.contains("There is no cm step"), "{text}");
     ecprove(&["inspect", "--full", "--json", "-"]).fails(2, "cannot be used with");
 }
+
+#[test]
+fn the_verdicts_in_the_table_are_the_provers() {
+    for (number, status) in [
+        ("norm(2*((1+sqrt(-7))/2)^467+1)", 0),
+        ("norm(192*(2+i)^120+i)", 0),
+        ("norm(147*(1+sqrt(-5))^90+1)", 0),
+        ("norm((1+i)^997-1)", 3),
+        ("2^521-1", 3),
+    ] {
+        let run = ecprove(&["--quiet", "--method", "cm", number]);
+        assert_eq!(run.code, status, "{number}");
+    }
+}

@@ -52,7 +52,7 @@ impl Sequence {
     /// Checks the parameters. An error says what would work.
     pub fn new(iota: &Value, k: u32, root: Option<&Integer>) -> Result<Self, Error> {
         let (iota, primes) = split_primes(iota, k).map_err(Error::BadInput)?;
-        let root = root_of_unity(&primes, k, root).map_err(Error::BadInput)?;
+        let root = root_of_unity(iota.d, &primes, k, root).map_err(Error::BadInput)?;
         Ok(Self {
             iota,
             primes,
@@ -223,15 +223,27 @@ fn split_example(d: i64, k: u32) -> Quadratic {
 }
 
 /// The given root, if its order is k modulo each of the primes; or else the least such.
-fn root_of_unity(primes: &[Integer], k: u32, given: Option<&Integer>) -> Result<Integer, String> {
+fn root_of_unity(
+    d: i64,
+    primes: &[Integer],
+    k: u32,
+    given: Option<&Integer>,
+) -> Result<Integer, String> {
     let divides = |k: u32, q: &Integer| q.is_congruent_u(1, k);
     let possible = |k: &u32| primes.iter().all(|q| divides(*k, q));
     let degrees = || (1..=MAX_DEGREE as u32).filter(possible);
     if !degrees().any(|degree| degree == k) {
         let q = listed(primes.iter());
+        let other_iota = match (1..=MAX_DEGREE as u32).contains(&k) {
+            true => format!(
+                "; so would this `k` with `iota` {}",
+                Value::from(split_example(d, k))
+            ),
+            false => String::new(),
+        };
         return Err(format!(
             "`k` must be at most {MAX_DEGREE} and divide q - 1, where q = {q}; \
-             these would work: {}",
+             these would work: {}{other_iota}",
             listed(degrees())
         ));
     }

@@ -125,8 +125,8 @@ impl ConvertError {
 /// It may be compressed with gzip.
 ///
 /// The result is verified unless `options.verify` is off; without that, a false curve step can get
-/// through. `threads` and `observer` apply to verifying, and `seed` where a sound
-/// step has no counterpart, and its number is proved afresh.
+/// through. `backend` applies throughout, `threads` and `observer` to verifying, and `seed` where a
+/// sound step has no counterpart, and its number is proved afresh.
 ///
 /// ```
 /// let pari = "[18446744073709551629, [2, 7, 658812288346769701]]";
