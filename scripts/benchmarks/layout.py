@@ -19,7 +19,7 @@ GMP. [The benchmarks](../benchmarks.md) give the method and a comparison with CM
 - A program's time is the elapsed time of its whole process, on two threads unless the table says
   otherwise. Arithmetic is timed on one core.
 - `ecprove` proves the number and checks the certificate, and `ecprove --no-verify` only proves it.
-  From 4,096 bits that can be the slower, as it must make a Lucas test which the check would replace.
+  From 4,096 bits that can be slower, as it must make a Lucas test which the check would replace.
   `ecverify` and `ecprove verify` check the certificate. Each uses its default back end unless one
   is named.
 - *Memory* is the prover's peak. *Methods*, *steps* and *bytes* describe the certificate.
