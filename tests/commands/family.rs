@@ -275,7 +275,7 @@ fn impossible_parameters_get_advice() {
         ),
         (
             "--iota 2+I --k 3 --n 9",
-            "so would this --k with --iota 2+3*sqrt(-1)",
+            "so would this --k with --iota 1+6*sqrt(-1)",
         ),
         ("--iota 2+3*sqrt(-17) --k 0 --n 9", "would work: 1, 2, 3"),
         (
